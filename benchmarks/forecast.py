@@ -15,11 +15,12 @@ import numpy as np
 import pandas as pd
 
 import fishsim
-from fishsim.fitting.forecast import fit_state_space, forecast_mass
-from fishsim.fitting.forecast.forms import FLEXIBLE
-from fishsim.fitting.forecast.model import Model
-from fishsim.fitting.forecast.solve import solve
-from fishsim.fitting.forecast.survey import prepare
+from fishsim import forecast_mass
+from fishsim.fitting.state_space.estimates import fit_state_space
+from fishsim.fitting.state_space.forms import FLEXIBLE
+from fishsim.fitting.state_space.model import Model
+from fishsim.fitting.state_space.solve import solve
+from fishsim.fitting.state_space.survey import prepare
 
 CATABOLISM, MEAN, SD, RHO = 0.38, 0.45, 0.1, 0.4
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.integrate import quad
 
 import fishsim
-from fishsim.analysis.capture import Capture
-from fishsim.analysis.life import Life
+from fishsim.analysis.per_recruit.capture import Capture
+from fishsim.analysis.per_recruit.life import Life
 
 F, AGES = np.linspace(0.01, 2, 200), np.linspace(1, 5, 200)
 M, RECRUIT_AGE, LAST_AGE = 0.5, 1, 8

@@ -14,7 +14,7 @@ import pandas as pd
 
 import fishsim
 from fishsim.biology.growth.reference_step import mass_after
-from fishsim.fitting.least_squares import f_test
+from fishsim.fitting.core.least_squares import f_test
 from tests import plaice, rfams, saithe
 from tests.analysis import test_density_temperature as millar_myers
 from tests.analysis import test_per_recruit_agents as agents

@@ -9,29 +9,29 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fishsim.errors import FishsimError as FishsimError
-    from fishsim.fishery.rules import Advice as Advice
-    from fishsim.fishery.rules import Rule as Rule
     from fishsim.fitting.api import fit as fit
-    from fishsim.fitting.forecast import forecast_mass as forecast_mass
+    from fishsim.forecast.api import forecast_mass as forecast_mass
+    from fishsim.management.rules import Advice as Advice
+    from fishsim.management.rules import Rule as Rule
     from fishsim.scenario.loading import load_scenario as load_scenario
     from fishsim.scenario.runner import run as run
-    from fishsim.simulation.cohort import Cohort as Cohort
-    from fishsim.simulation.fleet import Fleet as Fleet
-    from fishsim.simulation.manager import Manager as Manager
+    from fishsim.simulation.agents.cohort import Cohort as Cohort
+    from fishsim.simulation.agents.fleet import Fleet as Fleet
+    from fishsim.simulation.agents.manager import Manager as Manager
     from fishsim.simulation.model import StockModel as StockModel
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "Advice": "fishery.rules",
-    "Cohort": "simulation.cohort",
+    "Advice": "management.rules",
+    "Cohort": "simulation.agents.cohort",
     "FishsimError": "errors",
-    "Fleet": "simulation.fleet",
-    "Manager": "simulation.manager",
-    "Rule": "fishery.rules",
+    "Fleet": "simulation.agents.fleet",
+    "Manager": "simulation.agents.manager",
+    "Rule": "management.rules",
     "StockModel": "simulation.model",
     "fit": "fitting.api",
-    "forecast_mass": "fitting.forecast",
+    "forecast_mass": "forecast.api",
     "load_scenario": "scenario.loading",
     "run": "scenario.runner",
 }

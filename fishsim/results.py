@@ -1,17 +1,16 @@
 """What the results of `run`, `fit` and `forecast_mass` have in common."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from types import ModuleType
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from fishsim.errors import FishsimError, suggest
 from fishsim.files import results_folder, write_csv
-
-if TYPE_CHECKING:
-    from fishsim.report.page import Report
 
 _FIGURE_FORMATS = ("png", "svg", "pdf")
 
@@ -58,5 +57,10 @@ class Results(pd.DataFrame):
     def _default_folder(self) -> Path:
         raise NotImplementedError
 
-    def _report(self) -> "Report":
+    def _report(self) -> Any:
         raise NotImplementedError
+
+
+def reporter(kind: str) -> ModuleType:
+    """Return the module that makes the report of a kind of result. Matplotlib loads only for a report."""
+    return import_module(f"fishsim.report.{kind}.sections")

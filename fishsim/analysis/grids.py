@@ -8,7 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from fishsim import units
 from fishsim.errors import FishsimError, inside
-from fishsim.parts import Length, Mass, NonNegative, Part, Whole, Years, at_most, percent_mend
+from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import Length, Mass, NonNegative, Whole, Years, at_most, percent_mend
 
 MOST_POINTS = 1000
 

@@ -1,5 +1,7 @@
 """Importing this makes every kind of analysis known to scenarios."""
 
-from fishsim.analysis import projection, reference_points, yield_per_recruit
+from fishsim.analysis.per_recruit.kind import YieldPerRecruit
+from fishsim.analysis.projection.kind import Projection
+from fishsim.analysis.reference_points.kind import ReferencePoints
 
-__all__ = ["projection", "reference_points", "yield_per_recruit"]
+__all__ = ["Projection", "ReferencePoints", "YieldPerRecruit"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishsim.analysis.landmarks import f_grid, peak
+from fishsim.analysis.peaks import f_grid, peak
 from fishsim.arrays import Array
 from fishsim.biology.growth.base import Drivers
 from fishsim.simulation.equilibrium import Steady, equilibrium, steepness_anchor

@@ -14,7 +14,8 @@ from pydantic import Field, model_validator
 
 from fishsim.arrays import Array, quantiles, ratio
 from fishsim.errors import FishsimError
-from fishsim.parts import Biomass, Part, Positive, Whole
+from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import Biomass, Positive, Whole
 
 DEFAULT_B_LIM = 0.2
 """Blim as a share of unfished SSB, where none is given."""

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fishsim.analysis.risk import Metrics
-from fishsim.parts import Part
+from fishsim.parameters.base import Part
 from fishsim.simulation.setup import Setup
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fishsim.simulation.execution import Execution
+    from fishsim.simulation.execution.workers import Execution
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Outcome:
 
 
 class Analysis(Part):
-    """What to compute. Its report is made by `fishsim.report.KIND.build`."""
+    """What to compute. Its report is made by `fishsim.report.KIND.sections`."""
 
     kind: str
 
@@ -50,7 +51,8 @@ class Analysis(Part):
 
     @classmethod
     def compute(cls, cases: Sequence[Case], execution: "Execution") -> Outcome:
-        raise NotImplementedError
+        """Call `tabulate` in the module `tables` beside the kind's own, so that Mesa loads only for a run."""
+        return import_module("..tables", cls.__module__).tabulate(cases, execution)
 
     @classmethod
     def headline(cls, outcome: Outcome) -> "pd.DataFrame":

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from fishsim.app.controls import Changes, Control, Values
-from fishsim.app.fishery_controls import gear_group, rule_group, run_group
+from fishsim.app.controls.base import Changes, Control, Values
+from fishsim.app.controls.fishery import gear_group, rule_group, run_group
+from fishsim.app.controls.stock import stock_groups
 from fishsim.app.single_case import check_size, flattened, single_case
-from fishsim.app.stock_controls import stock_groups
 from fishsim.app.surface import Surface, surface
 from fishsim.errors import FishsimError
-from fishsim.report.runs import Run, Runs
-from fishsim.report.wording import sentences
+from fishsim.report.common.runs import Run, Runs
+from fishsim.report.common.wording import sentences
+from fishsim.scenario.loading import Scenario
 from fishsim.scenario.result import Result
 from fishsim.scenario.runner import execute
-from fishsim.scenario.schema import Scenario
-from fishsim.simulation.execution import Execution
+from fishsim.simulation.execution.workers import Execution
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from fishsim.app.exploration import View
 from fishsim.app.surface import Surface
-from fishsim.report import drawing
-from fishsim.report.fans import along, fan
-from fishsim.report.runs import Run
-from fishsim.report.stock_words import MEASURE_UNITS
-from fishsim.report.strategies import draw_risk
-from fishsim.report.style import COLOURS, new_figure, styled
+from fishsim.report.common import drawing
+from fishsim.report.common.runs import Run
+from fishsim.report.common.stock_words import MEASURE_UNITS
+from fishsim.report.common.style import COLOURS, new_figure, styled
+from fishsim.report.projection.fans import along, fan
+from fishsim.report.projection.strategies import draw_risk
 
 PINNED = COLOURS[1]
 _WIDTH, _HEIGHT = 4.9, 2.6

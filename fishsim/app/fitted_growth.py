@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from fishsim.app.controls import Changes
-from fishsim.app.stock_controls import level_of, moved
-from fishsim.biology.stock import Numbers
+from fishsim.app.controls.base import Changes
+from fishsim.app.controls.stock import level_of, moved
 from fishsim.errors import FishsimError
 from fishsim.fitting.result import Fit
-from fishsim.scenario.schema import Scenario
+from fishsim.scenario.loading import Scenario
+from fishsim.simulation.stock import Numbers
 
 MODELS = {
     "von_bertalanffy": "von Bertalanffy",

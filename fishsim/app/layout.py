@@ -8,13 +8,13 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from shiny import ui
 
-from fishsim.app.controls import Control
+from fishsim.app.controls.base import Control
 from fishsim.app.exploration import Exploration
 from fishsim.app.fitted_growth import FIELDS, MODELS
 from fishsim.app.guard import MOST_UPLOAD_BYTES
-from fishsim.report.style import write_figure
-from fishsim.report.wording import shortened, unbroken
-from fishsim.scenario.schema import Scenario
+from fishsim.report.common.style import write_figure
+from fishsim.report.common.wording import shortened, unbroken
+from fishsim.scenario.loading import Scenario
 
 _UNITS = {"": "From the file", "cm": "cm", "mm": "mm", "in": "inches", "kg": "kg", "g": "g"}
 

@@ -8,8 +8,8 @@ from fishsim.app.exploration import View
 from fishsim.app.figures import panels
 from fishsim.app.layout import picture
 from fishsim.fitting.result import Fit
-from fishsim.report.decision_table import with_errors
-from fishsim.report.wording import sentences, shortened, unbroken
+from fishsim.report.common.wording import sentences, shortened, unbroken
+from fishsim.report.projection.decision_table import with_errors
 from fishsim.text import cell
 
 _MOST_PARAMETERS = 12

@@ -13,7 +13,7 @@ from fishsim.app.guard import TOO_LARGE
 from fishsim.errors import FishsimError
 from fishsim.files import file_name
 from fishsim.fitting.result import Fit
-from fishsim.scenario.schema import Scenario
+from fishsim.scenario.loading import Scenario
 
 
 def explorer(scenario: Scenario) -> App:

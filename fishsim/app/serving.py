@@ -13,7 +13,7 @@ from fishsim.app.exploration import Exploration
 from fishsim.app.guard import Guard
 from fishsim.app.server import explorer
 from fishsim.errors import FishsimError
-from fishsim.scenario.schema import Scenario
+from fishsim.scenario.loading import Scenario
 
 _MOST_MESSAGE_BYTES = 100_000
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}

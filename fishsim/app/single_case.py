@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from fishsim.analysis.yield_per_recruit import YieldPerRecruit
-from fishsim.app.controls import Changes
+from fishsim.analysis.per_recruit.kind import YieldPerRecruit
+from fishsim.app.controls.base import Changes
 from fishsim.errors import FishsimError
-from fishsim.scenario.loading import load_scenario
-from fishsim.scenario.schema import Scenario
+from fishsim.scenario.loading import Scenario, load_scenario
 
 MOST_REPLICATES = 10_000
 MOST_YEARS = 500

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishsim.analysis.conditions import present_f
-from fishsim.analysis.per_recruit import Study
-from fishsim.app.controls import Changes, round_up
-from fishsim.app.stock_controls import level_of
+from fishsim.analysis.lasting import present_f
+from fishsim.analysis.per_recruit.tables import Study
+from fishsim.app.controls.base import Changes, round_up
+from fishsim.app.controls.stock import level_of
 from fishsim.arrays import Array
-from fishsim.scenario.schema import Scenario
+from fishsim.scenario.loading import Scenario
 
 _FS = 31
 

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim.arrays import Array, Value
-from fishsim.parts import Correlation, NonNegative, Number, Part, at_most
+from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import Correlation, NonNegative, Number, at_most
 
 
 def ar1(normal: Array, sd: Value, rho: Value, last: Value | None = None) -> Array:

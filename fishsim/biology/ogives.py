@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,14 +11,14 @@ from fishsim import units
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.crossing import above
 from fishsim.biology.exposure import Exposure
+from fishsim.biology.growth.base import Growth
 from fishsim.errors import FishsimError, inside
-from fishsim.parts import (
+from fishsim.parameters.base import Family, Part
+from fishsim.parameters.quantities import (
     ByAge,
-    Family,
     Length,
     Mass,
     NonNegative,
-    Part,
     Positive,
     Years,
     at_age,
@@ -27,10 +27,22 @@ from fishsim.parts import (
     percent_mend,
 )
 
-if TYPE_CHECKING:
-    from fishsim.biology.stock import Stock
-
 _UNITS = {"mass": units.MASS, "length": units.LENGTH, "age": units.TIME}
+
+
+class Population(Protocol):
+    """What an ogive needs to know of the stock that it applies to."""
+
+    @property
+    def recruit_age(self) -> int: ...
+    @property
+    def max_age(self) -> int: ...
+    @property
+    def plus_group(self) -> bool: ...
+    @property
+    def growth(self) -> Growth: ...
+    @property
+    def ages(self) -> range: ...
 
 
 class Ogive(Part):
@@ -38,22 +50,22 @@ class Ogive(Part):
 
     model: str
 
-    def at(self, stock: "Stock", age: Value, mass: Value) -> Value:
+    def at(self, stock: Population, age: Value, mass: Value) -> Value:
         """Return the share for fish of this age and mass."""
         raise NotImplementedError
 
-    def over(self, stock: "Stock", age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
         """Return the share through the year that begins at `age`, given the masses at its steps' bounds."""
         raise NotImplementedError
 
-    def check(self, stock: "Stock") -> None:
+    def check(self, stock: Population) -> None:
         """Refuse what cannot apply to this stock."""
 
-    def out_of_reach(self, stock: "Stock") -> str | None:
+    def out_of_reach(self, stock: Population) -> str | None:
         """Say so if it lies far beyond the largest fish, as it does when grams are taken for kg."""
         return None
 
-    def check_shares(self, stock: "Stock") -> None:
+    def check_shares(self, stock: Population) -> None:
         """As `check`, for a use in which no value may pass one."""
         self.check(stock)
 
@@ -67,18 +79,18 @@ class AtAge(Ogive):
     model: Literal["at_age"] = "at_age"
     values: ByAge[Annotated[NonNegative, at_most(20)]] = Field(description="From the recruit age on.")
 
-    def at(self, stock: "Stock", age: Value, mass: Value) -> Value:
+    def at(self, stock: Population, age: Value, mass: Value) -> Value:
         if isinstance(age, np.ndarray):
             return np.take(self.values, age.astype(int) - stock.recruit_age, mode="clip")
         return at_age(self.values, int(age) - stock.recruit_age)
 
-    def over(self, stock: "Stock", age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
         return Exposure(self.at(stock, age, mass))
 
-    def check(self, stock: "Stock") -> None:
+    def check(self, stock: Population) -> None:
         check_ages(self.values, stock.ages, "values")
 
-    def check_shares(self, stock: "Stock") -> None:
+    def check_shares(self, stock: Population) -> None:
         self.check(stock)
         if (most := max(self.values)) > 1:
             raise FishsimError(f"A share of {most:g} is more than all.", percent_mend(most), key=("values",))
@@ -128,15 +140,15 @@ class Sized(Ogive):
         """Return the share at a value of the ogive's own measure."""
         raise NotImplementedError
 
-    def size_of(self, stock: "Stock", age: Value, mass: Value) -> Value:
+    def size_of(self, stock: Population, age: Value, mass: Value) -> Value:
         if self.measure == "length":
             return stock.growth.relation.length_of(mass)
         return mass if self.measure == "mass" else age
 
-    def at(self, stock: "Stock", age: Value, mass: Value) -> Value:
+    def at(self, stock: Population, age: Value, mass: Value) -> Value:
         return self.share_of(self.size_of(stock, age, mass))
 
-    def over(self, stock: "Stock", age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
         steps = len(mass) - 1
         size = np.asarray(self.size_of(stock, age + np.linspace(0, 1, steps + 1)[:, None], mass))
         middle, gain = (size[1:] + size[:-1]) / 2, size[1:] - size[:-1]
@@ -147,7 +159,7 @@ class Sized(Ogive):
             share, moment = share + part, moment + offset * part
         return Exposure(share, ratio(moment, share))
 
-    def check(self, stock: "Stock") -> None:
+    def check(self, stock: Population) -> None:
         if self.measure == "length" and not stock.growth.knows_length:
             cause = "This is a length, but the growth law knows only mass."
             mend = "Give a mass, or add length_mass: {a: ..., b: ...} to stock.growth."
@@ -156,7 +168,7 @@ class Sized(Ogive):
             cause = f"Age {self.age:g} is past the oldest age, max_age = {stock.max_age}."
             raise FishsimError(cause, "Lower it or raise max_age.", key=("age",))
 
-    def out_of_reach(self, stock: "Stock") -> str | None:
+    def out_of_reach(self, stock: Population) -> str | None:
         oldest = stock.max_age + (50.0 if stock.plus_group else 1.0)
         largest = float(self.size_of(stock, oldest, stock.growth.mass_at(oldest)))
         if self.measure == "age" or self.place < 1.5 * largest:
@@ -167,7 +179,7 @@ class Sized(Ogive):
             f"If {smaller} were meant, write '{self.place:g} {smaller}'."
         )
 
-    def _from(self, edge: Value, stock: "Stock", age: int, mass: Array) -> Exposure:
+    def _from(self, edge: Value, stock: Population, age: int, mass: Array) -> Exposure:
         """Return the exposure to a gear that takes all fish from `edge` on."""
         if self.measure != "age":
             edge = stock.growth.relation.mass_of(edge) if self.measure == "length" else edge
@@ -194,7 +206,7 @@ class KnifeEdge(Sized):
     def share_of(self, size: Value) -> Value:
         return np.greater_equal(size, self.place).astype(float)
 
-    def over(self, stock: "Stock", age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
         return self._from(self.place, stock, age, mass)
 
 
@@ -214,7 +226,7 @@ class Slot(Sized):
     def share_of(self, size: Value) -> Value:
         return (np.greater_equal(size, self.place) & np.less(size, self.upper)).astype(float)
 
-    def over(self, stock: "Stock", age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
         return self._from(self.place, stock, age, mass).plus(
             self._from(self.upper, stock, age, mass).scaled(-1.0)
         )

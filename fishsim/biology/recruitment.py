@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.noise import Noise
 from fishsim.errors import FishsimError
-from fishsim.parts import Biomass, Correlation, NonNegative, Part, Positive, Whole
+from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import Biomass, Correlation, NonNegative, Positive, Whole
 
 _FEWEST_PAIRS = 5
 

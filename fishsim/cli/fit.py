@@ -96,7 +96,7 @@ def command(
 
 
 def _print(result: "Fit") -> None:
-    from fishsim.fitting.outcome import for_reading
+    from fishsim.fitting.core.findings import for_reading
 
     for note in result.notes:
         typer.echo(note)

@@ -42,7 +42,7 @@ def command(
 
     Each cohort is followed through its growth, with sampling noise kept apart from real change.
     """
-    from fishsim.fitting.forecast.from_file import forecast_file
+    from fishsim.forecast.from_file import forecast_file
 
     result, notes = forecast_file(
         data, years, hindcast, covariates, covariate, age=age, mass=mass, year=year, count=count, se=se,

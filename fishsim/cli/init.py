@@ -67,8 +67,10 @@ def command(
     ] = None,
 ) -> None:
     """Write a scenario that compares harvest rules on an assessed stock."""
-    from fishsim.data.assessment import read_assessment
-    from fishsim.scenario.init import Choices, draft_scenario, new_file, write_new
+    from fishsim.conditioning.build import draft_scenario
+    from fishsim.conditioning.choices import Choices
+    from fishsim.conditioning.draft import new_file, write_new
+    from fishsim.data.assessments.assessment import read_assessment
 
     stock = read_assessment(assessment)
     path = new_file(output, stock.name)

@@ -8,7 +8,7 @@ from fishsim.cli import console
 from fishsim.errors import FishsimError
 
 if TYPE_CHECKING:
-    from fishsim.scenario.schema import Scenario
+    from fishsim.scenario.loading import Scenario
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A YAML file, or an example's name.")
@@ -58,7 +58,7 @@ def command(
     from fishsim.files import check_folder
     from fishsim.scenario.result import default_folder
     from fishsim.scenario.runner import execute
-    from fishsim.simulation.execution import Execution, usable_cores
+    from fishsim.simulation.execution.workers import Execution, usable_cores
 
     loaded = load(scenario, settings, replicates=replicates, seed=seed)
     folder = output or default_folder(loaded)

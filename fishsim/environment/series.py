@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 from fishsim.arrays import Array, Value
 from fishsim.biology.noise import ar1
 from fishsim.errors import FishsimError
-from fishsim.parts import Correlation, Family, NonNegative, Number, Part, Whole
+from fishsim.parameters.base import Family, Part
+from fishsim.parameters.quantities import Correlation, NonNegative, Number, Whole
 
 Stated = tuple[float, tuple[str | int, ...]]
 """A value as the user wrote it, and its key."""

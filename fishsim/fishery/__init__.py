@@ -1,1 +1,1 @@
-"""Selectivity, fleets' gear, catch solving and harvest rules."""
+"""Fleets' gear, and the F that takes a quota."""

@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from fishsim.arrays import Array, by_step
 from fishsim.biology.exposure import Exposure
-from fishsim.biology.ogives import EVERY_FISH, AnyOgive
-from fishsim.biology.stock import Stock
+from fishsim.biology.ogives import EVERY_FISH, AnyOgive, Population
 from fishsim.errors import FishsimError, inside
-from fishsim.parts import ByAge, NonNegative, Part, Positive, Share, Whole, at_most, check_ages
+from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import ByAge, NonNegative, Positive, Share, Whole, at_most, check_ages
 
 Factor = Annotated[NonNegative, at_most(50)]
 
@@ -40,7 +40,7 @@ class Gear(Part):
         None, description="Mass of a discarded fish over that of a caught fish of its age. Default: 1."
     )
 
-    def deaths(self, stock: Stock, age: int, mass: Array) -> Deaths:
+    def deaths(self, stock: Population, age: int, mass: Array) -> Deaths:
         """Return a cohort's exposure at F = 1, given its masses at the steps' bounds."""
         caught = (self.selectivity or EVERY_FISH).over(stock, age, mass)
         total, discarded = caught, None
@@ -55,7 +55,7 @@ class Gear(Part):
         effort = by_step(months, len(mass) - 1)[:, None]
         return Deaths(total.scaled(effort), discarded and discarded.scaled(effort))
 
-    def check(self, stock: Stock) -> None:
+    def check(self, stock: Population) -> None:
         if self.selectivity:
             with inside("selectivity"):
                 self.selectivity.check(stock)
@@ -103,7 +103,7 @@ class Fishery(Gear):
     def discards(self) -> bool:
         return any(gear.retention for gear in (self, *self.fleets.values()))
 
-    def check(self, stock: Stock) -> None:
+    def check(self, stock: Population) -> None:
         super().check(stock)
         check_ages(self.catch_mass_factor, stock.ages, "catch_mass_factor")
         for name, fleet in self.fleets.items():

@@ -1,1 +1,1 @@
-"""Growth fitted to size-at-age data, and forecasts of mass."""
+"""Growth fitted to size-at-age data."""

@@ -4,29 +4,29 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fishsim.biology.growth.base import CUBE_LAW
-from fishsim.data.length_mass import read_length_mass
-from fishsim.data.sizes import Sizes, read_sizes
-from fishsim.data.table import Source
-from fishsim.data.tags import read_tags
+from fishsim.data.sizes.at_age import Sizes, read_sizes
+from fishsim.data.sizes.length_mass import read_length_mass
+from fishsim.data.sizes.tags import read_tags
+from fishsim.data.tables.table import Source
 from fishsim.errors import FishsimError, suggest
-from fishsim.fitting.curve_search import LAWS
-from fishsim.fitting.curves import fit_curve, rank_curves
-from fishsim.fitting.growth_file import GrowthFile
-from fishsim.fitting.length_mass import fit_length_mass, relation_of
-from fishsim.fitting.millar_myers import fit_millar_myers
-from fishsim.fitting.options import Options, flag
-from fishsim.fitting.outcome import Outcome
-from fishsim.fitting.reference import fit_reference
+from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.growth_file import GrowthFile
+from fishsim.fitting.core.options import Options, flag
+from fishsim.fitting.curves.at_age import fit_curve, rank_curves
+from fishsim.fitting.curves.length_mass import fit_length_mass, relation_of
+from fishsim.fitting.curves.search import LAWS
+from fishsim.fitting.curves.tagging import fit_fabens
+from fishsim.fitting.curves.textbook import fit_rates, fit_walford
+from fishsim.fitting.reference.millar_myers import fit_millar_myers
+from fishsim.fitting.reference.series import fit_reference
 from fishsim.fitting.result import Fit
-from fishsim.fitting.tagging import fit_fabens
-from fishsim.fitting.textbook import fit_rates, fit_walford
 
 Relations = dict[str | None, dict[str, object]]
 """`length_mass` blocks by group; None is all the data."""
 
 
 def _fit_state_space(sizes: Sizes, options: Options, relation: dict | None) -> Outcome:
-    from fishsim.fitting.state_space import fit_hidden_growth  # Its filter is slow to import.
+    from fishsim.fitting.state_space.series import fit_hidden_growth  # Its filter is slow to import.
 
     return fit_hidden_growth(sizes, options, relation)
 

@@ -11,13 +11,11 @@ import pandas as pd
 
 from fishsim import __version__, files
 from fishsim.errors import FishsimError, suggest
-from fishsim.fitting.outcome import Outcome
-from fishsim.results import Results
+from fishsim.fitting.core.findings import Outcome
+from fishsim.results import Results, reporter
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from fishsim.report.page import Report
 
 _FORMAT = 1
 
@@ -54,12 +52,11 @@ class Fit(Results):
 
     def plot(self, name: str | None = None) -> "Figure":
         """Return the main figure, or another by the name of its file."""
-        from fishsim.fitting.report import FIGURES
-
+        figures = reporter("fit").FIGURES
         names = self._outcome.figures
         if name is not None and name not in names:
             raise FishsimError(f"This fit has no figure '{name}'.", suggest(name, names))
-        return FIGURES[name or names[0]].draw(self._outcome)
+        return figures[name or names[0]].draw(self._outcome)
 
     def _files(self) -> dict[str, Any]:
         summary = json.dumps(_strict(self._summary()), indent=2, ensure_ascii=False, allow_nan=False)
@@ -75,10 +72,8 @@ class Fit(Results):
     def _default_folder(self) -> Path:
         return Path("outputs", files.file_name(self._title))
 
-    def _report(self) -> "Report":
-        from fishsim.fitting.report import report
-
-        return report(self._outcome, self._source)
+    def _report(self) -> Any:
+        return reporter("fit").build(self._outcome, self._source)
 
     @property
     def _source(self) -> str:

@@ -98,7 +98,7 @@ class Includes:
         raise FishsimError(f"{path} holds no {name} block.", _WITHOUT_BLOCK[name])
 
     def _table(self, path: Path, spec: Mapping[str, Any], columns: list[str] | None) -> "pd.DataFrame":
-        from fishsim.data.series import read_yearly
+        from fishsim.data.tables.series import read_yearly
 
         options = {name: spec[name] for name in ("sheet", "decimal") if spec.get(name) is not None}
         request = repr((path, columns, options))

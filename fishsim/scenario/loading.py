@@ -8,16 +8,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import PrivateAttr, ValidationError
 
 from fishsim import units
 from fishsim.analysis.study import Case, name_cases
 from fishsim.errors import FishsimError, suggest
-from fishsim.parts import Part
+from fishsim.parameters.base import Part
 from fishsim.scenario import examples
 from fishsim.scenario.explain import explain, only_missing_keys
 from fishsim.scenario.includes import Includes
-from fishsim.scenario.schema import Scenario
+from fishsim.scenario.schema import ScenarioKeys
 from fishsim.scenario.sweep import MOST_CASES, Changes, Points, check_changeable, check_sweepable
 from fishsim.scenario.tree import Block, Key, Place, differences, locate, plain, replaced, split
 from fishsim.scenario.yaml_text import read_yaml, yaml_text
@@ -25,6 +25,25 @@ from fishsim.scenario.yaml_text import read_yaml, yaml_text
 MOST_COHORT_STEPS = 10**13
 """About a day of one core."""
 LONE_CASE = "base"
+
+
+class Scenario(ScenarioKeys):
+    """A checked scenario. Its attributes are the file's keys, with every default filled in."""
+
+    _source: "Source" = PrivateAttr()
+    _runs: list[Case] = PrivateAttr()
+
+    def with_values(self, values: Mapping[str, Any]) -> "Scenario":
+        """Return a copy in which each dotted key has the given value, as `--set` does."""
+        return self._source.changed(values).scenario()
+
+    def case(self, name: str) -> "Scenario":
+        """Return one of the cases as a scenario of its own."""
+        return self._source.only_case(name).scenario()
+
+    def to_yaml(self) -> str:
+        """Return a file that needs no other, and that gives the same results."""
+        return self._source.resolved(self)
 
 
 def load_scenario(

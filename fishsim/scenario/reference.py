@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from fishsim.parts import Part
-from fishsim.scenario.schema import Scenario
+from fishsim.parameters.base import Part
+from fishsim.scenario.loading import Scenario
 
 Schema = dict[str, Any]
 

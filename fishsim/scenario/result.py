@@ -1,7 +1,6 @@
 """A run's tables, figures and files."""
 
 import platform
-from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -10,14 +9,14 @@ from fishsim import __version__
 from fishsim.analysis.study import Outcome
 from fishsim.errors import FishsimError, suggest
 from fishsim.files import file_name
-from fishsim.results import Results
-from fishsim.scenario.schema import Scenario
+from fishsim.results import Results, reporter
+from fishsim.scenario.loading import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from fishsim.report.page import Report
+    from fishsim.report.common.page import Report
 
 
 class Result(Results):
@@ -59,7 +58,7 @@ class Result(Results):
         return self._outcome.cases[0].analysis.headline(self._outcome)
 
     def _report(self) -> "Report":
-        module = import_module(f"fishsim.report.{self._outcome.cases[0].analysis.kind}")
+        module = reporter(self._outcome.cases[0].analysis.kind)
         return module.build(self._outcome, self.scenario.name, self.scenario.description)
 
     def _provenance(self) -> dict[str, Any]:

@@ -5,14 +5,13 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from fishsim.errors import FishsimError
-from fishsim.fishery.rules import Rule
-from fishsim.scenario.loading import LONE_CASE, Source
+from fishsim.management.rules import Rule
+from fishsim.scenario.loading import LONE_CASE, Scenario, Source
 from fishsim.scenario.result import Result
-from fishsim.scenario.schema import Scenario
-from fishsim.simulation.execution import Execution
+from fishsim.simulation.execution.workers import Execution
 
 if TYPE_CHECKING:
-    from fishsim.simulation.cohort import Cohort
+    from fishsim.simulation.agents.cohort import Cohort
 
 
 def run(

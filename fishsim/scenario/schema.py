@@ -1,27 +1,24 @@
 """A scenario file, format 1."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 import fishsim.analysis.kinds  # noqa: F401 - makes the kinds of analysis known
-from fishsim.analysis.projection import Projection
+from fishsim.analysis.projection.kind import Projection
 from fishsim.analysis.risk import Metrics
-from fishsim.analysis.study import Analysis, Case
+from fishsim.analysis.study import Analysis
 from fishsim.errors import FishsimError, inside
-from fishsim.parts import Family, Whole
+from fishsim.parameters.base import Family
+from fishsim.parameters.quantities import Whole
 from fishsim.scenario.sweep import Changes, Points
 from fishsim.simulation.setup import Setup
-
-if TYPE_CHECKING:
-    from fishsim.scenario.loading import Source
 
 FORMAT = 1
 
 
-class Scenario(Setup):
-    """A checked scenario. Its attributes are the file's keys, with every default filled in."""
+class ScenarioKeys(Setup):
+    """The top level of the file."""
 
     format: Whole = Field(FORMAT, description="The version of the file format.")
     name: str = Field(
@@ -41,9 +38,6 @@ class Scenario(Setup):
     )
     provenance: dict[str, Any] | None = Field(None, description="Versions and checksums. Reading ignores it.")
 
-    _source: "Source" = PrivateAttr()
-    _runs: list[Case] = PrivateAttr()
-
     @field_validator("format")
     @classmethod
     def _known_format(cls, number: int) -> int:
@@ -58,15 +52,3 @@ class Scenario(Setup):
         with inside("metrics"):
             self.metrics.check(self.span)
         return self
-
-    def with_values(self, values: Mapping[str, Any]) -> "Scenario":
-        """Return a copy in which each dotted key has the given value, as `--set` does."""
-        return self._source.changed(values).scenario()
-
-    def case(self, name: str) -> "Scenario":
-        """Return one of the cases as a scenario of its own."""
-        return self._source.only_case(name).scenario()
-
-    def to_yaml(self) -> str:
-        """Return a file that needs no other, and that gives the same results."""
-        return self._source.resolved(self)

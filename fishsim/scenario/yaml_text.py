@@ -9,7 +9,7 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError, events
 from ruamel.yaml.representer import SafeRepresenter
 
-from fishsim.data.decoding import read_text
+from fishsim.data.tables.decoding import read_text
 from fishsim.scenario.tree import Block, Items, Place, plain
 
 MOST_BYTES = 1_000_000

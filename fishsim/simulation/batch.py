@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.parts import Part
+from fishsim.parameters.base import Part
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.streams import Stream
 

@@ -14,7 +14,7 @@ from fishsim.biology.exposure import Exposure
 from fishsim.biology.growth.base import MassPath
 from fishsim.biology.mortality import CATCH, survive
 from fishsim.fishery.gear import Deaths, FleetGear
-from fishsim.parts import at_age
+from fishsim.parameters.quantities import at_age
 from fishsim.simulation.setup import Setup
 
 _Packed = tuple[Array, Array, tuple[float, float], Array, Array]

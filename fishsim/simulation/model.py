@@ -13,16 +13,16 @@ from fishsim.biology.growth.effects import DENSITY
 from fishsim.biology.mortality import CATCH
 from fishsim.errors import FishsimError
 from fishsim.fishery.quota import solve_f
-from fishsim.fishery.rules import Advice
+from fishsim.management.rules import Advice
+from fishsim.simulation.agents.cohort import Cohort
+from fishsim.simulation.agents.fleet import Fleet
+from fishsim.simulation.agents.manager import Manager
 from fishsim.simulation.batch import Batch
-from fishsim.simulation.cohort import Cohort
 from fishsim.simulation.cohort_year import catch_at
 from fishsim.simulation.collecting import collector
 from fishsim.simulation.equilibrium import YearClass
-from fishsim.simulation.fleet import Fleet
+from fishsim.simulation.expectations import expected_ssb
 from fishsim.simulation.forcing import Forcing
-from fishsim.simulation.manager import Manager
-from fishsim.simulation.outlook import expected_ssb
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.start import start
 

@@ -9,8 +9,8 @@ import numpy as np
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.mortality import CAUGHT, DIED
 from fishsim.fishery.quota import TOLERANCE
+from fishsim.simulation.agents.cohort import Cohort
 from fishsim.simulation.batch import Batch
-from fishsim.simulation.cohort import Cohort
 from fishsim.simulation.model import StockModel
 
 STATES = ("biomass", "ssb", "abundance", "mean_mass", "recruits")

@@ -6,12 +6,13 @@ from pydantic import Field, model_validator
 
 from fishsim import units
 from fishsim.biology.noise import Noise
-from fishsim.biology.stock import Stock
-from fishsim.environment.block import Environment
+from fishsim.environment.drivers import Environment
 from fishsim.errors import FishsimError, inside
 from fishsim.fishery.gear import Fishery
-from fishsim.fishery.rules import ConstantF, Rule
-from fishsim.parts import Family, NonNegative, Part, Whole, at_most
+from fishsim.management.rules import ConstantF, Rule
+from fishsim.parameters.base import Family, Part
+from fishsim.parameters.quantities import NonNegative, Whole, at_most
+from fishsim.simulation.stock import Stock
 
 MOST_YEARS = 5000
 MOST_REPLICATES = 1_000_000

@@ -8,13 +8,13 @@ import numpy as np
 from fishsim.arrays import Array, Value, spread
 from fishsim.biology.growth.base import Drivers
 from fishsim.biology.growth.effects import DENSITY
-from fishsim.biology.stock import Equilibrium, Numbers
 from fishsim.fishery.gear import Fishery
-from fishsim.parts import at_age
+from fishsim.parameters.quantities import at_age
 from fishsim.simulation.batch import Batch
 from fishsim.simulation.equilibrium import YearClass, equilibrium, steepness_anchor
-from fishsim.simulation.outlook import expected_catch
+from fishsim.simulation.expectations import expected_catch
 from fishsim.simulation.setup import Setup
+from fishsim.simulation.stock import Equilibrium, Numbers
 
 
 @dataclass

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fishsim
-from fishsim.analysis.per_recruit import Study
+from fishsim.analysis.per_recruit.tables import Study
 from tests.stocks import COD_GROWTH, cod
 
 RELATION = {"length_mass": {"a": 1e-5, "b": 3}}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fishsim
-from tests.scenario.init.assessed import simulated, write
+from tests.conditioning.assessed import simulated, write
 
 KNOWN = ("--fbar", "3-5", "--blim", "4000", "--numbers-in", "thousands")
 

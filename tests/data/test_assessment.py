@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishsim.data.assessment import read_assessment
+from fishsim.data.assessments.assessment import read_assessment
 from fishsim.errors import FishsimError
 
 # Each quantity's names for SAM and FLR, and its values at ages 1 to 3 in every year.

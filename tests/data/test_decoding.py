@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from fishsim.data.decoding import read_text
+from fishsim.data.tables.decoding import read_text
 from fishsim.errors import FishsimError
 
 TEXT = "Område;Länge (cm);°C\nTromsø;12,5;4\n"

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishsim.data.length_mass import read_length_mass
+from fishsim.data.sizes.length_mass import read_length_mass
 from fishsim.errors import FishsimError
 
 CM = np.array([12.0, 20, 30])

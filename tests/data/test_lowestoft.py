@@ -1,6 +1,6 @@
 import pytest
 
-from fishsim.data.lowestoft import is_lowestoft, read_lowestoft
+from fishsim.data.assessments.lowestoft import is_lowestoft, read_lowestoft
 from fishsim.errors import FishsimError
 
 HEAD = "Stock weights\n1 4\n2000 2002\n1 2\n"

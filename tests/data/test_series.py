@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishsim.data.series import read_yearly
+from fishsim.data.tables.series import read_yearly
 from fishsim.errors import FishsimError
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishsim.data.sizes import read_sizes
+from fishsim.data.sizes.at_age import read_sizes
 from fishsim.errors import FishsimError
 
 MASSES = pd.DataFrame(

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishsim.data.table import read_table
+from fishsim.data.tables.table import read_table
 from fishsim.errors import FishsimError
 
 SAVED = {

@@ -1,6 +1,6 @@
 import pytest
 
-from fishsim.data.tags import read_tags
+from fishsim.data.sizes.tags import read_tags
 from fishsim.errors import FishsimError
 
 

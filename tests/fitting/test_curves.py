@@ -9,7 +9,7 @@ from scipy.stats import t as student
 import fishsim
 from benchmarks.fit_coverage import BERTALANFFY, FORMULAS, curve, wave
 from fishsim import FishsimError
-from fishsim.fitting.curve_search import Shape, best_curve, equivalent_t0
+from fishsim.fitting.curves.search import Shape, best_curve, equivalent_t0
 
 bertalanffy = FORMULAS["von_bertalanffy"]
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import t as student
 
 import fishsim
-from fishsim.fitting.least_squares import f_test
+from fishsim.fitting.core.least_squares import f_test
 
 NAMES = {"Linf": "l_inf", "K": "k", "L0": "l0", "C": "c", "Linf_F": "l_inf[F]", "Linf_M": "l_inf[M]"}
 MALES = {"model": "von_bertalanffy", "where": {"sex": "M"}}

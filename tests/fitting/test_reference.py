@@ -5,7 +5,7 @@ import pytest
 import fishsim
 from benchmarks.fit_coverage import mass_table
 from fishsim import FishsimError
-from fishsim.fitting.yearly import Process
+from fishsim.fitting.reference.yearly import Process
 
 GROWTH = np.array([0.5, 0.3, 0.45, 0.1, 0.6, 0.4, 0.55, 0.35, 0.5, 0.42, 0.38])
 

@@ -13,8 +13,8 @@ import fishsim
 from benchmarks.fit_coverage import CASES, year_classes
 from fishsim import FishsimError
 from fishsim.biology.growth.base import Drivers, Growth
-from fishsim.environment.block import Environment
-from fishsim.parts import Family
+from fishsim.environment.drivers import Environment
+from fishsim.parameters.base import Family
 
 
 def sample(case):

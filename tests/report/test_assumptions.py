@@ -7,8 +7,8 @@ import pytest
 import fishsim
 from fishsim.analysis.study import Case
 from fishsim.biology.ogives import Ogive
-from fishsim.fishery.rules import ConstantF
-from fishsim.report.assumptions import assumptions
+from fishsim.management.rules import ConstantF
+from fishsim.report.common.assumptions import assumptions
 
 
 def assumed(name="good_vs_bad_year", **values):

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from matplotlib.text import Text
 
 import fishsim
-from fishsim.report.decision_table import with_errors
-from fishsim.report.style import png
-from fishsim.report.wording import shortened
+from fishsim.report.common.style import png
+from fishsim.report.common.wording import shortened
+from fishsim.report.projection.decision_table import with_errors
 
 HOSTILE = ["<script>alert(1)</script>", r"$\frac{$ and $5", "=SUM(A1)", "_hidden", "long " * 60, "鱈"]
 CONSTANT_F = {"management": {"rule": "constant_f", "f": 0.5}}

@@ -13,10 +13,10 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fishsim
-from fishsim.analysis import blocks
+from fishsim.analysis.projection import summaries as blocks
 from fishsim.scenario.runner import execute
-from fishsim.simulation import cluster as cluster_module
-from fishsim.simulation import execution
+from fishsim.simulation.execution import cluster as cluster_module
+from fishsim.simulation.execution import workers as execution
 from tests.simulation.test_reproducibility import assert_same_tables
 from tests.stocks import NOISY, cod
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import fishsim
-from fishsim.analysis import blocks
+from fishsim.analysis.projection import summaries as blocks
 from fishsim.simulation.batch import Batch, structure
 from tests.simulation.test_balance import FLEETS, GROWTHS, OGIVES
 from tests.stocks import NOISY, cod

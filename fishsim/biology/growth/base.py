@@ -12,7 +12,8 @@ from pydantic import Field, model_validator
 from fishsim import units
 from fishsim.arrays import Array, Value
 from fishsim.errors import FishsimError
-from fishsim.parts import NonNegative, Part, Positive, Whole, at_most
+from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import NonNegative, Positive, Whole, at_most
 
 Flag = Callable[[str, np.ndarray], None]
 """Takes a warning and the lanes that it applies to this year."""

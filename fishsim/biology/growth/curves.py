@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.growth.base import Growth, MassPath
 from fishsim.errors import FishsimError
-from fishsim.parts import Length, Mass, NonNegative, Number, Positive, Years, at_most
+from fishsim.parameters.quantities import Length, Mass, NonNegative, Number, Positive, Years, at_most
 
 # How many years past its first age a plus group's mean fish is looked for on the curve.
 _PLUS_GROUP_SPAN = 60
@@ -77,7 +77,7 @@ def _times(steps: int) -> tuple[Array, Array]:
     """Return a column of the steps' bounds and then their Gauss nodes, and those nodes' weights."""
     nodes, weights = np.polynomial.legendre.leggauss(max(2, 12 // steps))
     inner = np.arange(steps) + (nodes[:, None] + 1) / 2
-    return np.concatenate([np.arange(steps + 1), inner.ravel()])[:, None] / steps, weights / 2
+    return np.append(np.arange(steps + 1.0), inner)[:, None] / steps, weights / 2
 
 
 def _signed_power(base: Value, exponent: Value) -> Value:

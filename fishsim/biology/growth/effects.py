@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 from fishsim.arrays import Value
 from fishsim.biology.growth.base import Drivers, Growth
 from fishsim.errors import FishsimError
-from fishsim.parts import Number, Part, Whole
+from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import Number, Whole
 from fishsim.text import number
 
 DENSITY = "density"

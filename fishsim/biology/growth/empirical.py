@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from fishsim.arrays import Value
 from fishsim.biology.growth.base import Drivers, Growth, MassPath
 from fishsim.errors import FishsimError
-from fishsim.parts import Mass, Whole, check_ages
+from fishsim.parameters.quantities import Mass, Whole, check_ages
 
 _MEAN_ROW = -1.0
 

@@ -9,7 +9,7 @@ from fishsim.arrays import Value
 from fishsim.biology.growth.base import Drivers, MassPath
 from fishsim.biology.growth.effects import DrivenGrowth
 from fishsim.errors import FishsimError
-from fishsim.parts import Length, Positive, Whole, at_most
+from fishsim.parameters.quantities import Length, Positive, Whole, at_most
 
 
 class MillarMyers(DrivenGrowth):

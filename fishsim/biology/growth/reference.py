@@ -12,12 +12,12 @@ from fishsim.biology.growth.base import Drivers, LengthMass, MassPath
 from fishsim.biology.growth.effects import DrivenGrowth
 from fishsim.biology.growth.reference_step import grow
 from fishsim.errors import FishsimError
-from fishsim.parts import (
+from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import (
     Length,
     Mass,
     NonNegative,
     Number,
-    Part,
     Positive,
     Whole,
     Years,

@@ -1,0 +1,1 @@
+"""Yield and biomass per recruit."""

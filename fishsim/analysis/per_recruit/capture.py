@@ -1,0 +1,100 @@
+"""Moving a fishery's first capture to other ages, lengths or masses."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from fishsim.analysis.per_recruit.life import Life
+from fishsim.arrays import Array
+from fishsim.biology.exposure import Exposure
+from fishsim.biology.ogives import KnifeEdge, Ogive, Population, Sized, Slot
+from fishsim.fishery.gear import Fishery, FleetGear
+
+UNITS = {"age": "years", "length": "cm", "mass": "kg"}
+
+
+def shared_unit(measures: Iterable[str]) -> str:
+    """Return the unit of these measures, to follow a heading, or nothing if they differ."""
+    first, *others = set(measures)
+    return "" if others else f" ({UNITS[first]})"
+
+
+def shared_selectivity(fishery: Fishery) -> Sized | None:
+    """Return the selectivity of all fleets, if they have the same one and it has a place."""
+    first, *others = (gear.selectivity for gear in fishery.gears().values())
+    return first if isinstance(first, Sized) and all(other == first for other in others) else None
+
+
+class Capture:
+    """First capture in one measure.
+
+    A selectivity placed in that measure moves and keeps its shape, and a knife edge in another measure
+    gives way to one in this. Any other gear stays as it is, but spares the fish below first capture.
+    """
+
+    def __init__(self, life: Life, measure: str | None) -> None:
+        self.life, self._own = life, shared_selectivity(life.setup.fishery)
+        self.measure = measure or (self._own.measure if self._own else "age")
+        self._moves = self._own is not None and self._own.measure == self.measure
+        self.present = self._own.place if self._own and self._moves else math.nan
+        """Where the fishery's own first capture is."""
+        length = np.asarray(life.growth.relation.length_of(life.mass))
+        self._sizes = {"age": life.ages, "length": length, "mass": life.mass}[self.measure].ravel()
+
+    def gears(self, places: Array) -> list[FleetGear]:
+        """Return the fleets' gear, with an array over these first captures."""
+        return [
+            gear.model_copy(update={"selectivity": self._moved(gear.selectivity, places)})
+            for gear in self.life.setup.fishery.gears().values()
+        ]
+
+    def _moved(self, selectivity: Ogive | None, places: Array) -> Ogive:
+        if selectivity and self._moves:
+            upper = {"upper": np.maximum(selectivity.upper, places)} if isinstance(selectivity, Slot) else {}
+            return selectivity.model_copy(update={self.measure: places, **upper})
+        edge = KnifeEdge.model_construct().model_copy(update={self.measure: places})
+        if selectivity is None or isinstance(self._own, KnifeEdge):
+            return edge
+        return _Both.model_construct(model="both", first=selectivity, second=edge)
+
+    def search_grid(self) -> Array:
+        """Return first captures from the recruit on, close enough to see each season's peak."""
+        years = min(len(self.life.years), len(self.life.stock.ages))
+        return self._grid(self.life.ages.size, int(np.clip(24 * years, 300, 1000)) + 1)
+
+    def default_grid(self) -> Array:
+        """Return first captures until the unfished year class is down to two thirds of its peak biomass."""
+        biomass = self.life.unfished_biomass.ravel()
+        last = np.flatnonzero(biomass >= biomass.max() * 2 / 3)[-1]
+        grid = self._grid(max(last + 1, self.life.ages.shape[1]), 121)
+        top = min(1.2 * self.present, self.search_grid()[-1])
+        return np.linspace(grid[0], top if top > grid[-1] else grid[-1], len(grid))
+
+    def _grid(self, points: int, count: int) -> Array:
+        """Span the sizes of life's first `points`, evenly in age or in length."""
+        sizes, scales = self._sizes[:points], self.life.growth.mass_scales
+        if self.measure == "age":
+            return np.linspace(sizes[0], min(sizes[-1].round(6), self.life.oldest_capture), count)
+        exponent = 1 / self.life.growth.relation.b if self.measure == "length" else 1.0
+        low, high = sizes.min() * min(scales) ** exponent, sizes.max() * max(scales) ** exponent
+        power = 3 if self.measure == "mass" else 1
+        return np.linspace(low ** (1 / power), high ** (1 / power), count) ** power
+
+    def age_of(self, place: float) -> float:
+        """Return the age at which the mean fish first reaches a first capture, or NaN if it never does."""
+        ages, reached = self.life.ages.ravel(), self._sizes >= place
+        if not reached.any():
+            return math.nan
+        around = slice(max(reached.argmax() - 1, 0), reached.argmax() + 1)
+        return float(np.interp(place, self._sizes[around], ages[around]))
+
+
+class _Both(Ogive):
+    """The product of two ogives. No scenario can name it."""
+
+    first: Ogive
+    second: Ogive
+
+    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
+        return self.first.over(stock, age, mass).times(self.second.over(stock, age, mass))

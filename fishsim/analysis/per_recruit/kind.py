@@ -1,0 +1,122 @@
+"""`analysis: {kind: yield_per_recruit}`: a recruit's yield over F and first capture."""
+
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fishsim.analysis.grids import AgeGrid, FGrid, LengthGrid, MassGrid, Shares, check_f
+from fishsim.analysis.lasting import oldest_capture
+from fishsim.analysis.peaks import spr_column
+from fishsim.analysis.study import Analysis, Outcome
+from fishsim.biology.growth.base import Growth
+from fishsim.errors import FishsimError, inside
+from fishsim.parameters.base import Family, Part
+from fishsim.parameters.quantities import Biomass, Positive, Whole
+from fishsim.simulation.setup import Setup
+from fishsim.simulation.stock import OLDEST_AGE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class FirstCapture(Part):
+    """The first captures to compare, in one measure: a list, or {from:, to:, count:}."""
+
+    age: AgeGrid | None = Field(None, description="Ages.")
+    length: LengthGrid | None = Field(None, description="Lengths.")
+    mass: MassGrid | None = Field(None, description="Masses.")
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        self.one_of("age", "length", "mass")
+        return self
+
+    @property
+    def measure(self) -> str:
+        return self.one_of("age", "length", "mass")
+
+    @property
+    def places(self) -> list[float]:
+        return getattr(self, self.measure)
+
+
+class YieldPerRecruit(Analysis):
+    """Follow one recruit through life in a constant environment, at each F and first capture."""
+
+    kind: Literal["yield_per_recruit"] = "yield_per_recruit"
+    f: FGrid | None = Field(None, description="The F's: a list, or {from:, to:, count:}. Default: from zero.")
+    first_capture: FirstCapture | None = Field(
+        None, description="The first captures. Default: a range in the selectivity's measure, or in age."
+    )
+    at_f: Positive | None = Field(
+        None, description="The F that `metrics` is for. Default: the rule's, the initial F, or else F0.1."
+    )
+    spr: Shares = Field([0.3, 0.4], description="Shares of unfished SSB per recruit to find the F for.")
+    last_age: Whole | None = Field(
+        None, le=OLDEST_AGE + 1, description="Age at which life ends. Default: max_age + 1, or never."
+    )
+    density: Biomass | None = Field(
+        None, description="The biomass that a density effect is held at. Default: that in equilibrium."
+    )
+    length_curve: Annotated[Growth, Family(Growth)] | None = Field(
+        None, description="A law in length, to show beside a law in mass. Yield does not use it."
+    )
+
+    def check(self, setup: Setup) -> None:
+        stock = setup.stock
+        for key, f in (("f", max(self.f or [0.0])), ("at_f", self.at_f or 0.0)):
+            check_f(f, setup.fishery.max_f, key)
+        if self.last_age is not None:
+            self._check_last_age(self.last_age, setup)
+        if self.first_capture:
+            with inside("first_capture", self.first_capture.measure):
+                self._check_first_capture(self.first_capture, setup)
+        if self.density is not None and stock.growth.density_age is None:
+            cause = "Growth has no density effect, so this biomass would do nothing."
+            raise FishsimError(cause, "Remove it, or add stock.growth.effects.density.", key=("density",))
+        if self.length_curve:
+            with inside("length_curve"):
+                if not self.length_curve.knows_length:
+                    raise FishsimError("This law knows only mass.", "Give it l_inf.")
+                self.length_curve.for_ages(stock.ages)
+
+    @staticmethod
+    def _check_last_age(age: int, setup: Setup) -> None:
+        stock, key = setup.stock, ("last_age",)
+        if age <= stock.recruit_age:
+            raise FishsimError(f"{age} is not above recruit_age, {stock.recruit_age}.", "Raise it.", key=key)
+        if age > stock.max_age + 1 and not stock.plus_group:
+            cause = f"With max_age {stock.max_age} and no plus group, no fish lives past {stock.max_age + 1}."
+            raise FishsimError(cause, "Lower it or raise max_age.", key=key)
+        for gear in setup.fishery.gears().values():
+            if (first := getattr(gear.selectivity, "age", None)) is not None and first >= age:
+                cause = f"The selectivity's age, {first:g}, is past the last age, {age}."
+                raise FishsimError(cause, "Lower it or raise last_age.", key=key)
+
+    def _check_first_capture(self, first: FirstCapture, setup: Setup) -> None:
+        stock = setup.stock
+        if first.length and not stock.growth.knows_length:
+            cause = "These are lengths, but the growth law knows only mass."
+            raise FishsimError(cause, "Give masses, or add length_mass: {a: ..., b: ...} to stock.growth.")
+        oldest = oldest_capture(setup, self.last_age)
+        if first.age and first.age[-1] > oldest:
+            key = "last_age" if oldest == self.last_age else "max_age"
+            cause = f"First capture at age {first.age[-1]:g} is past the oldest age, {oldest}."
+            raise FishsimError(cause, f"Lower it or raise {key}.")
+
+    @classmethod
+    def headline(cls, outcome: Outcome) -> "pd.DataFrame":
+        from fishsim.analysis.per_recruit.capture import shared_unit
+
+        metrics, first = outcome.tables["metrics"], outcome.cases[0]
+        assert isinstance(first.analysis, cls)
+        unit, share = shared_unit(metrics["capture_measure"]), first.analysis.spr[0]
+        names = {
+            "f": "F",
+            "yield_per_recruit": "yield per recruit (kg)",
+            "f_max": "Fmax",
+            "f_01": "F0.1",
+            spr_column(share): f"F{100 * share:g}%",
+            "best_first_capture": f"best first capture{unit}",
+        } | ({} if unit else {"capture_measure": "as"})
+        return metrics[[*first.labels, *names]].rename(columns=names)

@@ -1,0 +1,203 @@
+"""The tables and warnings of a per-recruit analysis."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from fishsim.analysis.gathering import Findings, gathered
+from fishsim.analysis.lasting import growth_from_recruitment, lasting_drivers, passing_series, present_f
+from fishsim.analysis.msy import Equilibria
+from fishsim.analysis.peaks import f_grid, per_recruit_points, summit
+from fishsim.analysis.per_recruit.capture import UNITS, Capture
+from fishsim.analysis.per_recruit.kind import YieldPerRecruit
+from fishsim.analysis.per_recruit.life import Life, PerRecruit
+from fishsim.analysis.study import Case, Outcome
+from fishsim.arrays import Array, ratio
+from fishsim.biology.growth.effects import DENSITY
+from fishsim.errors import FishsimError
+from fishsim.simulation.execution.workers import Execution
+
+MOST_ROWS = 5_000_000
+_DEFAULT_FS, _DEFAULT_CAPTURES = 51, 121
+_SECONDS_A_CASE = 0.1
+_CASES_SAMPLED = 6
+
+
+def tabulate(cases: Sequence[Case], execution: Execution) -> Outcome:
+    _check_size(cases)
+    study = partial(_study, reach=_shared_reach(cases))
+    return gathered(cases, execution.map(study, cases, _SECONDS_A_CASE * len(cases)))
+
+
+def _shared_reach(cases: Sequence[Case]) -> float:
+    """Return a highest default F that suits a spread of the cases, so that their curves can be compared."""
+    open_ended = [case for case in cases if not getattr(case.analysis, "f", None)]
+    if len(open_ended) < 2:
+        return 0.0
+    spread = np.unique(np.linspace(0, len(open_ended) - 1, _CASES_SAMPLED).round().astype(int))
+    return max(Study(open_ended[index]).reach for index in spread)
+
+
+def _check_size(cases: Sequence[Case]) -> None:
+    rows = 0
+    for case in cases:
+        assert isinstance(case.analysis, YieldPerRecruit)
+        f, first = case.analysis.f, case.analysis.first_capture
+        rows += (len(f) if f else _DEFAULT_FS) * (len(first.places) if first else _DEFAULT_CAPTURES)
+    if rows > MOST_ROWS:
+        cause = f"The surface table would have {rows:,} rows, and the limit is {MOST_ROWS:,}."
+        raise FishsimError(
+            cause, "Use fewer cases, or fewer values in analysis.f and analysis.first_capture."
+        )
+
+
+def _study(case: Case, reach: float) -> Findings:
+    study = Study(case)
+    return Findings(study.tables(reach), study.warnings)
+
+
+class Study:
+    """The analysis of one case."""
+
+    def __init__(self, case: Case) -> None:
+        assert isinstance(case.analysis, YieldPerRecruit)
+        self.setup, self.analysis, self.warnings = case.setup, case.analysis, passing_series(case.setup)
+        first = self.analysis.first_capture
+        self.density = self._density()
+        self.life = self._life()
+        self.capture = Capture(self.life, first.measure if first else None)
+        self.fished = self.life.meeting(list(self.setup.fishery.gears().values()))
+        self.unfished_ssb = self.fished.at(np.zeros(1)).ssb[0, 0]
+
+    def _density(self) -> dict[str, float]:
+        if self.setup.stock.growth.density_age is None:
+            return {}
+        if self.analysis.density is not None:
+            return {DENSITY: self.analysis.density}
+        f = np.array([self.analysis.at_f or present_f(self.setup)])
+        state = Equilibria(self.setup, lasting_drivers(self.setup)).at(f)
+        return {DENSITY: float(state.density[0] * state.recruits[0])}
+
+    def _life(self) -> Life:
+        def flag(warning: str, applies: np.ndarray) -> None:
+            if applies.any():
+                self.warnings.append(f"{warning}.")
+
+        drivers = lasting_drivers(self.setup)
+        drivers = replace(drivers, covariates={**drivers.covariates, **self.density}, flag=flag)
+        life = Life(self.setup, growth_from_recruitment(self.setup.stock, drivers), self.analysis.last_age)
+        if not life.mass.any():
+            cause = "Held for life, this environment and density give the fish no mass."
+            raise FishsimError(cause, "Raise environment.reference_growth, or check analysis.density.")
+        return life
+
+    @cached_property
+    def points(self) -> dict[str, float]:
+        at, grid = self.fished.at, f_grid(self.setup.fishery.max_f)
+        return per_recruit_points(
+            lambda f: at(f).landings[0], lambda f: at(f).ssb[0], grid, self.analysis.spr
+        )
+
+    @property
+    def at_f(self) -> float:
+        choices = self.analysis.at_f, present_f(self.setup), self.points["f_01"], self.setup.fishery.max_f
+        return next(f for f in choices if f and f > 0)
+
+    @property
+    def reach(self) -> float:
+        """A round F with the present F and F0.1 well inside it, and Fmax unless that is far out."""
+        near = np.nanmax([self.at_f, self.points["f_01"]])
+        wanted = np.nanmax([2 * near, 1.25 * min(self.points["f_max"], 4 * near)])
+        step = 0.5 if wanted > 0.2 else 0.1
+        return step * math.ceil(wanted / step)
+
+    def tables(self, least_reach: float = 0.0) -> dict[str, pd.DataFrame]:
+        analysis, fished, points, at_f = self.analysis, self.fished, self.points, self.at_f
+        top = min(max(self.reach, least_reach), self.setup.fishery.max_f)
+        f = np.array(analysis.f or np.linspace(0, top, _DEFAULT_FS).round(12))
+        places = np.array(
+            analysis.first_capture.places if analysis.first_capture else self.capture.default_grid()
+        )
+        surface = self._columns(self._at(places, np.append(f, at_f)))
+        by_f = self._columns(fished.at(np.append(f, at_f)))
+        present = {name: values[0, -1] for name, values in by_f.items()}
+        self._warn_of_empty_nets(present["yield_per_recruit"], places, surface["yield_per_recruit"])
+        metrics = {"f": at_f, "first_capture": self.capture.present, "capture_measure": self.capture.measure}
+        metrics |= present | points | self._best(at_f) | {"recruit_age": self.life.years.start} | self.density
+        pairs = {"f": np.repeat(f, len(places)), "first_capture": np.tile(places, len(f))}
+        columns = {
+            "metrics": {name: [value] for name, value in metrics.items()},
+            "by_f": {"f": f} | {name: values[0, :-1] for name, values in by_f.items()},
+            "by_first_capture": {"first_capture": places}
+            | {n: values[:, -1] for n, values in surface.items()},
+            "surface": pairs | {name: values[:, :-1].T.ravel() for name, values in surface.items()},
+            "best_first_capture": self._ridge(f[f > 0]),
+            "growth": self._growth(),
+        }
+        return {name: pd.DataFrame(table) for name, table in columns.items()}
+
+    def _at(self, places: Array, f: Array) -> PerRecruit:
+        return self.life.meeting(self.capture.gears(places), len(places)).at(f)
+
+    def _columns(self, found: PerRecruit) -> dict[str, Array]:
+        return {
+            "yield_per_recruit": found.landings,
+            "biomass_per_recruit": found.biomass,
+            "ssb_per_recruit": found.ssb,
+            "spr": ratio(found.ssb, self.unfished_ssb, np.nan),
+            "mean_catch_mass": found.mean_catch_mass,
+            "catch_numbers_per_recruit": found.catch_numbers,
+        } | ({"discards_per_recruit": found.discards} if self.setup.fishery.discards else {})
+
+    def _best(self, f: float) -> dict[str, float]:
+        def yields(places: Array) -> Array:
+            return self._at(places, np.array([f])).landings[:, 0]
+
+        place = summit(yields, self.capture.search_grid())
+        highest = yields(np.array([place]))[0]
+        place = place if highest > 0 else math.nan
+        age = self.capture.age_of(place)
+        if self.capture.measure == "age" and place == self.life.oldest_capture:
+            self.warnings.append("The best first capture is at the plus group or beyond it. Raise max_age.")
+        return {"best_first_capture": place, "best_capture_age": age, "best_yield_per_recruit": highest}
+
+    def _ridge(self, f: Array) -> dict[str, Array]:
+        """Return the best first capture at each F: the top of a parabola through the grid's best three."""
+        grid, lanes = self.capture.search_grid(), np.arange(len(f))
+        yields = self._at(grid, f).landings
+        best = yields.argmax(axis=0)
+        before, top, after = (yields[np.clip(best + side, 0, len(grid) - 1), lanes] for side in (-1, 0, 1))
+        inner = (best > 0) & (best < len(grid) - 1)
+        shift = inner * ratio(after - before, 2 * (2 * top - before - after))
+        places = np.interp(best + shift, np.arange(len(grid)), grid)
+        there = np.diagonal(self._at(places, f).landings) if len(f) else top
+        places = np.where(top > 0, np.where(there > top, places, grid[best]), np.nan)
+        return {"f": f, "first_capture": places, "yield_per_recruit": np.maximum(there, top)}
+
+    def _growth(self) -> dict[str, Array]:
+        life = self.life
+        years = min(len(life.years), len(life.stock.ages))
+
+        def shown(values: Array) -> Array:
+            return np.append(values[:years, :-1:2], values[years - 1, -1])
+
+        ages, law = shown(life.ages), self.analysis.length_curve or life.growth
+        columns = {"age": ages.round(8), "mass": shown(life.mass)}
+        if law.knows_length:
+            columns["length"] = np.asarray(law.length_at(ages))
+        return columns | {"unfished_biomass": shown(life.unfished_biomass)}
+
+    def _warn_of_empty_nets(self, present: float, places: Array, yields: Array) -> None:
+        if not present:
+            self.warnings.append(
+                "The fishery lands nothing: no fish reaches the size that it takes and keeps."
+            )
+        if not self.unfished_ssb:
+            self.warnings.append("No fish matures, so there is no SPR.")
+        if self.capture.measure != "age" and self.analysis.first_capture and not yields[-1].any():
+            size = f"{places[~yields.any(axis=1)][0]:g} {UNITS[self.capture.measure]}"
+            self.warnings.append(f"No fish is landed with first capture at {size} or more.")

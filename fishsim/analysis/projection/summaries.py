@@ -1,0 +1,244 @@
+"""Cutting a projection into blocks of bounded size, running them, and summarising their replicates.
+
+Means and risks use every replicate. Quantiles need the values themselves, so they use as many of the
+first replicates as `_SAMPLE_VALUES` allows: 20,000 in a run of 100 years.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence, Set
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
+from math import ceil
+
+import numpy as np
+
+from fishsim.analysis import risk
+from fishsim.analysis.study import Case
+from fishsim.arrays import Array, quantiles
+from fishsim.simulation.agents.cohort import Cohort
+from fishsim.simulation.batch import Batch, structure
+from fishsim.simulation.equilibrium import equilibrium
+from fishsim.simulation.execution.workers import Execution
+from fishsim.simulation.records import simulate
+from fishsim.simulation.setup import Setup
+
+_SAMPLE_VALUES = 2_020_000
+"""Values kept of one variable in one case."""
+_WORKING_VALUES = 3_000_000
+"""Values that a block's cohorts hold. Fewer would repeat the Python overhead; more would leave the cache."""
+_FEWEST_LANES = 3400
+"""Below this the Python overhead costs more than leaving the cache does."""
+_MOST_VALUES = 36_000_000
+"""Values that a block holds in all, with its records."""
+_MOST_LANES = 10_240
+SHOWN_REPLICATES = 3
+_SHOWN_CASES = 24
+"""Up to this many cases keep single replicates and mass at age for the figures."""
+
+_LEVELS = {"_p05": 0.05, "_p25": 0.25, "": 0.5, "_p75": 0.75, "_p95": 0.95}
+_WITH_QUARTILES = ("biomass", "ssb", "catch", "f")
+_MEDIAN_ONLY = ("age_at_first_capture", "catch_numbers", "natural_deaths")
+
+Tables = dict[str, dict[str, Array]]
+"""Arrays by table and column. The last axes are case and replicate; once summarised, case alone."""
+
+
+@dataclass(frozen=True)
+class Block:
+    batch: Batch
+    indices: Sequence[int]
+    """Where its cases stand among all."""
+    periods: dict[str, slice]
+    b_lim: Array
+    b_rebuild: Array
+    wanted: Set[str]
+    """The optional tables, and `shown` for what only figures need."""
+    cohort: type[Cohort]
+
+    @property
+    def whole(self) -> bool:
+        """Whether it has all the replicates of its cases."""
+        return len(self.batch.replicates) == self.batch.setup.replicates
+
+    def kept(self, table: str) -> int:
+        """Return how many of the first replicates a table's quantiles use."""
+        setup = self.batch.setup
+        if table == "yearly" and "replicates" in self.wanted:
+            return setup.replicates
+        rows = {"yearly": 1, "monthly": setup.steps_per_year, "at_age": len(setup.stock.ages)}[table]
+        return min(setup.replicates, max(_SAMPLE_VALUES // (rows * (setup.years + 1)), 1))
+
+
+@dataclass
+class Piece:
+    """A block's replicates, before they are summarised."""
+
+    scores: risk.Scores
+    sample: Tables
+    flags: dict[str, Array]
+    mass_at_age: Array | None
+    """Of the first replicate, by year, age and case."""
+
+
+@dataclass
+class Summary:
+    indices: Sequence[int]
+    tables: Tables
+    flags: dict[str, Array]
+    """Replicate-years under each warning, by case."""
+    shown: dict[str, Array] = field(default_factory=dict)
+
+
+def summaries(cases: Sequence[Case], execution: Execution, wanted: Set[str]) -> Iterator[Summary]:
+    """Run all cases, and yield their summaries a few cases at a time, in no set order."""
+    seconds = sum(_seconds(case.setup) for case in cases)
+    wanted = wanted | {"shown"} if len(cases) <= _SHOWN_CASES else wanted
+    blocks = list(_cut(cases, wanted, execution.cohort or Cohort, execution.workers_for(seconds)))
+    done = zip(execution.map(run_block, blocks, seconds), blocks, strict=True)
+    for _, results in groupby(done, key=lambda pair: pair[1].indices[0]):
+        pieces = []
+        for result, block in results:
+            if isinstance(result, Summary):
+                yield result
+                continue
+            pieces.append(result)
+            if block.batch.replicates.stop == block.batch.setup.replicates:
+                yield _summarise(block, pieces)
+
+
+def _seconds(setup: Setup) -> float:
+    """Return roughly how long a case takes on one core. A year's own work is worth a few steps."""
+    return 5e-9 * setup.replicates * setup.cohort_steps * (1 + 4 / setup.steps_per_year)
+
+
+def block_lanes(setup: Setup, wanted: Set[str]) -> int:
+    """Return the most lanes that a block of this setup may have."""
+    ages, steps = len(setup.stock.ages), setup.steps_per_year
+    working = ages * len(setup.stock.growth.mass_scales) * (steps + 16)
+    recorded = (setup.years + 1) * (16 + 4 * steps * ("monthly" in wanted) + 4 * ages * ("at_age" in wanted))
+    efficient = max(_WORKING_VALUES // working, _FEWEST_LANES)
+    return max(min(efficient, _MOST_VALUES // (working + recorded), _MOST_LANES), 1)
+
+
+def _cut(cases: Sequence[Case], wanted: Set[str], cohort: type[Cohort], workers: int) -> Iterator[Block]:
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for index, case in enumerate(cases):
+        groups[structure(case.setup), tuple(case.metrics.periods.items())].append(index)
+
+    for indices in groups.values():
+        members = [cases[index] for index in indices]
+        batch, first = Batch.of([case.setup for case in members]), members[0]
+        b_lim = _b_lims(batch, members)
+        b_rebuild = np.array(
+            [case.metrics.b_rebuild or limit for case, limit in zip(members, b_lim, strict=True)]
+        )
+        whole = Block(batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, cohort)
+
+        # Blocks come in equal sizes and, where there are few groups, in equal numbers for each worker.
+        most, replicates = block_lanes(first.setup, wanted), first.setup.replicates
+        multiple = workers if len(groups) < 4 * workers else 1
+        if replicates <= most and len(members) >= multiple:
+            count = _round_up(ceil(len(members) / (most // replicates)), multiple)
+            cuts = [(part, range(replicates)) for part in _equal_parts(len(members), count)]
+        else:
+            count = _round_up(ceil(replicates / most), multiple)
+            cuts = [
+                (range(i, i + 1), part)
+                for i in range(len(members))
+                for part in _equal_parts(replicates, count)
+            ]
+        for part, chosen in cuts:
+            rows = slice(part.start, part.stop)
+            yield replace(
+                whole,
+                batch=batch.part(part, chosen),
+                indices=indices[rows],
+                b_lim=b_lim[rows],
+                b_rebuild=b_rebuild[rows],
+            )
+
+
+def _round_up(count: int, multiple: int) -> int:
+    return ceil(count / multiple) * multiple
+
+
+def _equal_parts(size: int, count: int) -> list[range]:
+    return [range(a, b) for a, b in pairwise(size * i // count for i in range(count + 1)) if a < b]
+
+
+def _b_lims(batch: Batch, cases: Sequence[Case]) -> Array:
+    given = np.array([case.metrics.b_lim for case in cases], dtype=float)
+    if not np.isnan(given).any():
+        return given
+    unfished = equilibrium(batch.setup, np.zeros(batch.cases))
+    return np.where(np.isnan(given), risk.DEFAULT_B_LIM * unfished.ssb * unfished.recruits, given)
+
+
+def run_block(block: Block) -> Piece | Summary:
+    """Simulate a block. One that holds whole cases is summarised on the spot, so little travels back."""
+    batch, start = block.batch, block.batch.replicates.start
+    sampled = {name for name in block.wanted & {"monthly", "at_age"} if start < block.kept(name)}
+    records = simulate(batch, block.cohort, sampled, first_masses="shown" in block.wanted and start == 0)
+
+    def by_case(values: Array) -> Array:
+        return values.reshape(*values.shape[:-1], batch.cases, -1)
+
+    sample: Tables = {}
+    for table in ("yearly", *sampled):
+        if (kept := block.kept(table) - start) > 0:
+            sample[table] = {
+                name: by_case(values)[..., :kept] for name, values in records.tables[table].items()
+            }
+    yearly = {name: by_case(values) for name, values in records.tables["yearly"].items()}
+    scores = risk.score(yearly, block.periods, block.b_lim, block.b_rebuild)
+    flags = {warning: by_case(years).sum(axis=1) for warning, years in records.flags.items()}
+    scores.by_replicate = {name: values.copy() for name, values in scores.by_replicate.items()}  # Not views.
+    piece = Piece(scores, sample, flags, records.first_masses)
+    return _summarise(block, [piece]) if block.whole else piece
+
+
+def _summarise(block: Block, pieces: list[Piece]) -> Summary:
+    """Empties the pieces' samples as it goes, to keep memory down."""
+    replicates, scores = block.batch.setup.replicates, risk.Scores.joined([piece.scores for piece in pieces])
+    summary = Summary(block.indices, defaultdict(dict), {})
+    pooled: dict[str, Array] = {}
+    for table, columns in pieces[0].sample.items():
+        for name in list(columns):
+            parts = [piece.sample[table].pop(name) for piece in pieces if table in piece.sample]
+            values = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+            if name == "catch_target" and np.array_equal(values, pooled["catch"]):  # As under any F rule.
+                done = summary.tables[table]
+                done |= {name + suffix: done["catch" + suffix] for suffix in _suffixes(name, replicates)}
+            else:
+                summary.tables[table] |= _bands(name, values, replicates)
+            if table != "yearly":
+                continue
+            if name in ("ssb", "catch"):
+                pooled[name] = values
+            if "replicates" in block.wanted:
+                summary.tables["replicates"][name] = values.swapaxes(1, 2).swapaxes(0, 1)
+            if "shown" in block.wanted:
+                summary.shown[name] = values[..., :SHOWN_REPLICATES].swapaxes(1, 2).copy()
+    summary.tables["yearly"] |= {f"p_{name}": count / replicates for name, count in scores.counts.items()}
+    summary.tables["metrics"] = risk.summarise(scores, pooled, block.periods) | {"b_lim": block.b_lim}
+    if pieces[0].mass_at_age is not None:
+        summary.shown["mass_at_age"] = pieces[0].mass_at_age
+    for piece in pieces:
+        for warning, years in piece.flags.items():
+            summary.flags[warning] = summary.flags.get(warning, 0) + years
+    return summary
+
+
+def _suffixes(name: str, replicates: int) -> list[str]:
+    """Name the median over replicates and, if there are several, the quantiles that go beside it."""
+    if replicates == 1 or name in _MEDIAN_ONLY:
+        return [""]
+    return ["", "_p05", "_p25", "_p75", "_p95"] if name in _WITH_QUARTILES else ["", "_p05", "_p95"]
+
+
+def _bands(name: str, values: Array, replicates: int) -> dict[str, Array]:
+    if values.strides[-1] == 0:  # One value stands for all the replicates.
+        values = values[..., :1]
+    suffixes = _suffixes(name, replicates)
+    found = quantiles(values, [_LEVELS[suffix] for suffix in suffixes])
+    return {name + suffix: column for suffix, column in zip(suffixes, found, strict=True)}

@@ -1,0 +1,113 @@
+"""A projection's tables and warnings, put together from its blocks' summaries."""
+
+from collections import defaultdict
+from collections.abc import Sequence, Set
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishsim.analysis.projection.kind import Projection
+from fishsim.analysis.projection.summaries import Summary, summaries
+from fishsim.analysis.risk import COLLAPSE
+from fishsim.analysis.study import Case, Outcome, labelled, name_cases
+from fishsim.arrays import Array
+from fishsim.errors import FishsimError
+from fishsim.simulation.execution.workers import Execution
+from fishsim.simulation.records import STATES
+from fishsim.simulation.setup import Setup
+
+MOST_ROWS = 5_000_000
+_FIRST_YEARLY = ("year", *STATES, "reference_growth", "catch", "catch_target", "f", "shortfall")
+
+
+def tabulate(cases: Sequence[Case], execution: Execution) -> Outcome:
+    kinds = [case.analysis for case in cases if isinstance(case.analysis, Projection)]
+    return project(cases, execution, {name for kind in kinds for name in kind.tables})
+
+
+def project(cases: Sequence[Case], execution: Execution, wanted: Set[str] = frozenset()) -> Outcome:
+    """Simulate the cases. `wanted` names the optional tables."""
+    names = ["yearly", "metrics", *sorted(wanted)]
+    for name in names:
+        _check_size(name, cases)
+    frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    flags: dict[str, Array] = defaultdict(lambda: np.zeros(len(cases)))
+    shown: dict[int, dict[str, Array]] = {}
+    for summary in summaries(cases, execution, wanted):
+        for name in names:
+            frames[name].append(_frame(name, summary, cases[summary.indices[0]].setup))
+        for warning, years in summary.flags.items():
+            flags[warning][summary.indices] += years
+        for position, index in enumerate(summary.indices if summary.shown else ()):
+            shown[index] = {name: values[..., position] for name, values in summary.shown.items()}
+
+    tables = {name: labelled(pd.concat(frames[name]), cases) for name in names}
+    labels = list(cases[0].labels)
+    rest = [name for name in tables["yearly"] if name not in (*labels, *_FIRST_YEARLY)]
+    tables["yearly"] = tables["yearly"].reindex(columns=[*labels, *_FIRST_YEARLY, *rest])
+    return Outcome(cases, tables, _warnings(cases, flags, tables), {"shown": shown})
+
+
+def _axes(table: str, setup: Setup) -> dict[str, Any]:
+    """Return the values along each axis of a table's arrays, before that of the cases."""
+    years, steps = np.arange(setup.start_year, setup.span.stop + 1), setup.steps_per_year
+    axes: dict[str, dict[str, Any]] = {
+        "metrics": {},
+        "yearly": {"year": years},
+        "monthly": {"step": np.arange(setup.years * steps + 1)},
+        "at_age": {"year": years, "age": setup.stock.ages},
+        "replicates": {"replicate": range(1, setup.replicates + 1), "year": years},
+    }
+    return axes[table]
+
+
+def _check_size(table: str, cases: Sequence[Case]) -> None:
+    rows = sum(prod(map(len, _axes(table, case.setup).values())) for case in cases)
+    if rows > MOST_ROWS:
+        cause = f"The {table} table would have {rows:,} rows, and the limit is {MOST_ROWS:,}."
+        raise FishsimError(cause, "Use fewer cases, years or replicates, or leave it out of analysis.tables.")
+
+
+def _frame(table: str, summary: Summary, setup: Setup) -> pd.DataFrame:
+    """Return long rows, indexed by the number of their case. Flows are blank in the final state's row."""
+    axes = {"case": summary.indices, **_axes(table, setup)}
+    grids = np.meshgrid(*axes.values(), indexing="ij")
+    columns = {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
+    index = columns.pop("case")
+    if table == "monthly":
+        elapsed, step = np.divmod(columns.pop("step"), setup.steps_per_year)
+        year = setup.start_year + elapsed
+        columns = {"year": year, "month": step + 1, "time": year + step / setup.steps_per_year}
+    for name, values in summary.tables[table].items():
+        padded, by_case = np.full(grids[0].shape, np.nan), np.moveaxis(values, -1, 0)
+        padded[tuple(map(slice, by_case.shape))] = by_case
+        columns[name] = padded.ravel()
+    return pd.DataFrame(columns, index=index)
+
+
+def _warnings(cases: Sequence[Case], flags: dict[str, Array], tables: dict[str, pd.DataFrame]) -> list[str]:
+    found, metrics = [], tables["metrics"]
+    rows = np.cumsum([0, *(case.setup.years + 1 for case in cases[:-1])])
+    first_biomass = tables["yearly"]["biomass"].to_numpy()[rows]
+    for warning, counts in sorted(flags.items()):
+        affected = [case for case, count in zip(cases, counts, strict=True) if count]
+        total = sum(case.setup.years * case.setup.replicates for case in affected)
+        unit = "replicate-years" if any(case.setup.replicates > 1 for case in affected) else "years"
+        found.append(f"{warning} in {counts.sum():,.0f} of {total:,} {unit}{name_cases(affected, cases)}.")
+    if empty := [case for case, biomass in zip(cases, first_biomass, strict=True) if not biomass]:
+        found.append(
+            f"There are no fish at the start{name_cases(empty, cases)}. An equilibrium is empty where "
+            "recruits do not replace themselves: lower stock.initial.f, or give numbers."
+        )
+    collapses = metrics["prob_collapse"].to_numpy() * (first_biomass > 0)
+    if collapsed := [case for case, share in zip(cases, collapses, strict=True) if share]:
+        count = collapses @ np.array([case.setup.replicates for case in cases])
+        total = sum(case.setup.replicates for case in collapsed)
+        often = f", in {count:,.0f} of {total:,} replicates" if total > len(collapsed) else ""
+        found.append(
+            f"The stock collapsed to {100 * COLLAPSE:g} % of its first SSB or less{often}"
+            f"{name_cases(collapsed, cases)}."
+        )
+    return found

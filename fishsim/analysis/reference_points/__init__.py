@@ -1,0 +1,1 @@
+"""Fmsy and its kin."""

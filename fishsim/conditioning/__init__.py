@@ -1,0 +1,1 @@
+"""From a stock assessment to a commented scenario that runs."""

@@ -1,0 +1,122 @@
+"""Reference growth that keeps a stock's recent mean masses, and varies as its true masses have.
+
+The state-space fit gives K and the variability. The mean is then set age by age, from the linear year of
+growth in the cube root of mass: x' = φ x + (1 − φ) A / K, with φ = exp(−K / 3).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishsim.arrays import Array, Value
+from fishsim.conditioning.recent import Recent
+from fishsim.data.assessments.assessment import Assessment
+from fishsim.data.assessments.reconcile import spans
+from fishsim.errors import FishsimError
+from fishsim.fitting.state_space.estimates import StateSpaceFit, fit_state_space
+from fishsim.fitting.state_space.survey import FEWEST_YEARS
+from fishsim.roots import falling_root
+
+_CLOSE = 0.05
+"""The share by which the mean trajectory may miss a mean mass without a warning."""
+_TIMES = (np.arange(96)[:, None] + 0.5) / 96
+
+
+@dataclass(frozen=True)
+class Calibration:
+    fit: StateSpaceFit
+    reference_growth: float
+    last_reference_growth: float
+    """That of the year before the start, as far from the mean as the fit's is from its own recent mean."""
+    t0: float
+    age_offsets: dict[int, float]
+    catch_mass_factor: pd.Series
+    starting_mass: pd.Series
+    warnings: list[str]
+
+    @property
+    def catabolism(self) -> float:
+        return self.fit.catabolism.estimate
+
+
+def calibrate(recent: Recent, mortality: pd.Series, catabolism: float | None) -> Calibration:
+    """Calibrate under the total `mortality` by age, or raise a FishsimError that says why not."""
+    assessment = recent.assessment
+    true_ages = assessment.stock_mass.iloc[:, :-1]
+    if (distinct := len(true_ages.drop_duplicates())) < FEWEST_YEARS:
+        raise FishsimError(f"It takes {FEWEST_YEARS} years of different masses, and there are {distinct}.")
+    fit = fit_state_space(true_ages, catabolism=catabolism)
+    k, wanted, z = fit.catabolism.estimate, recent.mean(assessment.stock_mass), mortality.to_numpy()
+    assimilation, mass = _trajectory(wanted.to_numpy(), k, np.exp(-z[-1]))
+
+    mean = assimilation[:-1].mean()
+    if (share := np.cbrt(mass[0]) * k / max(mean, 1e-12)) >= 1:
+        raise FishsimError("The masses do not rise with age.")
+    t0 = assessment.ages[0] + 3 / k * np.log1p(-share)
+
+    yearly = fit.yearly["reference_growth"]
+    weights = np.exp(-z * _TIMES)
+    caught = (weights * _grown(mass, assimilation, k, _TIMES)).sum(axis=0) / weights.sum(axis=0)
+    warnings = [" ".join(["Stock masses:", *fit.warnings])] if fit.warnings else []
+    if missed := wanted.index[abs(mass / wanted - 1) > _CLOSE].tolist():
+        warnings.append(
+            f"The mean stock mass at age {spans(missed)} is below what even starving fish would fall to from "
+            "the age before, so the modelled mass is higher."
+        )
+    return Calibration(
+        fit=fit,
+        reference_growth=mean - k,
+        last_reference_growth=max(mean + yearly.iloc[-1] - yearly.tail(recent.count).mean(), 0.0) - k,
+        t0=t0,
+        age_offsets=dict(zip(assessment.ages[:-1], (assimilation[:-1] - mean).round(5), strict=True)),
+        catch_mass_factor=recent.mean(assessment.catch_mass) / caught,
+        starting_mass=_starting_mass(assessment, fit),
+        warnings=warnings,
+    )
+
+
+def _grown(mass: Value, assimilation: Value, k: float, years: Value = 1.0) -> Value:
+    limit = assimilation / k
+    return (limit + (np.cbrt(mass) - limit) * np.exp(-k / 3 * years)) ** 3
+
+
+def _trajectory(wanted: Array, k: float, survival: float) -> tuple[Array, Array]:
+    """Return A_RF at each age, and the masses that it gives: the wanted ones, wherever fish can reach them.
+
+    The last true age and the plus group share the A_RF at which newcomers and survivors mix to its mass.
+    """
+    kept = np.exp(-k / 3)
+    mass, assimilation = [wanted[0]], []
+    for target in wanted[1:-1]:
+        assimilation.append(max(k * (np.cbrt(target) - kept * np.cbrt(mass[-1])) / (1 - kept), 0.0))
+        mass.append(_grown(mass[-1], assimilation[-1], k))
+
+    def lacking(gain: Value, plus: Value) -> Array:
+        mixed = (1 - survival) * _grown(mass[-1], gain, k) + survival * _grown(plus, gain, k)
+        return np.atleast_1d(plus - mixed)
+
+    starved = (1 - survival) * mass[-1] * kept**3 / (1 - survival * kept**3)
+    plus = max(wanted[-1], starved)
+    last = falling_root(lambda gain: lacking(gain, plus), np.array([k]))[0] if plus > starved else 0.0
+    return np.array([*assimilation, last, last]), np.array([*mass, plus])
+
+
+def _starting_mass(assessment: Assessment, fit: StateSpaceFit) -> pd.Series:
+    """Return the last year's smoothed masses, scaled so that biomass and SSB stay the assessment's.
+
+    The factor is a straight line in the share of each age that spawns. Its least-squares fit, weighted by
+    biomass, has normal equations that are just those two totals.
+    """
+    year = assessment.years[-1]
+    observed, numbers = assessment.stock_mass.loc[year], assessment.numbers.loc[year]
+    smoothed = fit.smoothed.reindex(index=[year], columns=observed.index).iloc[0].fillna(observed)
+    lost = (
+        assessment.fishing_mortality * assessment.f_before_spawning
+        + assessment.natural_mortality * assessment.m_before_spawning
+    )
+    spawning = (assessment.maturity * np.exp(-lost)).loc[year]
+    line = np.column_stack([np.ones(len(observed)), spawning])
+    weight, ratio = np.sqrt((numbers * smoothed).to_numpy()), (observed / smoothed).to_numpy()
+    factor = line @ np.linalg.lstsq(line * weight[:, None], ratio * weight, rcond=None)[0]
+    return smoothed * factor.clip(ratio.min() / 1.1, ratio.max() * 1.1)

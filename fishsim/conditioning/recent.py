@@ -1,0 +1,83 @@
+"""The stock and its fishery as they have been of late."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishsim.conditioning.choices import Question, read_span
+from fishsim.data.assessments.assessment import Assessment
+from fishsim.data.assessments.reconcile import spans
+from fishsim.errors import FishsimError
+
+_MOST_SELECTIVITY = 20
+_BULK_OF_CATCH = 0.75
+
+
+def catch_at_age(assessment: Assessment) -> pd.DataFrame:
+    """Return the catch in mass that the assessment's N, F and M give by Baranov's equation."""
+    f = assessment.fishing_mortality
+    z = f + assessment.natural_mortality
+    return assessment.numbers * (f / z).fillna(0.0) * -np.expm1(-z) * assessment.catch_mass
+
+
+@dataclass(frozen=True)
+class Recent:
+    """Means by age over the last `count` years; for the fishery, over the last years that had one."""
+
+    assessment: Assessment
+    count: int
+
+    @property
+    def years(self) -> list[int]:
+        return self.assessment.years[-self.count :]
+
+    @property
+    def fished_years(self) -> list[int]:
+        return self.assessment.fished_years[-self.count :]
+
+    def mean(self, table: pd.DataFrame) -> pd.Series:
+        return table.loc[self.years].mean()
+
+    def fished_mean(self, table: pd.DataFrame) -> pd.Series:
+        return table.loc[self.fished_years].mean()
+
+    def selectivity(self, fbar: range) -> pd.Series:
+        """Return the mean of each year's F at age over its Fbar, as FLBRP and EqSim take it."""
+        f = self.assessment.fishing_mortality.loc[self.fished_years]
+        level = f[list(fbar)].mean(axis=1)
+        return f.div(level, axis=0)[level > 0].mean()
+
+    def status_quo(self, fbar: range) -> float:
+        """Return the Fbar of the last year that had a fishery."""
+        return float(self.assessment.fishing_mortality.loc[self.fished_years[-1], fbar].mean())
+
+    def discard_mass_factor(self) -> pd.Series | None:
+        """Return the factor that keeps the discards' mean share of the catch in mass, if that is known."""
+        stock, landed = self.assessment, self.assessment.landed_share
+        assert landed is not None
+        if stock.discard_mass is not None:
+            discarded = (1 - landed) * stock.discard_mass
+        elif stock.landings_mass is not None:
+            discarded = (stock.catch_mass - landed * stock.landings_mass).clip(lower=0)
+        else:
+            return None
+        at_catch_mass = self.fished_mean(1 - landed) * self.mean(stock.catch_mass)
+        return (self.fished_mean(discarded) / at_catch_mass).where(at_catch_mass > 0, 1.0).clip(upper=50)
+
+    def fbar_question(self) -> Question[range]:
+        """Suggest the ages from the first that is well selected to that which completes most of the catch."""
+        f = self.fished_mean(self.assessment.fishing_mortality)
+        taken = self.fished_mean(catch_at_age(self.assessment)).cumsum()
+        first = (f >= f.max() / 2).idxmax()
+        last = max(min((taken >= _BULK_OF_CATCH * taken.iloc[-1]).idxmax(), f.index[-2]), first)
+        reason = "the well selected ages that give most of the catch"
+        return Question("Ages of Fbar", "--fbar", f"{first}-{last}", reason, self._read_fbar)
+
+    def _read_fbar(self, text: str) -> range:
+        ages = read_span(text, self.assessment.ages, "ages")
+        f = self.fished_mean(self.assessment.fishing_mortality)
+        if f.max() > _MOST_SELECTIVITY * f.loc[ages].mean():
+            cause = f"There is little or no F at age {spans(ages)} in {spans(self.fished_years)}."
+            raise FishsimError(cause, f"Give ages that are fished; F is highest at age {f.idxmax()}.")
+        return ages

@@ -1,0 +1,95 @@
+"""The limits, errors and rival rules of a first strategy study."""
+
+from typing import Any
+
+import numpy as np
+
+from fishsim.analysis.msy import msy
+from fishsim.conditioning.draft import Draft, significant
+from fishsim.conditioning.growth import Calibration
+from fishsim.simulation.equilibrium import equilibrium
+from fishsim.simulation.setup import Setup
+
+TRIGGER_OVER_LIMIT = 1.4
+"""ICES's usual Bpa over Blim."""
+_FAR_BEYOND = 2.0
+
+
+def suggested_f(setup: Setup, b_trigger: float) -> tuple[float, str]:
+    """Return a target F, and what it is.
+
+    With segmented recruitment the equilibrium Fmsy is often the very F at which the stock crashes, so the
+    target must also keep the equilibrium SSB above the trigger.
+    """
+    best = msy(setup)
+    grid = np.linspace(0, best.f if best else setup.fishery.max_f, 401)[1:]
+    state = equilibrium(setup, grid)
+    safe = grid[state.ssb * state.recruits >= b_trigger]
+    if 0 < len(safe) < len(grid):
+        return significant(safe[-1], 3), "the F whose equilibrium SSB is the trigger"
+    if best and best.f > 0:
+        return significant(best.f, 3), "the equilibrium Fmsy"
+    return significant(setup.stock.initial.f, 3), "the status quo, since the model has no Fmsy"
+
+
+def warn_of_extrapolation(draft: Draft, setup: Setup, f: float, highest_ssb: float) -> None:
+    state = equilibrium(setup, np.array([f]))
+    if (times := state.ssb[0] * state.recruits[0] / highest_ssb) > _FAR_BEYOND:
+        draft.warnings.append(
+            f"At the target F the SSB settles at {times:.1f} times the highest in the assessment. Nothing "
+            "here slows growth or raises M in so large a stock, so its size and catch may be too high."
+        )
+
+
+def put_errors(draft: Draft, growth: Calibration | None) -> None:
+    draft.put(
+        "observation.biomass",
+        {"sd": 0.2, "rho": 0.4},
+        "ASSUMED: the error of each year's assessment. Retrospective runs can tell its size.",
+    )
+    if growth:
+        sd = significant(growth.fit.growth.sd.estimate / 2, 2)
+        draft.put("observation.reference_growth_sd", sd, "ASSUMED: half the sd of G_RF itself.")
+    draft.put("implementation", {"sd": 0.1}, "ASSUMED: how far the fishery strays from the F or quota set.")
+
+
+def put_cases(
+    draft: Draft, growth: Calibration | None, fixed_masses: dict[str, Any], recent_a: float | None
+) -> None:
+    """Write the rivals of the hockey stick under `management`, then that rule under other assumptions."""
+    f, b_trigger = (draft.data["management"][key] for key in ("f", "b_trigger"))
+    draft.put("cases", {}, "Each case replaces the values at its keys. All see the same random draws.")
+    draft.put(
+        "cases.status quo F", {"management": {"rule": "constant_f", "f": "initial", "control": "quota"}}
+    )
+    draft.put("cases.constant F", {"management": {"rule": "constant_f", "f": f, "control": "quota"}})
+    draft.put("cases.hockey stick", {})
+    draft.put(
+        "cases.hockey stick, 20 % limit",
+        {"management.max_change": 0.2, "management.max_change_above": b_trigger},
+    )
+    if growth:
+        _put_growth_cases(draft, growth, fixed_masses)
+    if recent_a is not None:
+        why = "Recruitment stays as far from its curve as it has been of late."
+        draft.put("cases.hockey stick, recent recruitment", {"stock.recruitment.a": recent_a}, why)
+
+
+def _put_growth_cases(draft: Draft, growth: Calibration, fixed_masses: dict[str, Any]) -> None:
+    f, b_trigger = (draft.data["management"][key] for key in ("f", "b_trigger"))
+    # Of a departure seen with an error of half its sd, four fifths are real.
+    persistence = round(0.8 * max(growth.fit.growth.rho.estimate, 0.0), 2)
+    draft.put(
+        "cases.growth-aware",
+        {"management": {"rule": "growth_aware", "f": f, "b_trigger": b_trigger, "persistence": persistence}},
+    )
+    draft.put(
+        "cases.hockey stick, fixed growth",
+        {"environment": {}},
+        "Every year is a mean year. The plus group still gets heavier as its fish get older.",
+    )
+    draft.put(
+        "cases.hockey stick, fixed masses",
+        {"stock.growth": fixed_masses, "environment": {}, "fishery.catch_mass_factor": 1},
+        "The usual assumption: the recent mean masses, every year.",
+    )

@@ -1,0 +1,1 @@
+"""Stock assessments, with a module for each format."""

@@ -1,0 +1,1 @@
+"""Sizes of fish: at age, as length with mass, and at tagging."""

@@ -1,0 +1,66 @@
+"""Yearly series, such as temperatures or a stock's biomass."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fishsim.arrays import Array
+from fishsim.data.tables import names
+from fishsim.data.tables.cells import Rows
+from fishsim.data.tables.table import Source, Table, quoted, read_table
+
+
+def read_yearly(
+    source: Source,
+    columns: Sequence[str] | None = None,
+    *,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+) -> pd.DataFrame:
+    """Read `columns`, or all numeric ones, with NaN for gaps. Zero and -1 are values like any other.
+
+    If the table has a year column, it is the index, named 'year' and in rising order. `attrs` holds
+    `lines` (each row's line in the file), `notes` and `warnings`.
+    """
+    table = read_table(source, sheet=sheet, decimal=decimal)
+    year = year_column(table)
+    if columns is None:
+        values = (name for name in table.columns if name != year and table.is_numeric(name))
+        found = {name: name for name in values if name not in table.unnamed or table.positions[name] >= 0}
+        if not found:
+            raise table.error(f"There is no column of values among {quoted(table.columns)}.", "Add one.")
+    else:
+        found = {name: table.column(name) for name in ([columns] if isinstance(columns, str) else columns)}
+    frame = pd.DataFrame(
+        {name: table.numbers(column) for name, column in found.items()}, index=range(len(table))
+    )
+    rows = np.arange(len(table))
+    if year is not None:
+        years = table.years(year)
+        if (undated := np.isnan(years) & frame.notna().any(axis=1).to_numpy()).any():
+            raise table.error("This row has no year.", "Fill it in.", int(undated.argmax()), year)
+        rows = np.argsort(years, kind="stable")[: np.isfinite(years).sum()]
+        _refuse_repeats(table, years[rows], rows, year)
+        frame = frame.iloc[rows].set_axis(pd.Index(years[rows].astype(np.int64), name="year"))
+    frame.attrs = {"lines": table.lines[rows].tolist(), "notes": table.notes, "warnings": table.warnings}
+    return frame
+
+
+def year_column(table: Table) -> str | None:
+    """Find the years by the column's name, or else in a first column that plainly holds them."""
+    found = [name for name in names.best(table.columns, "year") if names.fit(name, "year") > 1]
+    found = found or [name for name in names.best(table.columns, "year") if table.holds_years(name)]
+    if found:
+        return min(found, key=lambda name: names.key(name) not in names.WORDS["year"])
+    first, *others = table.columns
+    dated = first in table.unnamed or names.key(first) in ("time", "date", "season", "t", "y", "x", "index")
+    return first if others and dated and table.holds_years(first) else None
+
+
+def _refuse_repeats(table: Table, years: Array, rows: Rows, column: str) -> None:
+    """`years` are sorted, and `rows` says where each stands."""
+    if (same := np.diff(years) == 0).any():
+        at = int(same.argmax())
+        cause = f"Year {years[at]:.0f} is also on {table.place(int(rows[at]))}."
+        raise table.error(cause, "Keep one row for each year.", int(rows[at + 1]), column)

@@ -1,0 +1,1 @@
+"""What all fits share: least squares, intervals, options and findings."""

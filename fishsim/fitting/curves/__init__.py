@@ -1,0 +1,1 @@
+"""Growth curves, the length-mass relation and textbook methods."""

@@ -1,0 +1,205 @@
+"""Growth curves fitted to single fish or to means, their ranking, and what the data leave open."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fishsim.data.sizes.at_age import Sizes
+from fishsim.errors import FishsimError
+from fishsim.fitting.core.findings import Outcome, said_of
+from fishsim.fitting.core.groups import Member, gathered, regress
+from fishsim.fitting.core.growth_file import GrowthFile, sized
+from fishsim.fitting.core.least_squares import Solution
+from fishsim.fitting.core.options import REGRESSION, WEIGHTING, Options
+from fishsim.fitting.core.samples import TooFewData, begin, weighted
+from fishsim.fitting.curves.search import Shape, best_curve, equivalent_t0
+from fishsim.text import listing, number
+
+NAMES = {
+    "von_bertalanffy": "Von Bertalanffy",
+    "gompertz": "Gompertz",
+    "logistic": "Logistic",
+    "somers": "Somers' seasonal",
+    "moreau": "Moreau's seasonal",
+}
+# An asymptote this far beyond the fitted length of the oldest fish is an extrapolation.
+_FAR_BEYOND = 1.5
+_WIDE = 2.0
+
+
+def fit_curve(model: str, sizes: Sizes, options: Options) -> Outcome:
+    options.allow([*REGRESSION, *WEIGHTING], "a growth curve")
+    outcome = begin(model, sizes)
+    shape = Shape(model, sizes.quantity == "length", sizes.unit)
+    rows = weighted(sizes.rows, options, outcome, options.log)
+    if shape.seasonal and _times_of_year(rows) == 1 and not {"c", "ts"} <= options.fix.keys():
+        outcome.warnings.append(
+            "All fish were measured at one time of their year, so the data cannot show seasons, and c and ts "
+            "were held at 0. Give ages with their fractions of a year, such as 1.25, or if they "
+            "are months or days, say so with --age-unit."
+        )
+        options = replace(options, fix={"c": 0, "ts": 0, **options.fix})
+    pooled, members = regress(outcome, rows, _solver(shape, rows, options), options)
+
+    outcome.title = f"{NAMES[model]} growth in {sizes.quantity}"
+    outcome.figures = ["fit", "residuals"]
+    outcome.labels = {"age": "Age (years)", "observed": outcome.size_label}
+    years = ["year"] if "year" in rows else []
+    outcome.tables["predicted"] = gathered(members, lambda m: m.line("age", table_ages(m.rows["age"])))
+    outcome.tables["residuals"] = gathered(members, lambda m: m.residuals(**m.rows[["age", *years]]))
+    outcome.drawn["line"] = gathered(
+        members, lambda m: m.line("age", np.linspace(m.rows["age"].min(), m.rows["age"].max(), 400))
+    )
+    for member in members:
+        _describe(outcome, shape, member)
+    for member in [pooled, *members]:
+        outcome.growth[member.group] = _growth_file(shape, member)
+    return outcome
+
+
+def rank_curves(sizes: Sizes, options: Options) -> Outcome:
+    """Fit every curve that the data can carry, and report the one with the lowest AICc in full."""
+    options.allow({*REGRESSION, *WEIGHTING} - {"fix", "free", "share"}, "the ranking of curves")
+    rows = weighted(sizes.rows, options, begin("", sizes), options.log)
+    models = ["von_bertalanffy", "gompertz", "logistic", *(["somers"] if _times_of_year(rows) > 2 else [])]
+    shapes = [Shape(model, sizes.quantity == "length", sizes.unit) for model in models]
+    fits = {
+        shape: _solver(shape, rows, options)(rows) for shape in shapes if len(rows) > 6 or not shape.seasonal
+    }
+    ranking = pd.DataFrame(
+        [
+            (shape.model, len(fit.at), fit.values[shape.asymptote], fit.rss, fit.aicc)
+            for shape, fit in fits.items()
+        ],
+        columns=["model", "parameters", shapes[0].asymptote, "rss", "aicc"],
+    ).sort_values(["aicc", "rss"], ignore_index=True)
+    ranking["delta_aicc"] = ranking["aicc"] - ranking["aicc"].min()
+    support = np.exp(-ranking["delta_aicc"] / 2)
+    ranking["aicc_weight"] = support / support.sum(min_count=1)
+
+    outcome = fit_curve(ranking["model"][0], sizes, options)
+    outcome.tables = {"ranking": ranking, **outcome.tables}
+    ages = np.linspace(rows["age"].min(), rows["age"].max(), 400)
+    outcome.drawn["curves"] = pd.DataFrame(
+        {"age": ages, **{NAMES[shape.model]: shape.size_at(fit.values, ages) for shape, fit in fits.items()}}
+    )
+    outcome.figures.insert(1, "curves")
+    rivals = ranking["model"][1:][ranking["delta_aicc"][1:] < 2]
+    verdict = (
+        "the lowest AICc"
+        if ranking["aicc"].notna().any()
+        else "the lowest RSS; the data are too few for AICc"
+    )
+    close = f" Within 2 of it, and so about as good: {listing(rivals)}." if len(rivals) else ""
+    pooled = " for all groups together" if outcome.groups else ""
+    outcome.findings.insert(0, f"Of {len(ranking)} curves{pooled}, {outcome.model} has {verdict}.{close}")
+    return outcome
+
+
+def table_ages(ages: pd.Series) -> np.ndarray:
+    """Return the observed ages if they are few, or else round ones within their range."""
+    distinct = pd.unique(ages)
+    if len(distinct) <= 25:
+        return np.sort(distinct).astype(float)
+    span = np.ptp(distinct)
+    step = 1.0 if span > 5 else 0.25 if span > 1 else span / 10
+    return np.arange(math.ceil(distinct.min() / step), math.floor(distinct.max() / step) + 1) * step
+
+
+def require_ages(rows: pd.DataFrame, parameters: int) -> None:
+    ages = rows["age"].nunique()
+    if len(rows) < parameters or ages < min(2, parameters):
+        cause = f"{len(rows):,} size(s) at {ages} age(s) cannot give {parameters} parameters."
+        raise TooFewData(cause, "Add fish of other ages, or hold parameters with --fix, as in --fix t0=0.")
+
+
+def _times_of_year(rows: pd.DataFrame) -> int:
+    return len(np.unique(np.round(pd.unique(rows["age"]) * 200) % 200))
+
+
+def _solver(shape: Shape, rows: pd.DataFrame, options: Options) -> Callable[[pd.DataFrame], Solution]:
+    parameters = shape.parameters(rows["age"].to_numpy(), rows["size"].max())
+    fixed = options.fixed(parameters, shape.held)
+    if fixed.get("c") == 0 and not fixed.get("c_rise"):
+        fixed.setdefault("ts", 0.0)
+    if fixed.get(shape.asymptote, math.inf) < rows["size"].median() / 2:
+        cause = f"{shape.asymptote} is fixed at {fixed[shape.asymptote]:g} {shape.unit}, far below the data."
+        raise FishsimError(cause, f"Give it in {shape.unit}, or with its unit.")
+
+    def solve(part: pd.DataFrame) -> Solution:
+        require_ages(part, len(parameters) - len(fixed))
+        ages, values, weights = (part[name].to_numpy(float) for name in ("age", "size", "weight"))
+        return best_curve(shape, ages, values, weights, fixed, options.log)
+
+    return solve
+
+
+def _describe(outcome: Outcome, shape: Shape, member: Member) -> None:
+    group, values = member.group, member.values
+    names = [shape.asymptote, shape.rate, shape.origin, *(["c", "ts"] if shape.seasonal else [])]
+    estimates = listing(f"{name} is {outcome.quote(name, group)}" for name in names)
+    outcome.findings.append(said_of(group, f"{estimates}."))
+    if member.solution.dof > 0 and (warning := doubts(outcome, shape, member, [*names, *shape.held])):
+        outcome.warnings.append(said_of(group, warning))
+    if shape.model == "somers" and outcome.row("t0", group)["status"] != "fixed":
+        others = [number(root) for root in equivalent_t0(values) if abs(root - values["t0"]) > 1e-6]
+        if others:
+            outcome.notes.append(
+                said_of(group, f"With c above 1, t0 = {' or '.join(others)} gives the same curve.")
+            )
+    if not shape.sigmoid and values["t0"] > 0 and not outcome.undetermined(["t0"], group):
+        outcome.notes.append(
+            said_of(group, f"The curve is negative below t0 = {number(values['t0'], 3)} years.")
+        )
+
+
+def doubts(outcome: Outcome, shape: Shape, member: Member, names: list[str]) -> str | None:
+    """Say which parameters the data determine poorly or not at all, and what they do show."""
+    group, power = member.group, 1 if shape.in_length else 3
+    ends = member.line("age", member.rows["age"].agg(["min", "max"]).to_numpy(float), shape.size_at)
+    top, rate = outcome.row(shape.asymptote, group), outcome.row(shape.rate, group)
+    if missing := outcome.undetermined(names, group):
+        bounds = listing(f"{name} is {outcome.quote(name, group)}" for name in missing)
+        trouble = f"These data cannot determine {listing(missing)}: {bounds}."
+    elif top["upper"] > _WIDE**power * top["lower"] or rate["upper"] > _WIDE**2.5 * rate["lower"]:
+        trouble = (
+            f"These data determine {shape.asymptote} and {shape.rate} poorly; "
+            "quote them with their intervals."
+        )
+    elif top["status"] != "fixed" and top["estimate"] > _FAR_BEYOND**power * ends["fitted"].iloc[-1]:
+        trouble = (
+            f"{shape.asymptote} lies far beyond the oldest fish, so it depends on the shape of the curve."
+        )
+    elif member.rows["age"].nunique() <= 3 and top["status"] != "fixed":
+        trouble = f"Any curve passes through three ages, so {shape.asymptote} depends on the one chosen."
+    else:
+        return None
+    shown = " to ".join(
+        f"{number(row.fitted, 3)} ± {number(row.upper - row.fitted, 2)} {shape.unit} at age "
+        f"{number(row.age, 3)}"
+        for row in ends.itertuples()
+    )
+    if missing and set(missing) <= {"c", "ts"}:
+        return f"{trouble} They show no clear season; --model von_bertalanffy needs none."
+    mend = f"add younger and older fish, or hold a parameter, as in --fix {shape.asymptote}=VALUE"
+    return f"{trouble} The curve holds for the ages seen, from {shown}. To go beyond them, {mend}."
+
+
+def _growth_file(shape: Shape, member: Member) -> GrowthFile:
+    values = member.values
+    listed = [parameter.name for parameter in shape.parameters(np.ones(1), 1.0)]
+    block: dict[str, object] = {"model": shape.model, **{name: values[name] for name in listed}}
+    block[shape.asymptote] = sized(values[shape.asymptote], shape.unit)
+    if shape.seasonal:
+        block["ts"] = values["ts"] % 1
+    youngest, oldest = member.rows["age"].agg(["min", "max"])
+    comments = [f"Fitted to ages {youngest:.3g} to {oldest:.3g}."]
+    if shape.seasonal:
+        comments.append("ts counts from the fish's birthday, which in a scenario is 1 January.")
+    if member.block.log:
+        factor = math.exp(np.var(member.errors) / 2)
+        comments.append(f"This is the median size. The mean is about {factor:.4g} times as large.")
+    return GrowthFile(block, comments=comments)

@@ -1,0 +1,81 @@
+"""The relation mass = a × length^b."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from fishsim.arrays import Array, Value
+from fishsim.data.sizes.length_mass import LengthMass
+from fishsim.fitting.core.findings import Outcome, said_of
+from fishsim.fitting.core.groups import gathered, regress
+from fishsim.fitting.core.growth_file import GrowthFile
+from fishsim.fitting.core.least_squares import Block, Parameter, Problem, Solution, Values
+from fishsim.fitting.core.options import REGRESSION, Options
+from fishsim.fitting.core.samples import TooFewData
+
+
+def fit_length_mass(fish: LengthMass, options: Options) -> Outcome:
+    options.allow(REGRESSION, "the length-mass relation")
+    outcome = Outcome("length_mass", "mass", fish.mass_unit, notes=[*fish.notes], warnings=[*fish.warnings])
+    pooled, members = regress(outcome, fish.rows, lambda rows: _solve(rows, options), options)
+    outcome.title, outcome.figures = "Mass at length", ["fit", "residuals"]
+    outcome.labels = {"length": f"Length ({fish.length_unit})", "observed": outcome.size_label}
+    outcome.details["length_unit"] = fish.length_unit
+    outcome.tables["residuals"] = gathered(members, lambda m: m.residuals(length=m.rows["length"]))
+    outcome.drawn["line"] = gathered(
+        members, lambda m: m.line("length", np.linspace(m.rows["length"].min(), m.rows["length"].max(), 200))
+    )
+    for member in members:
+        group, b = member.group, outcome.row("b", member.group)
+        estimates = f"a is {outcome.quote('a', group)} and b is {outcome.quote('b', group)}"
+        shape = (
+            "" if math.isnan(b["se"]) else " They keep their shape as they grow, for all that the data show."
+        )
+        if b["lower"] > 3 or b["upper"] < 3:
+            shape = f" Larger fish are {'plumper' if b['lower'] > 3 else 'slimmer'} than small ones."
+        units = f"for {fish.mass_unit} and {fish.length_unit}"
+        outcome.findings.append(said_of(group, f"{estimates}, {units}.{shape}"))
+        if b["upper"] - b["lower"] > 1:
+            warning = "These data determine b poorly. Add fish of other lengths, or use --fix b=3."
+            outcome.warnings.append(said_of(group, warning))
+    for member in [pooled, *members]:
+        comment = "This is no growth law by itself. Copy length_mass into a scenario's stock.growth."
+        block = {"length_mass": _block(member.solution, member.values, fish, member.errors)}
+        outcome.growth[member.group] = GrowthFile(block, comments=[comment])
+    return outcome
+
+
+def relation_of(fish: LengthMass, rows: pd.DataFrame) -> dict[str, object]:
+    """Return the `length_mass` block of these fish, fitted on the log scale."""
+    solution = _solve(rows, Options(error="lognormal"))
+    return _block(solution, solution.values, fish, solution.errors[0])
+
+
+def _block(
+    solution: Solution, values: dict[str, float], fish: LengthMass, errors: Array
+) -> dict[str, object]:
+    """A stock's biomass needs the mean mass at length, whereas a fit to logs gives the median."""
+    to_mean = math.exp(np.mean(errors**2) / 2) if solution.problem.blocks[0].log else 1.0
+    return {
+        "a": values["a"] * to_mean,
+        "b": values["b"],
+        "mass_unit": fish.mass_unit,
+        "length_unit": fish.length_unit,
+    }
+
+
+def _mass(values: Values, length: Array) -> Value:
+    return values["a"] * length ** values["b"]
+
+
+def _solve(rows: pd.DataFrame, options: Options) -> Solution:
+    length, mass = rows["length"].to_numpy(float), rows["mass"].to_numpy(float)
+    parameters = [Parameter("a", 1e-60, 1e40, log=True), Parameter("b", -10.0, 15.0)]
+    fixed = options.fixed(parameters)
+    if np.ptp(length) == 0 and not fixed:
+        raise TooFewData("Fish of one length cannot give both a and b.", "Add other fish, or use --fix b=3.")
+    x, y = np.log(length), np.log(mass)
+    b = fixed.get("b", float(np.cov(x, y)[0, 1] / x.var(ddof=1)) if np.ptp(x) else 3.0)
+    block = Block(_mass, length, y if options.log else mass, np.ones(len(rows)), options.log, smooth=True)
+    return Problem([block], parameters, fixed).solve([{"a": math.exp(np.mean(y - b * x)), "b": b}])

@@ -1,0 +1,1 @@
+"""Growth that changes by year: G_RF, and the effects of covariates."""

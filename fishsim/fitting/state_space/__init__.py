@@ -1,0 +1,1 @@
+"""Reference growth as a state-space model, which tells growth from sampling noise."""

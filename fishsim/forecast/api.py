@@ -1,0 +1,80 @@
+"""`fishsim.forecast_mass` and its result."""
+
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
+
+from fishsim.errors import FishsimError, suggest
+from fishsim.fitting.state_space.predict import predict
+from fishsim.fitting.state_space.survey import prepare
+from fishsim.forecast.findings import Outcome
+from fishsim.forecast.hindcast import hindcasts
+from fishsim.results import Results, reporter
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_YEARS = 50
+
+
+class MassForecast(Results):
+    """A DataFrame of `year`, `age`, `mass`, `lower` and `upper`. What is made from it is a plain DataFrame.
+
+    `tables` holds the other DataFrames by the name of their file. `findings` and `warnings` are sentences.
+    """
+
+    _metadata: ClassVar[list[str]] = [*Results._metadata, "_outcome"]
+    _command = "forecast"
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome.tables["forecast"], copy=True)
+        self._outcome, self.tables, self.warnings = outcome, outcome.tables, outcome.warnings
+
+    @property
+    def findings(self) -> list[str]:
+        return self._outcome.findings
+
+    def plot(self, name: str = "forecast") -> "Figure":
+        """Return the figure 'forecast' or, if one was asked for, 'hindcast'."""
+        figures = reporter("forecast").FIGURES
+        if name not in figures:
+            raise FishsimError(f"There is no figure '{name}'.", suggest(name, figures))
+        if name not in self.tables:
+            raise FishsimError("This forecast has no hindcast.", "Ask for one with hindcast=True.")
+        return figures[name](self._outcome)
+
+    def _default_folder(self) -> Path:
+        return Path("outputs", "forecast")
+
+    def _report(self) -> Any:
+        return reporter("forecast").build(self._outcome)
+
+
+def forecast_mass(
+    table: pd.DataFrame,
+    years: int = 1,
+    *,
+    counts: pd.DataFrame | None = None,
+    se: pd.DataFrame | None = None,
+    covariates: pd.DataFrame | None = None,
+    hindcast: bool = False,
+    unit: str | None = None,
+) -> MassForecast:
+    """Forecast mass at age for the `years` after the last row of a table of years by ages.
+
+    The result is in the table's unit, which `unit` names in figures. `mass` is the median, and `lower` and
+    `upper` hold the value that will be observed with probability 0.9. NaN, zero and negative cells are gaps.
+
+    `counts` (fish weighed) and `se` (standard errors) are laid out like the table. `covariates` has years as
+    its index: year y's values act on growth from y to y + 1, and those after the table are taken as known.
+    `hindcast` also tests the method on the table's own last years, against the three-year mean.
+    """
+    if isinstance(years, bool) or not isinstance(years, Integral) or not 1 <= int(years) <= _MOST_YEARS:
+        mend = f"Give how many years ahead, as a whole number from 1 to {_MOST_YEARS}."
+        raise FishsimError(f"Cannot forecast {years!r} years.", mend, key=("years",))
+    survey = prepare(table, counts, se, covariates)
+    tests = hindcasts(survey, counts, se) if hindcast else None
+    prediction = predict(survey, years)
+    return MassForecast(Outcome(survey, prediction, tests, unit))

@@ -1,0 +1,151 @@
+"""The base of every block of a scenario.
+
+A part holds validated parameters and the behaviour that goes with them. Interchangeable parts form a
+family: a base class, and subclasses that each give `model` (or the family's own tag) a default.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    TypeAdapter,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import core_schema
+
+from fishsim import units
+from fishsim.errors import FishsimError, suggest
+
+
+class Part(BaseModel):
+    """A block of a scenario."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, serialize_by_alias=True)
+
+    per_lane: ClassVar[tuple[str, ...]] = ()
+    """Numeric fields that the behaviour also accepts as arrays over lanes, so that cases share arrays."""
+
+    derived: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """For a field that stands in place of others, those others. They are not written out beside it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in given:
+                if key not in known:
+                    stray = given[key] is None and str(key)[:1].isdigit()  # As {f: 0,5} leaves a key 5.
+                    mend = (
+                        "Write numbers with a decimal point, and no comma." if stray else suggest(key, known)
+                    )
+                    raise FishsimError(f"Unknown key '{key}'.", mend, key=(key,))
+        return given
+
+    @classmethod
+    def built_in(cls) -> bool:
+        """Whether the class is fishsim's own, and so holds nothing but its fields."""
+        return cls.__module__.startswith("fishsim.")
+
+    def as_data(self) -> dict[str, Any]:
+        """Return plain data that reads back as this part, with every default filled in."""
+        given = {
+            name: value for name in type(self).model_fields if (value := getattr(self, name)) is not None
+        }
+        hidden = {other for name in given for other in self.derived.get(name, ())}
+        fields = type(self).model_fields
+        return {
+            fields[name].alias or name: _as_data(value) for name, value in given.items() if name not in hidden
+        }
+
+    def one_of(self, *names: str) -> str:
+        """Return the one of these fields that is given, and refuse none or several."""
+        given = [name for name in names if getattr(self, name) is not None]
+        if len(given) != 1:
+            found = " and ".join(given) or "none"
+            raise FishsimError(f"Needs exactly one of {', '.join(names)}; found {found}.", "Give one.")
+        return given[0]
+
+
+def _as_data(value: Any) -> Any:
+    if isinstance(value, Part):
+        return value.as_data()
+    if isinstance(value, Mapping):
+        return {key: _as_data(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_as_data(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+class Family:
+    """Annotation that picks a subclass of `base` by its tag, as in `{model: ricker, ...}`.
+
+    `shorthand` may first rewrite a terse value, such as a bare number, as a block;
+    `terse` is the JSON schema of what it accepts. A block without the tag is the member `default`.
+    """
+
+    def __init__(
+        self,
+        base: type[Part],
+        tag: str = "model",
+        shorthand: Callable[[Any, ValidationInfo], Any] | None = None,
+        terse: Sequence[dict[str, Any]] = (),
+        default: str | None = None,
+    ) -> None:
+        self.default = default
+        self.base, self.tag, self.shorthand, self.terse = base, tag, shorthand, terse
+
+    def members(self) -> dict[str, type[Part]]:
+        """Return fishsim's own subclasses by name. A scenario is data, so it cannot name any other."""
+        found = {
+            field.default: member
+            for member in _descendants(self.base)
+            if member.built_in()
+            and (field := member.model_fields.get(self.tag))
+            and isinstance(field.default, str)
+        }
+        return dict(sorted(found.items()))
+
+    def validate(self, given: Any, info: ValidationInfo) -> Part:
+        if self.shorthand and not isinstance(given, self.base):
+            given = self.shorthand(given, info)
+        if isinstance(given, self.base):
+            return given
+        members = self.members()
+        if not isinstance(given, Mapping):
+            mend = f"Write {{{self.tag}: NAME, ...}}, where NAME is one of: {', '.join(members)}."
+            raise FishsimError(f"Expected a block of keys, found {units.describe(given)}.", mend)
+        if self.tag not in given and self.default is None:
+            for key in given:
+                if get_close_matches(str(key).lower(), [self.tag]):
+                    raise FishsimError(f"Unknown key '{key}'.", f"Did you mean '{self.tag}'?", key=(key,))
+            raise FishsimError(f"The key '{self.tag}' is missing.", f"Add one of: {', '.join(members)}.")
+        name = given.get(self.tag, self.default)
+        if not isinstance(name, str) or name not in members:
+            cause = f"Unknown {self.tag} {units.describe(name)}."
+            raise FishsimError(cause, suggest(name, members), key=(self.tag,))
+        return members[name].model_validate(given, context=info.context)
+
+    def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        dump = core_schema.plain_serializer_function_ser_schema(
+            lambda part, info: part.model_dump(mode=info.mode, exclude_none=info.exclude_none), info_arg=True
+        )
+        return core_schema.with_info_plain_validator_function(self.validate, serialization=dump)
+
+    def __get_pydantic_json_schema__(self, _: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        members: list[Any] = [TypeAdapter(member).core_schema for member in self.members().values()]
+        blocks = handler(core_schema.union_schema(members))
+        return {"anyOf": [*blocks.get("anyOf", [blocks]), *self.terse]}
+
+
+def _descendants(base: type[Part]) -> Iterator[type[Part]]:
+    for child in base.__subclasses__():
+        yield child
+        yield from _descendants(child)

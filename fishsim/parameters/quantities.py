@@ -1,0 +1,88 @@
+"""The types of a scenario's values: numbers with their units and limits, and lists by age."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    WrapValidator,
+)
+
+from fishsim import units
+from fishsim.errors import FishsimError
+
+
+def _measured_in(accepted: Mapping[str, float]) -> BeforeValidator:
+    return BeforeValidator(lambda value: units.quantity(value, accepted), json_schema_input_type=float | str)
+
+
+def _biomass(value: Any, info: ValidationInfo) -> float:
+    own = units.MASS[(info.context or {}).get("biomass_unit", "kg")]
+    return units.quantity(value, {name: kg / own for name, kg in units.MASS.items()})
+
+
+def _whole(value: Any) -> int:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return value
+    number = units.quantity(value, {})
+    if number != int(number):
+        raise FishsimError(f"Expected a whole number, found {number:g}.", "Round it.")
+    return int(number)
+
+
+def at_most(limit: float) -> AfterValidator:
+    """Refuse a rate or share above `limit`, which is most often a percentage written bare."""
+
+    def check(value: float) -> float:
+        if value > limit:
+            raise FishsimError(f"{value:g} is above the limit of {limit:g}.", percent_mend(value))
+        return value
+
+    return AfterValidator(check)
+
+
+def percent_mend(value: float) -> str:
+    return f"Rates and shares are fractions: for {value:g} % write {value / 100:g} or '{value:g} %'."
+
+
+def _one_or_list(value: Any, validate: Callable[[Any], Any]) -> Any:
+    return validate(list(value) if isinstance(value, list | tuple | np.ndarray) else [value])
+
+
+_Item = TypeVar("_Item")
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Number = Annotated[float, _measured_in(units.PERCENT)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[NonNegative, at_most(1)]
+Rate = Annotated[NonNegative, at_most(15)]
+"""An instantaneous rate per year."""
+Correlation = Annotated[Number, Field(gt=-1, lt=1)]
+Mass = Annotated[float, _measured_in(units.MASS), Field(ge=0)]
+Length = Annotated[float, _measured_in(units.LENGTH), Field(ge=0)]
+Years = Annotated[float, _measured_in(units.TIME)]
+Biomass = Annotated[float, BeforeValidator(_biomass, json_schema_input_type=float | str), Field(ge=0)]
+"""Bare, it is in the scenario's unit of biomass: kg, or t where fish are counted in thousands."""
+ByAge = Annotated[
+    list[_Item],
+    Field(min_length=1),
+    WrapValidator(_one_or_list, json_schema_input_type=float | str | list[float | str]),
+]
+"""One value for all ages, or one for each from the recruit age on. Read it with `at_age`."""
+
+
+def at_age(values: Sequence[float], index: int) -> float:
+    """Return the entry `index` years past the recruit age. The last entry holds for all older fish."""
+    return values[min(index, len(values) - 1)]
+
+
+def check_ages(values: Sequence[Any], ages: range, *key: str | int, each: bool = False) -> None:
+    """Refuse a list by age that has neither a value for each age nor (unless `each`) one for all."""
+    if len(values) != len(ages) and (each or len(values) != 1):
+        cause = f"{len(values)} value(s) are given for the {len(ages)} ages {ages[0]} to {ages[-1]}."
+        raise FishsimError(cause, f"Give one for each age{'' if each else ', or one for all'}.", key=key)

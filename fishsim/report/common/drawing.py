@@ -1,0 +1,125 @@
+"""Axes, keys and labels as all of a projection's figures draw them."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from fishsim.arrays import Array
+from fishsim.report.common.runs import Run
+
+INK = "#202124"
+FAINT = "#C9CCD1"
+LIMIT_LINE: dict[str, Any] = {"color": INK, "linestyle": (0, (4, 3)), "linewidth": 1.1}
+
+Key = tuple[Artist, str]
+"""An entry of a legend."""
+
+
+def line_key(label: str, **look: Any) -> Key:
+    return Line2D([], [], **look), label
+
+
+def run_keys(runs: Sequence[Run], **look: Any) -> list[Key]:
+    return [line_key(run.label, color=run.colour, **look) for run in runs] if len(runs) > 1 else []
+
+
+def legend(figure: Figure, keys: Sequence[Key]) -> None:
+    """Put a legend below the axes, and make the figure taller by as much as it needs."""
+    if not keys:
+        return
+    room = int(figure.get_figwidth() * 13)  # In characters.
+    labels = [textwrap.fill(label, room - 12) for _, label in keys]
+    if sum(len(label) + 8 for label in labels) <= room:
+        rows = 1
+    else:
+        rows = -(-len(keys) // max(room // (max(map(len, labels)) + 7), 1))
+    columns = -(-len(keys) // rows)
+    # Matplotlib would drop a label that begins with an underscore, so the words go in afterwards.
+    drawn = figure.legend(
+        [handle for handle, _ in keys],
+        ["-"] * len(keys),
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=9,
+    )
+    for text, label in zip(drawn.get_texts(), labels, strict=True):
+        text.set_text(label)
+    figure.set_figheight(figure.get_figheight() + 0.21 * (rows + "".join(labels).count("\n")))
+
+
+def number_ticks(axis: Axis, most: int = 6) -> None:
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.12g}".replace("-", "−")))
+
+
+def year_axis(axes: Axes, runs: Sequence[Run], most: int = 9) -> None:
+    spans = [run.case.setup.span for run in runs]
+    axes.set_xlim(min(span.start for span in spans), max(span.stop for span in spans))
+    axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
+
+
+def from_zero(axes: Axes, least: float = 0.0) -> None:
+    """Show the vertical axis from zero to a little above the data, and at least to `least`."""
+    top = max(float(axes.dataLim.ymax), least)
+    top = 1.07 * top if np.isfinite(top) and top > 0 else 1.0
+    axes.set_ylim(-0.01 * top, top)
+
+
+def about_data(axes: Axes, least: float = 0.1, margin: float = 0.06) -> None:
+    """Fit the vertical axis to the data, but span `least` of their size, so that a trifle looks like one."""
+    low, high = axes.dataLim.intervaly
+    if not np.isfinite([low, high]).all():
+        return
+    half = max((0.5 + margin) * (high - low), least / 2 * max(abs(low), abs(high))) or 0.5
+    bottom = (low + high) / 2 - half
+    axes.set_ylim(max(bottom, -margin * half) if low >= 0 else bottom, (low + high) / 2 + half)
+
+
+def stairs(years: Array, values: Array) -> tuple[Array, Array]:
+    """Return a line that holds each year's flow until the next year. The last row has no flow."""
+    return np.repeat(years, 2)[1:-1], np.repeat(values[:-1], 2, axis=0)
+
+
+def overlay(axes: Axes, lines: Sequence[tuple[Array, Array, str]], width: float = 1.8) -> None:
+    """Draw lines given as x, y and colour. Those that coincide take turns, so that none is hidden."""
+    alike: list[list[tuple[Array, Array, str]]] = []
+    for line in lines:
+        twins = next((group for group in alike if _coincide(group[0], line)), None)
+        if twins is None:
+            alike.append([line])
+        else:
+            twins.append(line)
+    for group in alike:
+        for turn, (x, y, colour) in enumerate(group):
+            dashes = (4 * turn, (4, 4 * (len(group) - 1))) if turn else "-"
+            axes.plot(x, y, color=colour, linestyle=dashes, linewidth=width, solid_capstyle="butt")
+
+
+def _coincide(one: tuple[Array, Array, str], other: tuple[Array, Array, str]) -> bool:
+    return np.array_equal(one[0], other[0]) and np.allclose(
+        one[1], other[1], rtol=1e-4, atol=0, equal_nan=True
+    )
+
+
+def label_ends(axes: Axes, ends: Sequence[tuple[float, str, str]], inches: float) -> None:
+    """Write labels, given as height, text and colour, to the right of axes about `inches` tall."""
+    low, high = axes.get_ylim()
+    ordered = sorted(ends, key=lambda end: end[0])
+    places = np.array([(height - low) / (high - low) for height, _, _ in ordered])
+    sizes = np.array([(0.17 * (text.count("\n") + 1) + 0.05) / inches for _, text, _ in ordered])
+    gaps = (sizes[1:] + sizes[:-1]) / 2
+    for _ in range(40):
+        overlap = np.maximum(gaps - np.diff(places), 0) / 2
+        places[:-1] -= overlap
+        places[1:] += overlap
+        places = np.clip(places, sizes / 2, 1 - sizes / 2)
+    for place, (_, text, colour) in zip(places, ordered, strict=True):
+        axes.text(1.015, place, text, color=colour, transform=axes.transAxes, va="center", fontweight="bold")

@@ -1,0 +1,104 @@
+"""Phrases that the findings and the assumptions share."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+from fishsim.biology.noise import Noise
+from fishsim.parameters.base import Part
+from fishsim.text import number
+
+PRECAUTIONARY_RISK = 0.05
+"""The highest Prob3 that ICES calls precautionary."""
+_MOST_LISTED = 12
+
+
+def percent(share: float, signed: bool = False) -> str:
+    value = round(100 * share, 1) + 0.0
+    if value == 0 and share > 0 and not signed:
+        return "under 0.1 %"
+    return f"{value:{'+' if signed and value else ''},.1f}".removesuffix(".0").replace("-", "−") + " %"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut the middle out of a long name, since names often differ only at their ends."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"
+
+
+def unbroken(label: object) -> str:
+    """Keep a label's unit on one line."""
+    words, bracket, unit = str(label).rpartition("(")
+    short = bracket and len(unit) < 20
+    return words + bracket + (unit.replace(" ", "\N{NO-BREAK SPACE}") if short else unit)
+
+
+def mass_unit(heaviest: float) -> tuple[str, float]:
+    """Return the unit in which fish of up to this many kg are best weighed, and how many make a kg."""
+    return ("g", 1000.0) if heaviest < 2 else ("kg", 1.0)
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def values(given: Sequence[float]) -> str:
+    """List a few numbers, and give the range of many."""
+    if len(given) <= _MOST_LISTED:
+        return ", ".join(map(number, given))
+    return f"{len(given):,} values between {number(min(given))} and {number(max(given))}"
+
+
+def by_age(given: Sequence[float]) -> str:
+    return f"{number(given[0])} at all ages" if len(set(given)) == 1 else f"by age, {values(given)}"
+
+
+def noise(factor: Noise) -> str:
+    spread = (
+        f"sd {number(factor.sd)}"
+        if factor.sd is not None
+        else f"innovation sd {number(factor.innovation_sd or 0)}"
+    )
+    parts = [spread, *[f"autocorrelation {number(factor.rho)}"] * bool(factor.rho)]
+    parts.append("bias-corrected" if factor.bias_correction else "not bias-corrected")
+    if factor.last is not None:
+        parts.append(f"carrying on from a log deviation of {number(factor.last)}")
+    if factor.bias:
+        parts.append(f"lasting bias {percent(factor.bias, signed=True)}")
+    return f"a lognormal factor ({', '.join(parts)})"
+
+
+def parameters(part: Part, *without: str) -> str:
+    """Spell out any part, including one that these reports know nothing about."""
+    return _data({key: value for key, value in part.as_data().items() if key not in without})
+
+
+def others(part: Part, *described: str) -> str:
+    """Return a sentence with the values that were set in a part but are not `described`, if there are any."""
+    data = part.as_data()
+    rest = {key: data[key] for key in data if key in part.model_fields_set and key not in described}
+    rest = {key: value for key, value in rest.items() if value not in ([], {})}
+    return f"Also: {_data(rest)}." if rest else ""
+
+
+def sentences(*parts: object) -> str:
+    """Join those that are there, so that `thing and words` may stand for a sentence."""
+    return " ".join(str(part) for part in parts if part)
+
+
+def _data(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_bracketed(item)}" for key, item in value.items() if item not in ([], {}))
+    if isinstance(value, list):
+        if value and all(map(is_number, value)):
+            return values(value)
+        return ", ".join(map(_bracketed, value)) if len(value) <= 3 else f"{len(value):,} entries"
+    return number(value) if isinstance(value, float) else shortened(str(value), 80)
+
+
+def _bracketed(value: Any) -> str:
+    return f"({_data(value)})" if isinstance(value, Mapping | list) else _data(value)

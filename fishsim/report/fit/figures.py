@@ -1,0 +1,237 @@
+"""The figures of fits to sizes: data with their curves, and residuals."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from scipy.special import ndtri
+
+from fishsim.fitting.core.findings import Outcome
+from fishsim.report.common.style import COLOURS, GREY, SEQUENTIAL, new_figure, styled
+
+_MOST_POINTS = 4000
+_MOST_PANELS = 6
+
+
+def coloured(outcome: Outcome, table: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame, Any]]:
+    """Yield each group's name, rows and colour."""
+    if "group" not in table:
+        yield None, table, COLOURS[0]
+        return
+    for group, colour in _colours(outcome).items():
+        yield group, table[table["group"] == group], colour
+
+
+def _colours(outcome: Outcome) -> dict[str, Any]:
+    count = len(outcome.groups)
+    palette = COLOURS if count <= len(COLOURS) else colormaps[SEQUENTIAL](np.linspace(0, 0.95, count))
+    return dict(zip(outcome.groups, palette, strict=False))
+
+
+def legend(figure: Figure, outcome: Outcome) -> None:
+    if colours := _colours(outcome):
+        lines = [Line2D([], [], color=colour, marker="o") for colour in colours.values()]
+        names = [name if len(name) <= 24 else f"{name[:23]}…" for name in colours]
+        figure.legend(lines, names, loc="outside right upper", ncols=1 + len(names) // 17, fontsize=9)
+
+
+def whole_ticks(*axes: Any) -> None:
+    for axis in axes:
+        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def _scatter(axes: Axes, x: pd.Series, y: pd.Series, colour: Any, shift: float = 0.0) -> None:
+    """Draw points, fainter the more there are. Of very many, draw a fixed sample."""
+    if len(x) > _MOST_POINTS:
+        chosen = np.random.default_rng(1).choice(len(x), _MOST_POINTS, replace=False)
+        x, y = x.iloc[chosen], y.iloc[chosen]
+    size, alpha = (30, 0.9) if len(x) <= 40 else (14, 0.4) if len(x) <= 600 else (7, 0.2)
+    axes.scatter(x + shift, y, size, color=colour, alpha=alpha, linewidths=0)
+
+
+def _x(outcome: Outcome) -> str:
+    return next(iter(outcome.labels))
+
+
+def _points(axes: Axes, outcome: Outcome, column: str) -> None:
+    """Draw a column of the residuals' table. Groups at the same whole ages stand side by side."""
+    x, table = _x(outcome), outcome.tables["residuals"]
+    whole = x == "age" and not (table[x] % 1).any()
+    count = max(len(outcome.groups), 1)
+    for place, (_, rows, colour) in enumerate(coloured(outcome, table)):
+        _scatter(
+            axes, rows[x], rows[column], colour, whole * min(0.1, 0.5 / count) * (place - (count - 1) / 2)
+        )
+    if whole:
+        whole_ticks(axes.xaxis)
+    axes.set_xlabel(outcome.labels[x])
+
+
+@styled
+def fit(outcome: Outcome) -> Figure:
+    figure = new_figure(7.5, 4.6)
+    axes = figure.subplots()
+    _points(axes, outcome, "observed")
+    for _, line, colour in coloured(outcome, outcome.drawn["line"]):
+        axes.fill_between(
+            line[_x(outcome)], line["lower"], line["upper"], color=colour, alpha=0.18, linewidth=0
+        )
+        axes.plot(line[_x(outcome)], line["fitted"], color=colour)
+    axes.set(ylabel=outcome.labels["observed"], title=outcome.title)
+    axes.set_ylim(0, min(axes.get_ylim()[1], 1.5 * outcome.tables["residuals"]["observed"].max()))
+    legend(figure, outcome)
+    return figure
+
+
+@styled
+def curves(outcome: Outcome) -> Figure:
+    figure = new_figure(7.5, 4.6)
+    axes, table, lines = figure.subplots(), outcome.tables["residuals"], outcome.drawn["curves"]
+    _scatter(axes, table["age"], table["observed"], GREY)
+    for name, dashes in zip(lines.columns[1:], ("-", "--", ":", "-."), strict=False):
+        axes.plot(lines["age"], lines[name], dashes, label=name)
+    axes.set(xlabel=outcome.labels["age"], ylabel=outcome.labels["observed"], title="The curves compared")
+    axes.set_ylim(bottom=0)
+    axes.legend(loc="lower right")
+    return figure
+
+
+def _residual_label(outcome: Outcome) -> str:
+    usual = "Residual (log of observed / fitted)" if outcome.details.get("error") == "lognormal" else None
+    return outcome.labels.get("residual") or usual or f"Residual ({outcome.unit})"
+
+
+@styled
+def residuals(outcome: Outcome) -> Figure:
+    table = outcome.tables["residuals"]
+    dated = "year" in table and table["year"].nunique() > 1
+    figure = new_figure(10.5 if dated else 8, 3.6)
+    first, *middle, last = figure.subplots(1, 2 + dated)
+    _points(first, outcome, "residual")
+    first.set(ylabel=_residual_label(outcome), title="Residuals")
+    for axes in middle:
+        for _, rows, colour in coloured(outcome, table):
+            _scatter(axes, rows["year"], rows["residual"], colour)
+        axes.set(xlabel="Year", ylabel=_residual_label(outcome), title="By year")
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    for axes in (first, *middle):
+        axes.axhline(0, color=GREY, linewidth=1)
+    scaled = (table["residual"] * np.sqrt(table["weight"])).to_numpy()
+    scaled = np.sort(scaled) / max(np.sqrt(np.mean(scaled**2)), 1e-300)
+    ranks = np.unique(np.linspace(0, len(scaled) - 1, _MOST_POINTS).round().astype(int))
+    _scatter(last, pd.Series(ndtri((ranks + 0.5) / len(scaled))), pd.Series(scaled[ranks]), GREY)
+    last.axline((0, 0), slope=1, color=COLOURS[1], linewidth=1)
+    last.set(xlabel="Normal quantile (sd)", ylabel="Weighted residual (sd)", title="Against the normal")
+    legend(figure, outcome)
+    return figure
+
+
+def _panels(outcome: Outcome, height: float) -> tuple[Figure, list[tuple[Axes, str, pd.DataFrame]]]:
+    """Return a panel, a title and the residuals for each of the first few groups."""
+    groups = list(coloured(outcome, outcome.tables["residuals"]))[:_MOST_PANELS]
+    figure = new_figure(8, 0.8 + height * len(groups) ** 0.75)
+    panels = figure.subplots(len(groups), sharex=True, squeeze=False)[:, 0]
+    panels[-1].set_xlabel("Year")
+    whole_ticks(panels[-1].xaxis)
+    return figure, [(axes, group or "", rows) for axes, (group, rows, _) in zip(panels, groups, strict=True)]
+
+
+@styled
+def residual_grid(outcome: Outcome) -> Figure:
+    figure, panels = _panels(outcome, 3.0)
+    limit = max(outcome.tables["residuals"]["residual"].abs().quantile(0.98), 1e-9)
+    for axes, group, rows in panels:
+        years, ages = (np.arange(rows[key].min(), rows[key].max() + 1) for key in ("year", "age"))
+        grid = rows.pivot_table("residual", "age", "year").reindex(index=ages, columns=years)
+        edges = (np.r_[values, values[-1] + 1] - 0.5 for values in (years, ages))
+        mesh = axes.pcolormesh(*edges, grid, cmap="RdBu", norm=CenteredNorm(halfrange=limit))
+        axes.set(ylabel="Age (years)", title=group or "Residuals by age and year", facecolor="#BDC1C6")
+        axes.grid(False)
+        whole_ticks(axes.yaxis)
+    figure.colorbar(
+        mesh, ax=[axes for axes, _, _ in panels], label=_residual_label(outcome), extend="both", aspect=35
+    )
+    return figure
+
+
+@styled
+def trajectories(outcome: Outcome) -> Figure:
+    figure, panels = _panels(outcome, 4.2)
+    ages = outcome.tables["residuals"]["age"]
+    palette = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0, 0.9, int(np.ptp(ages)) + 1)))
+    for axes, group, rows in panels:
+        shades = {"cmap": palette, "vmin": ages.min() - 0.5, "vmax": ages.max() + 0.5}
+        points = axes.scatter(rows["year"], rows["observed"], 13, rows["age"], linewidths=0, **shades)
+        fitted = rows.pivot_table("fitted", "year", "age").reindex(
+            range(rows["year"].min(), rows["year"].max() + 1)
+        )
+        for age, line in fitted.items():
+            axes.plot(line, color=points.to_rgba(age), linewidth=1.3)
+        axes.set(
+            ylabel=outcome.labels["observed"], title=group or "Mean length at each age, observed and fitted"
+        )
+    bar = figure.colorbar(points, ax=[axes for axes, _, _ in panels], label="Age (years)", aspect=35)
+    whole_ticks(bar.ax.yaxis)
+    return figure
+
+
+@styled
+def walford(outcome: Outcome) -> Figure:
+    figure = new_figure(6, 5.4)
+    axes = figure.subplots()
+    _points(axes, outcome, "observed")
+    for _, line, colour in coloured(outcome, outcome.drawn["line"]):
+        axes.plot(line["length"], line["fitted"], color=colour)
+    axes.axline((0, 0), slope=1, color=GREY, linewidth=1, linestyle="--", label="No growth")
+    top = outcome.drawn["line"]["length"].max()
+    axes.set(
+        xlim=(0, top), ylim=(0, top), aspect="equal", ylabel=outcome.labels["observed"], title=outcome.title
+    )
+    axes.legend(loc="lower right")
+    legend(figure, outcome)
+    return figure
+
+
+@styled
+def increments(outcome: Outcome) -> Figure:
+    figure = new_figure(8.5, 4)
+    by_size, compared = figure.subplots(1, 2)
+    for _, rows, colour in coloured(outcome, outcome.tables["residuals"]):
+        growth = rows["observed"] - rows["mark"]
+        _scatter(by_size, rows["mark"], growth / rows["time"], colour)
+        _scatter(compared, rows["fitted"] - rows["mark"], growth, colour)
+    for group, _, colour in coloured(outcome, outcome.tables["residuals"]):
+        l_inf, k = (outcome.row(name, group)["estimate"] for name in ("l_inf", "k"))
+        marks = outcome.tables["residuals"]["mark"].agg(["min", "max"]).to_numpy()
+        by_size.plot(marks, k * (l_inf - marks), color=colour)
+    compared.axline((0, 0), slope=1, color=GREY, linewidth=1)
+    unit = outcome.unit
+    by_size.set(
+        xlabel=outcome.labels["mark"], ylabel=f"Growth rate ({unit} per year)", title="Growth at length"
+    )
+    compared.set(
+        xlabel=f"Fitted growth ({unit})", ylabel=f"Observed growth ({unit})", title="Growth at liberty"
+    )
+    legend(figure, outcome)
+    return figure
+
+
+@styled
+def growth_rates(outcome: Outcome) -> Figure:
+    figure = new_figure(10, 3.4)
+    units = {"absolute": f"{outcome.unit} per year", "relative": "per year", "instantaneous": "per year"}
+    for axes, (name, unit) in zip(figure.subplots(1, 3), units.items(), strict=True):
+        for _, rows, colour in coloured(outcome, outcome.tables["growth_rates"]):
+            axes.plot((rows["age"] + rows["next_age"]) / 2, rows[name], "o-", color=colour, markersize=4)
+        axes.axhline(0, color=GREY, linewidth=1)
+        axes.set(xlabel="Age (years)", ylabel=f"Growth rate ({unit})", title=name.capitalize())
+        whole_ticks(axes.xaxis)
+    legend(figure, outcome)
+    return figure

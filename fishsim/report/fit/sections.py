@@ -1,0 +1,105 @@
+"""The report of a fit: its tables and figures, each with a note on how to read it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from fishsim.fitting.core.findings import Outcome, for_reading
+from fishsim.report.common.page import Report, Section
+from fishsim.report.fit import figures, series_figures
+from fishsim.text import number
+
+
+class Picture(NamedTuple):
+    draw: Callable[[Outcome], Figure]
+    heading: str
+    note: str
+
+
+FIGURES = {
+    "fit": Picture(
+        figures.fit, "Data and fit", "The band is the 95 % interval of the curve, not of single fish."
+    ),
+    "curves": Picture(
+        figures.curves, "All curves", "Curves that agree on the data can differ widely beyond them."
+    ),
+    "residuals": Picture(
+        figures.residuals,
+        "Residuals",
+        "A bend means that the model has the wrong shape. "
+        "A spread that grows with size calls for relative errors.",
+    ),
+    "residual_grid": Picture(
+        figures.residual_grid,
+        "Residuals by age and year",
+        "Blue fish were larger than fitted, red ones smaller; grey has no data. "
+        "A column is a year and a diagonal a year class.",
+    ),
+    "trajectories": Picture(
+        figures.trajectories, "Data and fit", "Points are observed means, and lines the fit."
+    ),
+    "walford": Picture(figures.walford, "Walford plot", "The line meets that of no growth at l_inf."),
+    "increments": Picture(
+        figures.increments,
+        "Data and fit",
+        "The line is the rate at marking; fish long at liberty fall below it.",
+    ),
+    "growth_rates": Picture(
+        figures.growth_rates, "Rates by age", "Each is drawn midway between its two ages."
+    ),
+    "reference_growth": Picture(
+        series_figures.reference_growth,
+        "Reference growth",
+        "G_RF is the relative growth rate of a 1 kg fish. The curve on the right is a normal distribution.",
+    ),
+    "effects": Picture(
+        series_figures.effects, "Effects", "Each point is a year, with the other effects taken off."
+    ),
+}
+_TABLES = {
+    "ranking": ("Curves ranked", "A delta_aicc below 2 is about as good as the best."),
+    "group_tests": (
+        "Which parameters differ",
+        "A small p_vs_none says that these parameters differ between groups; a small p_vs_all, "
+        "that others do too.",
+    ),
+    "comparison": (
+        "Models compared",
+        "All are fitted to the same rows. f, "
+        "p and explained are against the fullest model without covariates. "
+        "comparison.csv adds the estimates.",
+    ),
+    "effect_tests": ("Tests of the effects", "Each effect is tested with the others in the model."),
+    "growth_rates": ("Rates", "All three are per year."),
+    "reference_growth": ("The series", "n is the number of cohorts seen at both ends of the year."),
+    "at_age": ("By age", "Mean mass in kg, the offset added to G_RF, and the sampling error of log mass."),
+    "predicted": ("Size at age", "Fitted sizes with their 95 % intervals."),
+}
+
+
+def build(outcome: Outcome, source: str) -> Report:
+    main, *others = (
+        Section(FIGURES[name].heading, FIGURES[name].note, figure=FIGURES[name].draw(outcome), name=name)
+        for name in outcome.figures
+    )
+    tables = {
+        name: Section(*_TABLES[name], table=for_reading(name, outcome.tables[name]))
+        for name in _TABLES
+        if name in outcome.tables
+    }
+    long = [tables.pop(name) for name in ("reference_growth", "at_age", "predicted") if name in tables]
+    sections = [main, *tables.values(), *others, *long]
+    if len(outcome.parameters):
+        measures = {"RSS": outcome.rss, "AICc": outcome.aicc}
+        note = f"lower and upper bound the 95 % interval. n = {outcome.n:,}"
+        note += "".join(
+            f", {name} = {number(value, 6)}" for name, value in measures.items() if value == value
+        )
+        sections.insert(1, Section("Parameters", f"{note}.", table=outcome.parameters.reset_index()))
+    stated = " ".join(outcome.assumptions.values())
+    notes = [("Data", note) for note in outcome.notes if note.split(". ")[0] not in stated]
+    assumptions = [*outcome.assumptions.items(), *notes]
+    return Report(
+        outcome.title, outcome.findings, sections, assumptions, outcome.warnings, f"Fitted to {source}."
+    )

@@ -1,0 +1,71 @@
+"""The report of a forecast."""
+
+from fishsim.fitting.state_space.survey import spans
+from fishsim.forecast.findings import Outcome
+from fishsim.report.common.page import Report, Section
+from fishsim.report.forecast import figures
+from fishsim.text import listing
+
+FIGURES = {"forecast": figures.forecast, "hindcast": figures.hindcast}
+_SCORES = {
+    "years_ahead": "Years ahead",
+    "error": "Error",
+    "three_year_mean_error": "Error of the three-year mean",
+    "ratio": "Ratio",
+    "coverage": "Share inside the 90 % interval",
+    "years": "Years tested",
+    "years_better": "Years better",
+}
+
+
+def build(outcome: Outcome) -> Report:
+    survey, unit = outcome.survey, outcome.unit_name
+    ahead = outcome.tables["forecast_wide"]["year"]
+    headers = {
+        "age": "Age",
+        "mass": f"Forecast ({unit})",
+        "lower": "90 % from",
+        "upper": "to",
+        "three_year_mean": "Three-year mean",
+        "difference": "Difference (%)",
+    }
+    first = outcome.next_year.round({"difference": 1})[list(headers)].rename(columns=headers)
+    note = "The interval is for the mass that will be observed, sampling error included."
+    sections = [
+        Section("Mass at age", note, figure=figures.forecast(outcome), name="forecast"),
+        Section(f"Forecast for {ahead.iloc[0]}", "forecast.csv has every year ahead.", first),
+    ]
+    if outcome.hindcast is not None:
+        note = (
+            "Each year was forecast from earlier years alone. The error is the root mean square of log mass "
+            "over all ages but the youngest. A ratio below 1 favours the forecast."
+        )
+        table = outcome.tables["hindcast_scores"].round(3).rename(columns=_SCORES)
+        sections.append(Section("Hindcast", note, table, figures.hindcast(outcome), "hindcast"))
+    return Report(
+        title=f"Forecast of mass at age for {spans(ahead.to_numpy())}",
+        description=f"From {outcome.source or 'a table'}: {spans(survey.years)}, "
+        f"ages {survey.ages[0]:g} to {survey.ages[-1]:g}.",
+        findings=outcome.findings,
+        sections=sections,
+        assumptions=_assumptions(outcome),
+        warnings=outcome.warnings,
+    )
+
+
+def _assumptions(outcome: Outcome) -> list[tuple[str, str]]:
+    survey = outcome.survey
+    stated = "" if survey.stated_variance is None else ", beside the sample sizes or standard errors given"
+    assumptions = {
+        "Growth": "Each cohort grows by reference growth. Good and bad years carry over, and ages may "
+        "depart from the curve for a while or for good.",
+        "Sampling error": f"Estimated for each age{stated}.",
+        "Forecast": "The median, drawn a tenth of the way to the three-year mean.",
+        "Data": " ".join(outcome.notes),
+    }
+    if not survey.covariates.empty:
+        assumptions["Covariates"] = (
+            f"{listing(survey.covariates.columns)}. Year y's values act on growth from y to y + 1. Values "
+            "after the table are taken as known, and missing ones return towards their mean."
+        )
+    return [(topic, text) for topic, text in assumptions.items() if text]

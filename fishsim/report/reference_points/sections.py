@@ -1,0 +1,147 @@
+"""The report of a reference point analysis."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from fishsim.analysis.reference_points.kind import ReferencePoints
+from fishsim.analysis.reference_points.long_run import RISK, replicates
+from fishsim.analysis.study import Outcome
+from fishsim.report.common.assumptions import assumptions
+from fishsim.report.common.long_run_cases import (
+    Shown,
+    along_sweep,
+    featured,
+    named,
+    selection,
+    spr_names,
+    table,
+)
+from fishsim.report.common.page import Report, Section
+from fishsim.report.common.wording import counted, percent, sentences
+from fishsim.report.reference_points import figures
+from fishsim.text import listing, number
+
+_OF_THE_SCAN = ("Rule", "Errors", "Blim")
+_OF_A_PROJECTION = ("Time and units", "Replicates")
+
+
+def build(outcome: Outcome, title: str, description: str) -> Report:
+    shown = featured(outcome)
+    scanned = [one for one in shown if "scan" in one.tables]
+    findings = [
+        named(shown, one, sentences(_in_equilibrium(one), _in_the_long_run(one), _past_the_crash(one)))
+        for one in shown
+    ]
+    left_out = _OF_A_PROJECTION + (() if scanned else _OF_THE_SCAN)
+    assumed = [row for row in assumptions(outcome.cases) if not row[0].startswith(left_out)]
+    sections = list(_sections(outcome, shown, scanned))
+    assumed = [*_method(shown, scanned), *assumed]
+    return Report(title, findings + selection(outcome), sections, assumed, outcome.warnings, description)
+
+
+def _in_equilibrium(one: Shown) -> str:
+    found, unit = one.metrics, one.case.setup.biomass_unit
+    if math.isnan(found["f_msy"]):
+        return f"equilibrium yield has no maximum below F = {one.case.setup.fishery.max_f:g}."
+    share = (
+        f" ({percent(found['b_msy'] / found['unfished_ssb'])} of unfished)" if found["unfished_ssb"] else ""
+    )
+    return (
+        f"in equilibrium, Fmsy is {number(found['f_msy'], 3)} and yields {number(found['msy'])} {unit} "
+        f"a year from an SSB of {number(found['b_msy'])} {unit}{share}."
+    )
+
+
+def _past_the_crash(one: Shown) -> str:
+    crash = one.metrics["f_crash"]
+    past = [name for key, name in (("f_01", "F0.1"), ("f_max", "Fmax")) if one.metrics[key] >= crash > 0]
+    return f"{listing(past)} would crash the stock: Fcrash is {number(crash, 3)}." if past else ""
+
+
+def _in_the_long_run(one: Shown) -> str:
+    if "scan" not in one.tables:
+        return ""
+    found = one.metrics
+    best, lower, upper, limit, with_trigger = (
+        found.get(name, math.nan)
+        for name in ("stochastic_f_msy", "f_msy_lower", "f_msy_upper", "f_p05", "f_p05_trigger")
+    )
+    parts = []
+    if not math.isnan(best):
+        span = "" if math.isnan(lower + upper) else f" (range {number(lower, 3)} to {number(upper, 3)})"
+        parts.append(f"With the random processes it is {number(best, 3)}{span}.")
+    if not math.isnan(limit):
+        also = "" if math.isnan(with_trigger) else f", or {number(with_trigger, 3)} with the trigger"
+        parts.append(f"Fp05 is {number(limit, 3)}{also}.")
+    if found["risk_at_f_msy"] > RISK:
+        risk = percent(found["risk_at_f_msy"])
+        parts.append(f"Held constant, Fmsy is not precautionary: SSB is below Blim in {risk} of years.")
+    return sentences(*parts)
+
+
+def _sections(outcome: Outcome, shown: Sequence[Shown], scanned: Sequence[Shown]) -> Iterator[Section]:
+    unit = outcome.cases[0].setup.biomass_unit
+    headings = {
+        "f_msy": "Fmsy",
+        "msy": f"MSY ({unit})",
+        "b_msy": f"Bmsy ({unit})",
+        "unfished_ssb": f"Unfished SSB ({unit})",
+        "f_01": "F0.1",
+        "f_max": "Fmax",
+        **spr_names(outcome),
+        "f_crash": "Fcrash",
+    }
+    note = "Yield is landings, and Bmsy is SSB. A dash means that there is no such F up to max_f."
+    yield Section("In equilibrium", note, table(outcome, headings))
+    yield Section("Equilibrium curves", figure=figures.equilibrium(shown), name="equilibrium")
+    for suffix, heading in (("", "With the random processes"), ("_trigger", "With the trigger as well")):
+        if f"f_p05{suffix}" in outcome.tables["metrics"]:
+            yield _stochastic(outcome, heading, suffix, unit)
+    if scanned:
+        note = "Each curve passes through the F's that were simulated. All meet the same random draws."
+        yield Section("Long-run yield and risk", note, figure=figures.long_run(scanned), name="long_run")
+    axes = {"f_msy": "Fmsy (per year)", "msy": f"MSY ({unit} a year)", "b_msy": f"Bmsy ({unit})"}
+    last = {"f_p05": "Fp05 (per year)"} if scanned else {"f_01": "F0.1 (per year)"}
+    yield from along_sweep(outcome, axes | last)
+
+
+def _stochastic(outcome: Outcome, heading: str, suffix: str, unit: str) -> Section:
+    names = {
+        "stochastic_f_msy": "Fmsy",
+        "f_msy_lower": "Range from",
+        "f_msy_upper": "to",
+        "f_p05": "Fp05",
+        "stochastic_msy": f"Mean yield at Fmsy ({unit})",
+        "stochastic_b_msy": f"Median SSB ({unit})",
+        "risk_at_f_msy": "Risk (%)",
+    }
+    level = {"b_trigger": f"Trigger ({unit})"} if suffix else {"b_lim": f"Blim ({unit})"}
+    rows = table(outcome, {name + suffix: words for name, words in names.items()} | level)
+    rows["Risk (%)"] = (100 * rows["Risk (%)"]).round(1)
+    note = (
+        "F is the rule's target, which it lowers while SSB is below the trigger."
+        if suffix
+        else "The range holds the F's that give 95 % of the highest mean yield or more. Risk is the share of "
+        "years with SSB below Blim, and is 5 % at Fp05. Neither Fmsy nor its range is capped at Fp05."
+    )
+    return Section(heading, note, rows)
+
+
+def _method(shown: Sequence[Shown], scanned: Sequence[Shown]) -> Iterator[tuple[str, str]]:
+    steps = " or ".join(dict.fromkeys(counted(one.case.setup.steps_per_year, "step") for one in shown))
+    yield (
+        "Equilibrium",
+        f"The state that the simulator keeps at a constant F, in {steps} a year, with no random process "
+        "and each environmental series at its constant or mean. Density-dependent growth follows the stock.",
+    )
+    if scanned:
+        yield "Long run", f"{'; '.join(dict.fromkeys(map(_scan_words, scanned)))}."
+
+
+def _scan_words(one: Shown) -> str:
+    analysis, setup = one.case.analysis, one.case.setup
+    assert isinstance(analysis, ReferencePoints)
+    return (
+        f"{replicates(setup):,} replicates at each F, with seed {setup.seed}; "
+        f"{counted(analysis.years, 'year')} are counted, after {analysis.burn_in} that are not"
+    )

@@ -1,0 +1,1 @@
+"""The cohorts, the fleets and the manager."""

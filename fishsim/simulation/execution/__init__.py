@@ -1,0 +1,1 @@
+"""Where blocks of replicates run: in this process, in local workers, or on a cluster."""

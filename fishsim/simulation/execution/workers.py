@@ -1,0 +1,112 @@
+"""Where blocks of replicates run: in this process, in local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from fishsim.errors import FishsimError
+
+if TYPE_CHECKING:
+    from fishsim.simulation.agents.cohort import Cohort
+
+_Job = TypeVar("_Job")
+_Done = TypeVar("_Done")
+
+Submit = Callable[..., Any]
+"""Takes a function and its argument, and returns a future."""
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How a run is carried out. Only `cohort` can change its results."""
+
+    workers: int = 1
+    scheduler: Any = None
+    """A Dask scheduler's address, or a client."""
+    progress: Callable[[int, int], None] | None = None
+    """Is told how many blocks are done, and of how many."""
+    cohort: "type[Cohort] | None" = None
+
+    def workers_for(self, seconds: float) -> int:
+        """Return how many local processes repay their start on a job of about this length."""
+        return self.workers if seconds > (0.3 if _can_fork() else 5.0) else 1
+
+    def map(self, work: Callable[[_Job], _Done], jobs: Sequence[_Job], seconds: float) -> Iterator[_Done]:
+        """Yield each job's result, in order. `seconds` is a rough estimate for all of them on one core."""
+        report = self.progress or (lambda done, total: None)
+        report(0, len(jobs))
+        for done, result in enumerate(self._results(work, jobs, seconds), 1):
+            report(done, len(jobs))
+            yield result
+
+    def _results(
+        self, work: Callable[[_Job], _Done], jobs: Sequence[_Job], seconds: float
+    ) -> Iterator[_Done]:
+        workers = min(self.workers_for(seconds), len(jobs))
+        if self.scheduler is not None:
+            from fishsim.simulation.execution.cluster import cluster
+
+            pool = cluster(self.scheduler)
+        elif workers > 1:
+            pool = _local_pool(workers)
+        else:
+            yield from map(work, jobs)
+            return
+        with pool as (submit, slots):
+            # Few results wait at a time, so memory stays bounded however many jobs there are.
+            waiting: deque[Any] = deque()
+            for job in jobs:
+                waiting.append(submit(work, job))
+                if len(waiting) > 2 * slots():
+                    yield waiting.popleft().result()
+            while waiting:
+                yield waiting.popleft().result()
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _can_fork() -> bool:
+    """Forked workers start at once, with the kernels loaded; but only a lone thread on Linux forks safely."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
+@contextmanager
+def _local_pool(workers: int) -> Iterator[tuple[Submit, Callable[[], int]]]:
+    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
+    pool = ProcessPoolExecutor(workers, context, initializer=_become_worker)
+    try:
+        yield pool.submit, lambda: workers
+    except BaseException as error:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        if isinstance(error, BrokenExecutor):
+            cause = "A worker process ended before its work was done."
+            mend = (
+                "If memory ran out, use fewer workers. In a script, run under `if __name__ == '__main__':`."
+            )
+            raise FishsimError(cause, mend) from error
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _become_worker() -> None:
+    """Leave Ctrl-C to the parent, and end with it however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        multiprocessing.parent_process().join()  # type: ignore[union-attr]
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()

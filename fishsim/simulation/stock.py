@@ -1,0 +1,165 @@
+"""The `stock` block: ages, rates, and the state to start from."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from fishsim.arrays import Array
+from fishsim.biology.growth.base import Growth
+from fishsim.biology.ogives import EVERY_FISH, AnyOgive, Ogive
+from fishsim.biology.recruitment import Constant, Recruitment
+from fishsim.errors import FishsimError, inside
+from fishsim.parameters.base import Family, Part
+from fishsim.parameters.quantities import (
+    Biomass,
+    ByAge,
+    Mass,
+    NonNegative,
+    Rate,
+    Share,
+    Whole,
+    at_most,
+    check_ages,
+)
+
+OLDEST_AGE = 300
+
+
+class Initial(Part):
+    """The state at the start of the first year."""
+
+    model: str
+    f: Rate = Field(0.0, description="F before the start.")
+
+    def check(self, stock: "Stock") -> None:
+        """Refuse what cannot apply to this stock."""
+
+
+class Equilibrium(Initial):
+    """The state that the model itself keeps at this F, under the growth block's mean conditions."""
+
+    per_lane = ("f",)
+
+    model: Literal["equilibrium"] = "equilibrium"
+    selectivity: AnyOgive | None = Field(
+        None, description="Selectivity before the start. Default: the fishery."
+    )
+
+    def check(self, stock: "Stock") -> None:
+        if self.selectivity:
+            with inside("selectivity"):
+                self.selectivity.check(stock)
+
+
+class Numbers(Initial):
+    """Given numbers at age, as an assessment estimates them."""
+
+    model: Literal["numbers"] = "numbers"
+    numbers: list[Annotated[NonNegative, Field(le=1e18)]] = Field(description="Numbers at each age.")
+    mass: list[Mass] | None = Field(None, description="Mass at each age. Default: the mean curve.")
+    sd: ByAge[Annotated[NonNegative, at_most(3)]] = Field(
+        [0.0], description="Sd of log numbers among replicates."
+    )
+    correlation: Share = Field(0.5, description="Correlation of those errors between any two ages.")
+    past_ssb: list[Biomass] = Field(
+        default_factory=list, description="SSB up to last year, oldest first, for lagged recruitment."
+    )
+    catch: Biomass | None = Field(
+        None, description="Last year's catch. Default: what `f` takes from this state."
+    )
+
+    def check(self, stock: "Stock") -> None:
+        check_ages(self.numbers, stock.ages, "numbers", each=True)
+        check_ages(self.sd, stock.ages, "sd")
+        if self.mass is not None:
+            check_ages(self.mass, stock.ages, "mass", each=True)
+
+
+class Spawning(Part):
+    """When SSB is counted: at a time of year, or by the shares of mortality that ICES files give."""
+
+    time: Share | None = Field(None, description="Fraction of the year; fish grow and die until then.")
+    f_before: ByAge[Share] | None = Field(None, description="Share of the year's F before spawning.")
+    m_before: ByAge[Share] | None = Field(
+        None, description="Share of M before it. Mass is that of 1 January."
+    )
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        self.one_of("time", "f_before")
+        self.one_of("time", "m_before")
+        return self
+
+
+class Stock(Part):
+    """The fish."""
+
+    per_lane = ("natural_mortality",)
+
+    recruit_age: Whole = Field(
+        1, ge=0, lt=OLDEST_AGE, description="Age at which recruits enter and are counted."
+    )
+    max_age: Whole = Field(le=OLDEST_AGE, description="The oldest age.")
+    plus_group: bool = Field(
+        True, description="Whether the oldest age gathers all older fish; if not, they die."
+    )
+    numbers_in: Literal["individuals", "thousands", "millions"] = Field(
+        "individuals", description="How fish are counted. Biomass and catch are then in kg, t or kt."
+    )
+    natural_mortality: ByAge[Rate] = Field(description="M per year.")
+    maturity: AnyOgive | None = Field(None, description="Share mature. Default: all.")
+    spawning: Spawning | None = Field(None, description="Default: 1 January.")
+    growth: Annotated[Growth, Family(Growth)] = Field(description="The growth law; or {file: growth.yaml}.")
+    recruitment: Annotated[Recruitment, Family(Recruitment)] = Field(
+        Constant.model_construct(recruits=1000.0), description="Recruitment. Default: 1000 a year."
+    )
+    initial: Annotated[Initial, Family(Initial)] = Field(
+        Equilibrium.model_construct(), description="The first state. Default: unfished equilibrium."
+    )
+
+    @field_validator("max_age")
+    @classmethod
+    def _older_than_recruits(cls, age: int, info: ValidationInfo) -> int:
+        if age <= info.data.get("recruit_age", -1):
+            raise FishsimError(f"{age} is not above recruit_age, {info.data['recruit_age']}.", "Raise it.")
+        return age
+
+    @field_validator("growth")
+    @classmethod
+    def _fit_growth_to_ages(cls, growth: Growth, info: ValidationInfo) -> Growth:
+        if "recruit_age" not in info.data or "max_age" not in info.data:
+            return growth
+        return growth.for_ages(range(info.data["recruit_age"], info.data["max_age"] + 1))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_ages(self.natural_mortality, self.ages, "natural_mortality")
+        if self.plus_group and self.natural_mortality[-1] < 1e-4:
+            cause = "With no natural mortality a plus group grows without end."
+            raise FishsimError(cause, "Give it an M, or set plus_group: false.", key=("natural_mortality",))
+        if (age := self.growth.density_age) is not None and age > self.max_age:
+            cause = f"The biomass of ages {age} and over sets growth, but max_age is {self.max_age}."
+            raise FishsimError(cause, "Give a lower from_age.", key=("growth", "effects", "density"))
+        for name in ("f_before", "m_before"):
+            if shares := getattr(self.spawning, name, None):
+                check_ages(shares, self.ages, "spawning", name)
+        with inside("maturity"):
+            self.mature.check_shares(self)
+        with inside("initial"):
+            self.initial.check(self)
+        return self
+
+    @property
+    def ages(self) -> range:
+        return range(self.recruit_age, self.max_age + 1)
+
+    @property
+    def mature(self) -> Ogive:
+        return self.maturity or EVERY_FISH
+
+    def mature_mass(self, age: float, mass: Array) -> Array:
+        return mass if self.maturity is None else mass * self.maturity.at(self, age, mass)
+
+    @property
+    def recruitment_lag(self) -> int:
+        return self.recruitment.lag or max(self.recruit_age, 1)
