@@ -19,18 +19,18 @@ from benchmarks.workloads import (
 from fishsim.biology.growth.reference_step import grow
 from fishsim.biology.mortality import survive
 
-KERNEL_LANES, SWEPT = 2500, 2000
+KERNEL_WIDTH, SWEPT = 2500, 2000
 
 
 def bare_kernels(cohort_years):
     """Growth and survival alone, on one fully selected cohort whose arrays stay in the cache."""
-    mass, tally = np.ones((13, KERNEL_LANES)), np.zeros((3, KERNEL_LANES))
-    lanes, one = np.ones(KERNEL_LANES), np.ones((1, 1))
-    growth = (lanes * (GROWTH + CATABOLISM), one[0] * CATABOLISM, np.ones(12), 1 / 12)
-    rates = (one[0] * NATURAL, lanes * F, one, 0 * one, 1 / 12, 0, 12)
+    mass, tally = np.ones((13, KERNEL_WIDTH)), np.zeros((3, KERNEL_WIDTH))
+    replicates, one = np.ones(KERNEL_WIDTH), np.ones((1, 1))
+    growth = (replicates * (GROWTH + CATABOLISM), one[0] * CATABOLISM, np.ones(12), 1 / 12)
+    rates = (one[0] * NATURAL, replicates * F, one, 0 * one, 1 / 12, 0, 12)
     for _ in range(cohort_years):
         grow(mass, *growth)
-        survive(lanes, tally, mass, mass, (1.0, 0.5), *rates)
+        survive(replicates, tally, mass, mass, (1.0, 0.5), *rates)
 
 
 def main():
@@ -44,7 +44,7 @@ def main():
         "scalar Mesa agents": (lambda: baselines.scalar_mesa(YEARS, 20), 20),
         "NumPy": (lambda: baselines.vectorised_numpy(YEARS // 10, REPLICATES), REPLICATES / 10),
         "NumPy in blocks of 500": (lambda: baselines.vectorised_numpy(YEARS, 500), 500),
-        "bare kernels": (lambda: bare_kernels(AGES * YEARS), KERNEL_LANES),
+        "bare kernels": (lambda: bare_kernels(AGES * YEARS), KERNEL_WIDTH),
         "one replicate": (lambda: fishsim.run(open_loop, replicates=1), 1),
         f"sweep of {SWEPT} single replicates": (lambda: fishsim.run(swept), SWEPT),
     }

@@ -1,6 +1,7 @@
 """Array types and small helpers.
 
-A *lane* is one replicate of one case. State is held in arrays whose last axis runs over lanes.
+State is held in arrays whose last axis runs over replicates. Cases that differ only in numbers, and the
+F's of an equilibrium, lie side by side on that axis as further replicates.
 """
 
 from collections.abc import Sequence
@@ -11,18 +12,18 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Value = float | Array
-"""One number for all lanes, or one for each."""
+"""One number for all replicates, or one for each."""
 
 
-def spread(value: Value, lanes: int) -> Array:
-    """Return a new array with an entry for each lane."""
-    filled = np.empty(lanes)
+def spread(value: Value, replicates: int) -> Array:
+    """Return a new array with an entry for each replicate."""
+    filled = np.empty(replicates)
     filled[:] = value
     return filled
 
 
 def as_row(value: Value) -> Array:
-    """Return an array with an entry for each lane, or with one for all. It is a copy only if it must be."""
+    """Return an array with an entry for each replicate, or one for all. It is a copy only if it must be."""
     return np.array(value, dtype=np.float64, ndmin=1, order="C", copy=None)
 
 
@@ -31,9 +32,9 @@ def as_rows(value: Value) -> Array:
     return np.array(value, dtype=np.float64, ndmin=2, order="C", copy=None)
 
 
-def lanes_of(value: Value, lanes: np.ndarray) -> Value:
-    """Pick some lanes, unless one entry stands for all."""
-    return value.take(lanes, axis=-1) if isinstance(value, np.ndarray) and value.size > 1 else value
+def pick(value: Value, replicates: np.ndarray) -> Value:
+    """Pick some replicates, unless one entry stands for all."""
+    return value.take(replicates, axis=-1) if isinstance(value, np.ndarray) and value.size > 1 else value
 
 
 def ratio(top: Value, bottom: Value, otherwise: Value = 0.0) -> Array:

@@ -1,6 +1,6 @@
 """Compiling kernels with Numba, and the scalar arithmetic that they share.
 
-No kernel uses fast-math. A lane's result then depends on that lane's inputs alone, to the last bit,
+No kernel uses fast-math. A replicate's result then depends on that replicate's inputs alone, to the last bit,
 whether it falls in the vector body of a loop or in its scalar remainder.
 """
 
@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 from fishsim.arrays import Array
 
 TILE = 256
-"""Kernels take lanes through the year this many at a time, which keeps their state in the fastest cache."""
+"""Kernels take replicates through the year this many at a time, which keeps them in the fastest cache."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -86,7 +86,7 @@ def offset(start: int, index: int) -> Any:
 
 @inline
 def load(tile: Array, values: Array, start: int, size: int) -> None:
-    """Copy a tile's lanes from `values`, or its one entry to them all."""
+    """Copy a tile's replicates from `values`, or its one entry to them all."""
     if len(values) == 1:
         only = values[0]
         for i in range(size):

@@ -1,4 +1,4 @@
-"""Root finding over lanes. Each lane stops by its own test, so none depends on its neighbours."""
+"""Root finding over replicates. Each replicate stops by its own test, so none depends on its neighbours."""
 
 from collections.abc import Callable
 

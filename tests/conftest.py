@@ -29,7 +29,7 @@ def shipped():
 
 
 @dataclass
-class Outcome:
+class Finished:
     code: int
     out: str
     err: str
@@ -43,6 +43,6 @@ def cli(capsys, tmp_path, monkeypatch):
     def run(*arguments):
         with pytest.raises(SystemExit) as stopped:
             main([str(argument) for argument in arguments])
-        return Outcome(stopped.value.code or 0, *capsys.readouterr())
+        return Finished(stopped.value.code or 0, *capsys.readouterr())
 
     return run

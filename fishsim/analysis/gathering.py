@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fishsim.analysis.study import Case, Outcome, labelled, name_cases
+from fishsim.analysis.study import Case, StudyResults, labelled, name_cases
 
 
-class Findings(NamedTuple):
+class CaseResults(NamedTuple):
     """One case's rows of each table, and its warnings."""
 
     tables: dict[str, pd.DataFrame]
     warnings: list[str]
 
 
-def gathered(cases: Sequence[Case], findings: Iterable[Findings]) -> Outcome:
+def gathered(cases: Sequence[Case], findings: Iterable[CaseResults]) -> StudyResults:
     """Join the cases' findings. `extras["cases"]` keeps each case's own tables, for the figures."""
     frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
     concerned: dict[str, list[Case]] = defaultdict(list)
@@ -27,7 +27,7 @@ def gathered(cases: Sequence[Case], findings: Iterable[Findings]) -> Outcome:
             frames[name].append(table.set_axis([index] * len(table)))
         for warning in warnings:
             concerned[warning].append(cases[index])
-    return Outcome(
+    return StudyResults(
         cases,
         {name: labelled(pd.concat(parts), cases) for name, parts in frames.items()},
         [warning + name_cases(some, cases) for warning, some in concerned.items()],

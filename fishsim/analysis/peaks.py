@@ -40,9 +40,9 @@ def summit(curve: Curve, grid: Array) -> float:
 
 def peak(curve: Curve, grid: Array) -> float:
     """As `summit`, but NaN where the curve is as high at the end of the grid as anywhere."""
-    place = summit(curve, grid)
-    top, end = curve(np.array([place, grid[-1]]))
-    return place if top > end * (1 + 1e-9) else math.nan
+    highest = summit(curve, grid)
+    top, end = curve(np.array([highest, grid[-1]]))
+    return highest if top > end * (1 + 1e-9) else math.nan
 
 
 def falls_to(curve: Curve, level: float, grid: Array) -> float:

@@ -32,7 +32,7 @@ class Case:
 
 
 @dataclass
-class Outcome:
+class StudyResults:
     cases: Sequence[Case]
     tables: dict[str, "pd.DataFrame"]
     """Each is written as NAME.csv. There is always `metrics`, with a row for each case in order."""
@@ -50,12 +50,12 @@ class Analysis(Part):
         """Refuse what cannot apply to this case."""
 
     @classmethod
-    def compute(cls, cases: Sequence[Case], execution: "Execution") -> Outcome:
+    def compute(cls, cases: Sequence[Case], execution: "Execution") -> StudyResults:
         """Call `tabulate` in the module `tables` beside the kind's own, so that Mesa loads only for a run."""
         return import_module("..tables", cls.__module__).tabulate(cases, execution)
 
     @classmethod
-    def headline(cls, outcome: Outcome) -> "pd.DataFrame":
+    def headline(cls, outcome: StudyResults) -> "pd.DataFrame":
         """Return the few columns that the command prints."""
         return outcome.tables["metrics"]
 

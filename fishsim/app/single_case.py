@@ -10,7 +10,7 @@ from fishsim.scenario.loading import Scenario, load_scenario
 MOST_REPLICATES = 10_000
 MOST_YEARS = 500
 MOST_COHORT_STEPS = 3 * 10**8
-_LEAST_LANES = 300
+_LEAST_WIDTH = 300
 """Fewer replicates than this take about as long."""
 _YEARS_IF_UNSTATED = 30
 _MOST_SURFACE_POINTS = 20_000
@@ -23,7 +23,7 @@ def check_size(scenario: Scenario) -> None:
     ):
         if count > most:
             raise FishsimError(f"The explorer runs up to {most:,} {name}.", "Use `fishsim run` for more.")
-    if scenario.cohort_steps * max(scenario.replicates, _LEAST_LANES) > MOST_COHORT_STEPS:
+    if scenario.cohort_steps * max(scenario.replicates, _LEAST_WIDTH) > MOST_COHORT_STEPS:
         raise FishsimError(
             "This run is too large for the explorer.", "Use fewer years or replicates, or `fishsim run`."
         )
@@ -46,7 +46,7 @@ def single_case(scenario: Scenario, name: str | None) -> tuple[Scenario, Changes
     one = flattened(one)
     own, surface = one.analysis, {"kind": "yield_per_recruit"}
     if isinstance(own, YieldPerRecruit):
-        points = len(own.f or [0] * 50) * len(own.first_capture.places if own.first_capture else [0] * 120)
+        points = len(own.f or [0] * 50) * len(own.first_capture.values if own.first_capture else [0] * 120)
         kept = ["last_age", "density", *["f", "first_capture"] * (points <= _MOST_SURFACE_POINTS)]
         surface |= {key: value for key, value in own.as_data().items() if key in kept}
     monthly = "monthly" in getattr(own, "tables", ())

@@ -44,6 +44,6 @@ def surface(scenario: Scenario, analysis: Changes) -> Surface:
     asked, capture = study.analysis, study.capture
     usual = min(1.0, 6 * min(scenario.stock.natural_mortality) or 1.0)  # Long-lived fish bear little F.
     f = np.array(asked.f or np.linspace(0, min(round_up(max(1.5 * now, usual)), scenario.fishery.max_f), _FS))
-    places = np.array(asked.first_capture.places if asked.first_capture else capture.default_grid())
-    yields = study.life.meeting(capture.gears(places), len(places)).at(f).landings
-    return Surface(f, places, capture.measure, yields, (now, capture.present))
+    captures = np.array(asked.first_capture.values if asked.first_capture else capture.default_grid())
+    yields = study.life.meeting(capture.gears(captures), len(captures)).at(f).landings
+    return Surface(f, captures, capture.measure, yields, (now, capture.present))

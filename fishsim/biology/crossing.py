@@ -4,22 +4,22 @@ from functools import cached_property
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, as_row, lanes_of, spread
+from fishsim.arrays import Array, Value, as_row, pick, spread
 from fishsim.biology.exposure import Exposure
 from fishsim.jit import TILE, fma, kernel, load, offset
 
-# With fewer lanes than this, picking out those that cross costs more than it saves.
+# With fewer replicates than this, picking out those that cross costs more than it saves.
 _FEWEST_TO_PICK = 300
 
 
 class Crossing(Exposure):
-    """An exposure that changes within the year in some `lanes` only, and is all or nothing in the others.
+    """An exposure that changes within the year in the replicates `crossers`, and is 0 or 1 in the others.
 
     In a year about one cohort of each replicate crosses the edge, though many may in some replicate.
     """
 
-    def __init__(self, others: Array, lanes: np.ndarray, picked: Exposure) -> None:
-        self.others, self.lanes, self.picked = others, lanes, picked
+    def __init__(self, others: Array, crossers: np.ndarray, picked: Exposure) -> None:
+        self.others, self.crossers, self.picked = others, crossers, picked
 
     @cached_property
     def share(self) -> Value:  # type: ignore[override]
@@ -31,7 +31,7 @@ class Crossing(Exposure):
 
     def _among(self, others: Array, picked: Value) -> Array:
         rows = np.tile(others, (*np.shape(picked)[:-1], 1))
-        rows[..., self.lanes] = picked
+        rows[..., self.crossers] = picked
         return rows
 
     @property
@@ -48,18 +48,16 @@ class Crossing(Exposure):
 
 def above(mass: Array, edge: Value, monotone: bool) -> Exposure:
     """Return the exposure to a gear that takes all fish of `edge` or more, given the steps' masses."""
-    steps, lanes = len(mass) - 1, mass.shape[1]
+    steps, replicates = len(mass) - 1, mass.shape[1]
     side, over, under = _sides(mass, as_row(edge), steps if monotone else 1)
-    if lanes in (over, under):
-        return Exposure(float(over == lanes))
-    if over + under == lanes:
+    if replicates in (over, under):
+        return Exposure(float(over == replicates))
+    if over + under == replicates:
         return Exposure(side)
-    if lanes < _FEWEST_TO_PICK:
+    if replicates < _FEWEST_TO_PICK:
         return _crossed(mass, edge)
     picked = np.flatnonzero(side < 0)
-    return Crossing(
-        np.maximum(side, 0.0), picked, _crossed(mass.take(picked, axis=1), lanes_of(edge, picked))
-    )
+    return Crossing(np.maximum(side, 0.0), picked, _crossed(mass.take(picked, axis=1), pick(edge, picked)))
 
 
 def _crossed(mass: Array, edge: Value) -> Exposure:
@@ -70,14 +68,14 @@ def _crossed(mass: Array, edge: Value) -> Exposure:
 
 @kernel
 def _sides(mass: Array, edge: Array, stride: int) -> tuple[Array, int, int]:
-    """Mark each lane 1 if every `stride`th row is at or above the edge, 0 if all are below, and else -1.
+    """Mark each replicate 1 if every `stride`th row is at or above the edge, 0 if all are below, and else -1.
 
     Also return how many are marked 1, and how many 0.
     """
-    lanes, over, under = mass.shape[1], 0, 0
-    side, edges, marks = np.empty(lanes), np.empty(TILE), np.empty(TILE)
-    for start in range(0, lanes, TILE):
-        size = min(TILE, lanes - start)
+    replicates, over, under = mass.shape[1], 0, 0
+    side, edges, marks = np.empty(replicates), np.empty(TILE), np.empty(TILE)
+    for start in range(0, replicates, TILE):
+        size = min(TILE, replicates - start)
         load(edges, edge, start, size)
         for i in range(size):
             marks[i] = 1.0 if mass[0, offset(start, i)] >= edges[i] else 0.0
@@ -94,13 +92,13 @@ def _sides(mass: Array, edge: Array, stride: int) -> tuple[Array, int, int]:
 @kernel
 def _cross(share: Array, lag: Array, mass: Array, edge: Array) -> None:
     """Find each crossing on a parabola whose bend comes from the neighbouring steps."""
-    steps, lanes = share.shape
+    steps, replicates = share.shape
     for step in range(steps):
         first, last = max(step - 1, 0), min(step + 1, steps - 1)
         weight = 0.5 / max(last - first, 1)
         before, after, shares, lags = mass[step], mass[step + 1], share[step], lag[step]
         early, early_end, late, late_end = mass[first], mass[first + 1], mass[last], mass[last + 1]
-        for i in range(lanes):
+        for i in range(replicates):
             inverse = 1.0 / (after[i] - before[i])
             bend = ((late_end[i] - late[i]) - (early_end[i] - early[i])) * weight * inverse
             bend = bend if bend < 1.0 else 1.0

@@ -44,7 +44,7 @@ def catch_rates(natural: float, fishing: float, lag: float, mean: float, early: 
 
 # The rows of a tile's scratch array, after those of a tally.
 _ALIVE, _NATURAL, _F, _SHARE, _LAG, _SURVIVAL, _TAKEN, _TIMING = range(3, 11)
-# Steps at one rate are taken this many at a time, with a lane's sums held in registers.
+# Steps at one rate are taken this many at a time, with a replicate's sums held in registers.
 _RUN = 4
 
 
@@ -84,13 +84,13 @@ def _take_steps(
             alive *= survival
         tile[CAUGHT, i], tile[DIED, i] = caught, died
     for i in range(size):
-        lane, alive, catch = offset(start, i), tile[_ALIVE, i], tile[CATCH, i]
+        replicate, alive, catch = offset(start, i), tile[_ALIVE, i], tile[CATCH, i]
         weight = weighing[0] * tile[_TAKEN, i]
         timing = fma(weight, weighing[1], weighing[0] * tile[_TIMING, i])
         for later in range(count):
             step = offset(first, later)
-            gained = mass[offset(step, 1), lane] - mass[step, lane]
-            catch = fma(alive, fma(gained, timing, weight * mean[step, lane]), catch)
+            gained = mass[offset(step, 1), replicate] - mass[step, replicate]
+            catch = fma(alive, fma(gained, timing, weight * mean[step, replicate]), catch)
             alive *= tile[_SURVIVAL, i]
         tile[_ALIVE, i], tile[CATCH, i] = alive, catch
 
@@ -114,12 +114,12 @@ def survive(
 
     A caught fish weighs weighing[0] × (`mean` + weighing[1] × the step's gain in `mass`), if it is
     caught at mid-step. A tally of one row takes the catch alone. `share` and `lag` have a row for each
-    step or one for all. They, `numbers`, `natural` and `f` may have one entry for all lanes.
+    step or one for all. They, `numbers`, `natural` and `f` may have one entry for all replicates.
     """
-    lanes, counted = mass.shape[1], len(tally) > 1
-    survivors, tile = np.empty(lanes), np.empty((11, TILE))
-    for start in range(0, lanes, TILE):
-        size = min(TILE, lanes - start)
+    replicates, counted = mass.shape[1], len(tally) > 1
+    survivors, tile = np.empty(replicates), np.empty((11, TILE))
+    for start in range(0, replicates, TILE):
+        size = min(TILE, replicates - start)
         load(tile[_ALIVE], numbers, start, size)
         if start == 0 or len(natural) > 1:
             load(tile[_NATURAL], natural, start, size)

@@ -11,7 +11,7 @@ from fishsim.parameters.quantities import Correlation, NonNegative, Number, at_m
 
 
 def ar1(normal: Array, sd: Value, rho: Value, last: Value | None = None) -> Array:
-    """Turn independent draws, by year and lane, into an AR(1) series with marginal `sd`.
+    """Turn independent draws, by year and replicate, into an AR(1) series with marginal `sd`.
 
     It carries on from `last` if that is given, and is otherwise stationary from the start.
     """
@@ -25,7 +25,7 @@ def ar1(normal: Array, sd: Value, rho: Value, last: Value | None = None) -> Arra
 class Noise(Part):
     """A lognormal factor, exp(e), where e is an AR(1) series."""
 
-    per_lane = ("sd", "innovation_sd", "rho", "bias", "last")
+    array_fields = ("sd", "innovation_sd", "rho", "bias", "last")
 
     sd: Annotated[NonNegative, at_most(3)] | None = Field(None, description="Marginal sd of e.")
     innovation_sd: Annotated[NonNegative, at_most(3)] | None = Field(

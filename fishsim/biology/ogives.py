@@ -102,12 +102,12 @@ EVERY_FISH = AtAge.model_construct(values=[1.0])
 class Sized(Ogive):
     """An ogive placed at one mass, length or age. Its other parameters are in the same measure."""
 
-    per_lane = ("mass", "length", "age", "width", "width_above", "upper")
+    array_fields = ("mass", "length", "age", "width", "width_above", "upper")
     _same_measure: ClassVar[tuple[str, ...]] = ("width", "width_above", "upper")
 
-    mass: Mass | None = Field(None, description="Its place, as a mass.")
-    length: Length | None = Field(None, description="Its place, as a length.")
-    age: Annotated[Years, Field(ge=0)] | None = Field(None, description="Its place, as an age.")
+    mass: Mass | None = Field(None, description="Its position, as a mass.")
+    length: Length | None = Field(None, description="Its position, as a length.")
+    age: Annotated[Years, Field(ge=0)] | None = Field(None, description="Its position, as an age.")
 
     @model_validator(mode="before")
     @classmethod
@@ -123,7 +123,7 @@ class Sized(Ogive):
         return read
 
     @model_validator(mode="after")
-    def _one_place(self) -> Self:
+    def _one_position(self) -> Self:
         self.one_of(*_UNITS)
         return self
 
@@ -133,7 +133,7 @@ class Sized(Ogive):
         return "mass" if self.mass is not None else "length" if self.length is not None else "age"
 
     @property
-    def place(self) -> float:
+    def position(self) -> float:
         return getattr(self, self.measure)
 
     def share_of(self, size: Value) -> Value:
@@ -171,12 +171,12 @@ class Sized(Ogive):
     def out_of_reach(self, stock: Population) -> str | None:
         oldest = stock.max_age + (50.0 if stock.plus_group else 1.0)
         largest = float(self.size_of(stock, oldest, stock.growth.mass_at(oldest)))
-        if self.measure == "age" or self.place < 1.5 * largest:
+        if self.measure == "age" or self.position < 1.5 * largest:
             return None
         unit, smaller = ("kg", "g") if self.measure == "mass" else ("cm", "mm")
         return (
-            f"is at {self.place:g} {unit}, but the fish grow to {largest:.3g} {unit}. "
-            f"If {smaller} were meant, write '{self.place:g} {smaller}'."
+            f"is at {self.position:g} {unit}, but the fish grow to {largest:.3g} {unit}. "
+            f"If {smaller} were meant, write '{self.position:g} {smaller}'."
         )
 
     def _from(self, edge: Value, stock: Population, age: int, mass: Array) -> Exposure:
@@ -199,51 +199,51 @@ def _nodes(steps: int) -> list[tuple[float, float]]:
 
 
 class KnifeEdge(Sized):
-    """None below its place and all from there on. A cohort that crosses counts for part of the step."""
+    """None below its position and all from there on. A cohort that crosses counts for part of the step."""
 
     model: Literal["knife_edge"] = "knife_edge"
 
     def share_of(self, size: Value) -> Value:
-        return np.greater_equal(size, self.place).astype(float)
+        return np.greater_equal(size, self.position).astype(float)
 
     def over(self, stock: Population, age: int, mass: Array) -> Exposure:
-        return self._from(self.place, stock, age, mass)
+        return self._from(self.position, stock, age, mass)
 
 
 class Slot(Sized):
-    """All fish from its place up to `upper`."""
+    """All fish from its position up to `upper`."""
 
     model: Literal["slot"] = "slot"
     upper: Positive = Field(description="Where the slot ends.")
 
     @model_validator(mode="after")
     def _open(self) -> Self:
-        if self.upper <= self.place:
-            cause = f"The slot ends at {self.upper:g}, but begins at {self.place:g}."
+        if self.upper <= self.position:
+            cause = f"The slot ends at {self.upper:g}, but begins at {self.position:g}."
             raise FishsimError(cause, "Raise upper.", key=("upper",))
         return self
 
     def share_of(self, size: Value) -> Value:
-        return (np.greater_equal(size, self.place) & np.less(size, self.upper)).astype(float)
+        return (np.greater_equal(size, self.position) & np.less(size, self.upper)).astype(float)
 
     def over(self, stock: Population, age: int, mass: Array) -> Exposure:
-        return self._from(self.place, stock, age, mass).plus(
+        return self._from(self.position, stock, age, mass).plus(
             self._from(self.upper, stock, age, mass).scaled(-1.0)
         )
 
 
 class LogisticOgive(Sized):
-    """Half at its place, and 95 % at `width` above it."""
+    """Half at its position, and 95 % at `width` above it."""
 
     model: Literal["logistic"] = "logistic"
     width: Positive = Field(description="Distance from the 50 % point to the 95 % point.")
 
     def share_of(self, size: Value) -> Value:
-        return 1 / (1 + np.exp(np.minimum((self.place - size) * (np.log(19) / self.width), 700)))
+        return 1 / (1 + np.exp(np.minimum((self.position - size) * (np.log(19) / self.width), 700)))
 
 
 class Dome(Sized):
-    """A double normal curve that reaches one at its place."""
+    """A double normal curve that reaches one at its position."""
 
     model: Literal["dome"] = "dome"
     width: Positive = Field(description="Standard deviation of the rising side.")
@@ -252,5 +252,5 @@ class Dome(Sized):
     def share_of(self, size: Value) -> Value:
         falling = self.width if self.width_above is None else self.width_above
         return np.exp(
-            -0.5 * np.square((size - self.place) / np.where(size < self.place, self.width, falling))
+            -0.5 * np.square((size - self.position) / np.where(size < self.position, self.width, falling))
         )

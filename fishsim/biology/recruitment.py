@@ -44,7 +44,7 @@ class Recruitment(Part):
 class Constant(Recruitment):
     """The same recruits whatever the SSB."""
 
-    per_lane = ("recruits",)
+    array_fields = ("recruits",)
 
     model: Literal["constant"] = "constant"
     recruits: Positive = Field(le=1e18, description="Recruits each year.")
@@ -97,7 +97,7 @@ class CurveFit(Part):
 class StockRecruitCurve(Recruitment):
     """A curve with the parameters a and b, as FLR writes it."""
 
-    per_lane = ("a", "b", "steepness", "r0")
+    array_fields = ("a", "b", "steepness", "r0")
     derived: ClassVar = {"fit": ("a", "b")}
 
     a: Positive | None = Field(None, description="The curve's a.")
@@ -151,7 +151,7 @@ class StockRecruitCurve(Recruitment):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        given = [name for name in self.per_lane if getattr(self, name, None) is not None]
+        given = [name for name in self.array_fields if getattr(self, name, None) is not None]
         if given not in (["a", "b"], ["steepness", "r0"]):
             other = ", steepness and r0," if hasattr(self, "r0") else ""
             raise FishsimError(f"Needs a and b{other} or fit; found {' and '.join(given) or 'none'}.")

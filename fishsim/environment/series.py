@@ -17,7 +17,7 @@ Stated = tuple[float, tuple[str | int, ...]]
 
 
 class Draws(Protocol):
-    """A random process's own numbers, by row and lane."""
+    """A random process's own numbers, by row and replicate."""
 
     def normal(self, rows: int) -> Array: ...
     def uniform(self, rows: int) -> Array: ...
@@ -26,7 +26,7 @@ class Draws(Protocol):
 class Spell(Part):
     """A run of years in which the series is higher or lower."""
 
-    per_lane = ("change",)
+    array_fields = ("change",)
 
     first_year: Whole = Field(description="Its first year.")
     years: Whole = Field(1, ge=0, description="Its length.")
@@ -38,7 +38,7 @@ class Series(Part):
     spells: list[Spell] = Field(default_factory=list, description="Runs of years to shift.")
 
     def values_in(self, years: range, draws: Draws) -> Array:
-        """Return a row for each year, with one column or one for each lane."""
+        """Return a row for each year, with one column or one for each replicate."""
         values = self._unshifted(years, draws)
         for spell in self.spells:
             since = np.array(years)[:, None] - spell.first_year
@@ -84,7 +84,7 @@ def _each_year(value: Value, years: range) -> Array:
 class ConstantSeries(Series):
     """One value for all years. A bare number means this."""
 
-    per_lane = ("value",)
+    array_fields = ("value",)
 
     model: Literal["constant"] = "constant"
     value: Number = Field(description="The value.")
@@ -103,7 +103,7 @@ class ConstantSeries(Series):
 class Yearly(Series):
     """A value for each year. A bare list, or {file: ..., column: ...}, means this."""
 
-    per_lane = ("values", "then")
+    array_fields = ("values", "then")
 
     model: Literal["yearly"] = "yearly"
     values: list[Number] = Field(min_length=1, description="The values, year by year.")
@@ -151,7 +151,7 @@ class _Noisy(Series):
 class Autoregressive(_Noisy):
     """A stationary AR(1) process with normal deviations."""
 
-    per_lane = ("mean", "sd", "rho", "last")
+    array_fields = ("mean", "sd", "rho", "last")
 
     model: Literal["ar1"] = "ar1"
     mean: Number = Field(description="Its mean.")
@@ -174,7 +174,7 @@ class Autoregressive(_Noisy):
 class Trend(_Noisy):
     """A straight line in time, with optional AR(1) deviations."""
 
-    per_lane = ("start", "slope", "sd", "rho")
+    array_fields = ("start", "slope", "sd", "rho")
 
     model: Literal["trend"] = "trend"
     start: Number = Field(description="Its value in the first year.")

@@ -22,7 +22,7 @@ class Deaths(NamedTuple):
 
 
 class Gear(Part):
-    per_lane: ClassVar[tuple[str, ...]] = ("discard_survival",)
+    array_fields: ClassVar[tuple[str, ...]] = ("discard_survival",)
 
     selectivity: AnyOgive | None = Field(
         None, description="Share of F that a fish meets. Default: all of it."
@@ -69,7 +69,7 @@ class Gear(Part):
 class FleetGear(Gear):
     """One of several fleets. What it leaves out, it takes from the `fishery` block."""
 
-    per_lane = ("discard_survival", "share")
+    array_fields = ("discard_survival", "share")
 
     share: Share = Field(description="Its share of F.")
 
@@ -77,7 +77,7 @@ class FleetGear(Gear):
 class Fishery(Gear):
     """The gear of a single fleet, or the defaults for several."""
 
-    per_lane = ("discard_survival", "max_f")
+    array_fields = ("discard_survival", "max_f")
 
     fleets: dict[str, FleetGear] = Field(default_factory=dict, max_length=20, description="Fleets by name.")
     max_f: Annotated[Positive, at_most(100)] = Field(5.0, description="The highest F that can be exerted.")

@@ -23,13 +23,13 @@ _NOTHING = 1e-200
 
 
 def solve_f(catch_at: Callable[[Array], Array], target: Array, guess: Array, max_f: Value) -> Array:
-    """Return the F that takes `target` in each lane, or `max_f` where that takes less."""
-    lanes = len(target)
-    limit, target = spread(max_f, lanes), np.where(target < _NOTHING, 0.0, target)
+    """Return the F that takes `target` in each replicate, or `max_f` where that takes less."""
+    replicates = len(target)
+    limit, target = spread(max_f, replicates), np.where(target < _NOTHING, 0.0, target)
     f = np.where(
         target > 0, np.minimum(np.where(guess > 1e-6, guess, 0.2), np.minimum(limit, _HIGHEST_GUESS)), 0.0
     )
-    memory = np.zeros((7, lanes))
+    memory = np.zeros((7, replicates))
     memory[_HIGH] = np.inf
     for _ in range(200):
         if not _improve(f, catch_at(f), target, limit, memory):

@@ -9,7 +9,7 @@ from fishsim.data.sizes.length_mass import read_length_mass
 from fishsim.data.sizes.tags import read_tags
 from fishsim.data.tables.table import Source
 from fishsim.errors import FishsimError, suggest
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.growth_file import GrowthFile
 from fishsim.fitting.core.options import Options, flag
 from fishsim.fitting.curves.at_age import fit_curve, rank_curves
@@ -25,7 +25,7 @@ Relations = dict[str | None, dict[str, object]]
 """`length_mass` blocks by group; None is all the data."""
 
 
-def _fit_state_space(sizes: Sizes, options: Options, relation: dict | None) -> Outcome:
+def _fit_state_space(sizes: Sizes, options: Options, relation: dict | None) -> FitFindings:
     from fishsim.fitting.state_space.series import fit_hidden_growth  # Its filter is slow to import.
 
     return fit_hidden_growth(sizes, options, relation)
@@ -119,7 +119,9 @@ def _only(reading: Mapping[str, object], model: str, *names: str) -> None:
         raise FishsimError(f"{flag(name)} does not apply to --model {model}.", "Leave it out.")
 
 
-def _fit_sizes(data: Source, model: str, reading: dict[str, Any], options: Options) -> tuple[Sizes, Outcome]:
+def _fit_sizes(
+    data: Source, model: str, reading: dict[str, Any], options: Options
+) -> tuple[Sizes, FitFindings]:
     prefer, asked = _PREFERRED.get(model), dict(reading)
     if "length" in asked and "mass" in asked:  # One is fitted, and both give the relation between them.
         fitted = str(asked.get("quantity", prefer or "length")).lower()
@@ -177,7 +179,7 @@ def _relations(data: Source, sizes: Sizes, reading: Mapping[str, Any], remarks: 
     return found
 
 
-def _checked(outcome: Outcome) -> Outcome:
+def _checked(outcome: FitFindings) -> FitFindings:
     """Withhold any growth file that a scenario would refuse."""
     for group, file in list(outcome.growth.items()):
         if fault := file.fault():

@@ -11,7 +11,7 @@ import pandas as pd
 
 from fishsim import __version__, files
 from fishsim.errors import FishsimError, suggest
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.results import Results, reporter
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class Fit(Results):
     ]
     _command = "fit"
 
-    def __init__(self, outcome: Outcome, name: str, file: Path | None) -> None:
+    def __init__(self, outcome: FitFindings, name: str, file: Path | None) -> None:
         super().__init__(outcome.parameters, copy=True)
         self._outcome, self._title, self._file = outcome, name, file
         self._checksum = files.checksum(file) if file and file.is_file() else None

@@ -9,7 +9,7 @@ import pandas as pd
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.state_space.predict import predict
 from fishsim.fitting.state_space.survey import prepare
-from fishsim.forecast.findings import Outcome
+from fishsim.forecast.findings import ForecastFindings
 from fishsim.forecast.hindcast import hindcasts
 from fishsim.results import Results, reporter
 
@@ -28,7 +28,7 @@ class MassForecast(Results):
     _metadata: ClassVar[list[str]] = [*Results._metadata, "_outcome"]
     _command = "forecast"
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: ForecastFindings) -> None:
         super().__init__(outcome.tables["forecast"], copy=True)
         self._outcome, self.tables, self.warnings = outcome, outcome.tables, outcome.warnings
 
@@ -77,4 +77,4 @@ def forecast_mass(
     survey = prepare(table, counts, se, covariates)
     tests = hindcasts(survey, counts, se) if hindcast else None
     prediction = predict(survey, years)
-    return MassForecast(Outcome(survey, prediction, tests, unit))
+    return MassForecast(ForecastFindings(survey, prediction, tests, unit))

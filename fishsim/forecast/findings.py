@@ -14,7 +14,7 @@ _LEVEL_PEGGING = 0.03  # A ratio this close to one is no evidence for either met
 
 
 @dataclass
-class Outcome:
+class ForecastFindings:
     survey: Survey
     prediction: Prediction
     hindcast: pd.DataFrame | None

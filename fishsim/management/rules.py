@@ -59,7 +59,7 @@ class Seen(Protocol):
 class Rule(Part):
     """A harvest rule. Subclass it, declare parameters as annotated attributes, and write `advise`."""
 
-    per_lane: ClassVar[tuple[str, ...]] = ()
+    array_fields: ClassVar[tuple[str, ...]] = ()
 
     rule: str = Field(default_factory=lambda: "custom")
     max_change: Annotated[NonNegative, at_most(3)] | None = Field(
@@ -151,7 +151,7 @@ class _SetsCatch(Rule):
 class ConstantF(_SetsF):
     """The same F every year."""
 
-    per_lane = ("f", "max_change")
+    array_fields = ("f", "max_change")
 
     rule: Literal["constant_f"] = "constant_f"
     f: Annotated[NonNegative, _OR_INITIAL] = Field(description="F, or `initial` for that before the start.")
@@ -193,7 +193,7 @@ class _Sloped(Rule):
 class HockeyStick(_Sloped, _SetsF):
     """The ICES advice rule: F = f × min(1, SSB / b_trigger)."""
 
-    per_lane = ("f", "b_trigger", "b_close", "max_change")
+    array_fields = ("f", "b_trigger", "b_close", "max_change")
 
     rule: Literal["hockey_stick"] = "hockey_stick"
     b_trigger: Biomass = Field(description="SSB below which F falls in proportion.")
@@ -202,7 +202,7 @@ class HockeyStick(_Sloped, _SetsF):
 class GrowthAware(_Sloped):
     """The hockey stick, with its quota forecast from the latest masses and G_RF seen."""
 
-    per_lane = ("f", "b_trigger", "b_close", "max_change", "persistence", "response")
+    array_fields = ("f", "b_trigger", "b_close", "max_change", "persistence", "response")
 
     rule: Literal["growth_aware"] = "growth_aware"
     persistence: Share = Field(
@@ -229,7 +229,7 @@ class GrowthAware(_Sloped):
 class ConstantCatch(_SetsCatch):
     """The same catch every year."""
 
-    per_lane = ("catch", "max_change")
+    array_fields = ("catch", "max_change")
 
     rule: Literal["constant_catch"] = "constant_catch"
     catch: Annotated[Biomass, _OR_INITIAL] = Field(
@@ -260,7 +260,7 @@ class CatchSchedule(_SetsCatch):
 class HarvestRate(_SetsCatch):
     """A quota that is a fixed share of the biomass seen."""
 
-    per_lane = ("rate", "max_change")
+    array_fields = ("rate", "max_change")
 
     rule: Literal["harvest_rate"] = "harvest_rate"
     rate: Annotated[NonNegative, at_most(2)] = Field(description="Quota over biomass.")
@@ -273,7 +273,7 @@ class HarvestRate(_SetsCatch):
 class IndexTrend(_SetsCatch):
     """Last year's quota, changed by the trend in a biomass index. The defaults are ICES's two over three."""
 
-    per_lane = ("gain", "multiplier", "max_change")
+    array_fields = ("gain", "multiplier", "max_change")
 
     rule: Literal["index"] = "index"
     recent: Whole = Field(2, ge=1, le=50, description="Latest years of the index that are averaged.")

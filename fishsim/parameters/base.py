@@ -29,8 +29,8 @@ class Part(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, serialize_by_alias=True)
 
-    per_lane: ClassVar[tuple[str, ...]] = ()
-    """Numeric fields that the behaviour also accepts as arrays over lanes, so that cases share arrays."""
+    array_fields: ClassVar[tuple[str, ...]] = ()
+    """Numeric fields that the behaviour also accepts as arrays, so that cases can share one model."""
 
     derived: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """For a field that stands in place of others, those others. They are not written out beside it."""

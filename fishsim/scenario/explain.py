@@ -6,7 +6,7 @@ from pydantic import ValidationError
 
 from fishsim import units
 from fishsim.errors import FishsimError, suggest
-from fishsim.scenario.tree import Place, locate
+from fishsim.scenario.tree import Origin, locate
 
 _BOUNDS = {
     "greater_than": ("gt", "above"),
@@ -24,13 +24,13 @@ _EXPECTED = {
 }
 
 
-def explain(failure: ValidationError, tree: Any, place: Place) -> FishsimError:
+def explain(failure: ValidationError, tree: Any, origin: Origin) -> FishsimError:
     """Explain the first fault; one that is not a missing key, if there is one, since it may be the reason."""
     fault = min(failure.errors(include_url=False), key=lambda fault: fault["type"] == "missing")
     error = _in_words(dict(fault))
     key = tuple(part for part in (*fault["loc"], *error.key) if part != "[key]")
-    place, written = locate(tree, key, place)
-    return place.error(error.cause, error.mend, written)
+    origin, written = locate(tree, key, origin)
+    return origin.error(error.cause, error.mend, written)
 
 
 def only_missing_keys(failure: ValidationError) -> bool:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fishsim import units
 from fishsim.errors import FishsimError, suggest
 from fishsim.files import checksum
-from fishsim.scenario.tree import Block, Items, Key, Place
+from fishsim.scenario.tree import Key, LocatedDict, LocatedList, Origin
 from fishsim.scenario.yaml_text import read_yaml
 
 if TYPE_CHECKING:
@@ -30,31 +30,31 @@ class Includes:
         self.checksums: dict[str, str] = {}
         self._read: dict[Any, Any] = {}
 
-    def resolve(self, tree: Mapping[str, Any], place: Place) -> Block:
+    def resolve(self, tree: Mapping[str, Any], origin: Origin) -> LocatedDict:
         start, years = tree.get("start_year"), tree.get("years", 1)
         # Without a start_year, a file's first row is the first year, whatever its label.
         self._start = start if isinstance(start, int) else None
         self._years = years if isinstance(years, int) else 1
-        return self._walk(tree, (), place, self.folder)
+        return self._walk(tree, (), origin, self.folder)
 
-    def _walk(self, node: Any, key: Key, place: Place, folder: Path) -> Any:
+    def _walk(self, node: Any, key: Key, origin: Origin, folder: Path) -> Any:
         if key == ("stock", "growth") and isinstance(node, str):
             node = {"file": node}
         if not isinstance(node, Mapping):
             return node
         if "file" in node and key and key[-1] not in _NAMED_BY_USERS:
             try:
-                return self._include(node, key, place, folder)
+                return self._include(node, key, origin, folder)
             except FishsimError as error:
                 if error.file is None:
-                    raise place.error(error.cause, error.mend, key) from None
+                    raise origin.error(error.cause, error.mend, key) from None
                 raise
-        block = Block(node)
+        block = LocatedDict(node)
         for name, value in node.items():
-            block[name] = self._walk(value, (*key, name), block.places.get(name, place), folder)
+            block[name] = self._walk(value, (*key, name), block.origins.get(name, origin), folder)
         return block
 
-    def _include(self, spec: Mapping[str, Any], key: Key, place: Place, folder: Path) -> Any:
+    def _include(self, spec: Mapping[str, Any], key: Key, origin: Origin, folder: Path) -> Any:
         if not isinstance(spec["file"], str):
             raise FishsimError(f"Expected a file's name, found {units.describe(spec['file'])}.")
         path = folder / Path(spec["file"].replace("\\", "/")).expanduser()
@@ -62,13 +62,13 @@ class Includes:
             near = [other.name for other in path.parent.glob(f"*{path.suffix}")][:50]
             mend = "Paths are relative to the scenario file. " + (suggest(path.name, near) if near else "")
             raise FishsimError(f"There is no file {path}.", mend)
-        rest = Block(spec)
+        rest = LocatedDict(spec)
         for name in _TABLE_KEYS:
             rest.pop(name, None)
 
         if key in (("stock", "growth"), ("environment",)):
-            block = self._walk(self._yaml_block(path, str(key[-1])), key, Place(str(path)), path.parent)
-            found = _merged(block, self._walk(rest, key, place, folder))
+            block = self._walk(self._yaml_block(path, str(key[-1])), key, Origin(str(path)), path.parent)
+            found = _merged(block, self._walk(rest, key, origin, folder))
         elif key == ("stock", "recruitment", "fit"):
             found = self._pairs(path, spec)
         elif key[-1] == "values" or key[0] == "management":
@@ -108,7 +108,7 @@ class Includes:
 
     def _column(
         self, path: Path, spec: Mapping[str, Any], name: str | int, by_year: bool, complete: bool = True
-    ) -> Items:
+    ) -> LocatedList:
         """Return a column's values: all that there are, or those of consecutive years from the first."""
         table = self._table(path, spec, None if spec.get("column") is None else [str(spec["column"])])
         names = [column for column in table if len(table.columns) == 1 or str(column).lower() == name]
@@ -130,9 +130,9 @@ class Includes:
                 fault = "has a gap" if min(cells) < last < max(cells) else "is too short"
                 cause = f"The series in {path} {fault}: it covers {span} and has no value for {wanted}."
                 raise FishsimError(cause, "Add the value, or change years or start_year.")
-        values = Items()
+        values = LocatedList()
         for index, year in enumerate(years):
-            values.put(index, cells[year][0], Place(str(path), f"line {cells[year][1]}"))
+            values.put(index, cells[year][0], Origin(str(path), f"line {cells[year][1]}"))
         return values
 
     def _pairs(self, path: Path, spec: Mapping[str, Any]) -> dict[str, list[float]]:
@@ -155,7 +155,7 @@ def _merged(base: Any, changes: Any) -> Any:
     """Lay `changes` over `base`, block by block. A block that names a model replaces the other whole."""
     if not (isinstance(base, Mapping) and isinstance(changes, Mapping)) or "model" in changes:
         return changes
-    merged = Block(base)
+    merged = LocatedDict(base)
     for name, value in changes.items():
-        merged.put(name, _merged(base.get(name), value), getattr(changes, "places", {}).get(name))
+        merged.put(name, _merged(base.get(name), value), getattr(changes, "origins", {}).get(name))
     return merged

@@ -19,7 +19,7 @@ from fishsim.scenario.explain import explain, only_missing_keys
 from fishsim.scenario.includes import Includes
 from fishsim.scenario.schema import ScenarioKeys
 from fishsim.scenario.sweep import MOST_CASES, Changes, Points, check_changeable, check_sweepable
-from fishsim.scenario.tree import Block, Key, Place, differences, locate, plain, replaced, split
+from fishsim.scenario.tree import Key, LocatedDict, Origin, differences, locate, plain, replaced, split
 from fishsim.scenario.yaml_text import read_yaml, yaml_text
 
 MOST_COHORT_STEPS = 10**13
@@ -65,29 +65,29 @@ class _Comparison(Part):
 class Source:
     """A scenario as it was written, with any changes since."""
 
-    tree: Block
-    place: Place
+    tree: LocatedDict
+    origin: Origin
     includes: Includes
     changes: tuple[str, ...] = ()
 
     @classmethod
     def open(cls, source: str | PathLike[str] | Mapping[str, Any]) -> "Source":
         if isinstance(source, Mapping):
-            return cls(Block(plain(source)), Place(), Includes(Path()))
+            return cls(LocatedDict(plain(source)), Origin(), Includes(Path()))
         path = examples.locate(Path(source))
         tree, includes = read_yaml(path), Includes(path.parent)
-        if not isinstance(tree, Block):
+        if not isinstance(tree, LocatedDict):
             cause = f"Expected a scenario's keys, found {units.describe(tree)}."
             raise FishsimError(cause, "`fishsim examples` lists scenarios to start from.", file=path)
         if tree.get("name") is None:
             tree["name"] = path.stem
         includes.note(path.name, path)
-        return cls(tree, Place(str(path)), includes)
+        return cls(tree, Origin(str(path)), includes)
 
     def changed(self, values: Mapping[str, Any], origin: str | None = None) -> "Source":
         tree = self.tree
         for dotted, value in values.items():
-            tree = replaced(tree, split(dotted), plain(value), Place(origin))
+            tree = replaced(tree, split(dotted), plain(value), Origin(origin))
         return replace(self, tree=tree, changes=(*self.changes, *values))
 
     def only_case(self, name: str) -> "Source":
@@ -100,7 +100,7 @@ class Source:
     def scenario(self) -> Scenario:
         """Check the scenario and every one of its cases."""
         comparison = self._comparison()
-        body = Block(self.tree)
+        body = LocatedDict(self.tree)
         for key in ("cases", "sweep", "provenance"):
             body.pop(key, None)
         compares = comparison.cases or comparison.sweep
@@ -116,7 +116,7 @@ class Source:
         try:
             found = _Comparison.model_validate({key: self.tree.get(key) or {} for key in ("cases", "sweep")})
         except ValidationError as failure:
-            raise explain(failure, self.tree, self.place) from None
+            raise explain(failure, self.tree, self.origin) from None
         count = max(len(found.cases), 1) * prod(map(len, found.sweep.values()))
         if count > MOST_CASES:
             cause = f"The cases and the sweep make {count:,} runs, and the limit is {MOST_CASES:,}."
@@ -130,7 +130,7 @@ class Source:
                 raise self._located(error, "sweep", dotted) from None
         return found
 
-    def _cases(self, body: Block, comparison: _Comparison) -> Iterator[Case]:
+    def _cases(self, body: LocatedDict, comparison: _Comparison) -> Iterator[Case]:
         for name, changes in (comparison.cases or {LONE_CASE: {}}).items():
             tree = self._applied(body, changes, ("cases", name))
             for point in product(*comparison.sweep.values()):
@@ -151,18 +151,18 @@ class Source:
                     error.mend = f"{error.mend} (In {', '.join(which)}.)".strip()
                     raise
 
-    def _applied(self, tree: Block, changes: Mapping[str, Any], key: Key) -> Block:
+    def _applied(self, tree: LocatedDict, changes: Mapping[str, Any], key: Key) -> LocatedDict:
         for dotted, value in changes.items():
             try:
                 check_changeable(dotted)
             except FishsimError as error:
                 raise self._located(error, *key, dotted) from None
-            tree = replaced(tree, split(dotted), value, locate(self.tree, (*key, dotted), self.place)[0])
+            tree = replaced(tree, split(dotted), value, locate(self.tree, (*key, dotted), self.origin)[0])
         return tree
 
-    def _validated(self, tree: Block, may_be_partial: bool = False) -> Any:
+    def _validated(self, tree: LocatedDict, may_be_partial: bool = False) -> Any:
         """Return the scenario; or None if it `may_be_partial` and only lacks keys, for its cases to give."""
-        tree = self.includes.resolve(tree, self.place)
+        tree = self.includes.resolve(tree, self.origin)
         for key in [key for key in Scenario.model_fields if key in tree and tree[key] is None]:
             del tree[key]
         counted = tree["stock"].get("numbers_in") if isinstance(tree.get("stock"), dict) else None
@@ -172,7 +172,7 @@ class Source:
         except ValidationError as failure:
             if may_be_partial and only_missing_keys(failure):
                 return None
-            raise explain(failure, tree, self.place) from None
+            raise explain(failure, tree, self.origin) from None
 
     def _check_together(self, runs: list[Case]) -> None:
         if len({(run.analysis.kind, run.setup.stock.numbers_in) for run in runs}) > 1:
@@ -184,7 +184,7 @@ class Source:
             raise self._located(FishsimError(cause, "Use fewer replicates, years or cases."), "replicates")
 
     def _located(self, error: FishsimError, *key: str | int) -> FishsimError:
-        return locate(self.tree, key, self.place)[0].error(error.cause, error.mend, key)
+        return locate(self.tree, key, self.origin)[0].error(error.cause, error.mend, key)
 
     def warnings(self, scenario: Scenario) -> list[str]:
         """Name what is allowed but probably not meant, once for all the cases that it concerns."""

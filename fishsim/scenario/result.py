@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from fishsim import __version__
-from fishsim.analysis.study import Outcome
+from fishsim.analysis.study import StudyResults
 from fishsim.errors import FishsimError, suggest
 from fishsim.files import file_name
 from fishsim.results import Results, reporter
@@ -25,7 +25,7 @@ class Result(Results):
     _metadata: ClassVar[list[str]] = [*Results._metadata, "scenario", "_outcome", "_cohort"]
     _command = "run"
 
-    def __init__(self, scenario: Scenario, outcome: Outcome, cohort: type | None = None) -> None:
+    def __init__(self, scenario: Scenario, outcome: StudyResults, cohort: type | None = None) -> None:
         super().__init__(outcome.tables.get("yearly", outcome.tables["metrics"]), copy=True)
         self.scenario, self.tables, self.warnings = scenario, outcome.tables, outcome.warnings
         self._outcome, self._cohort = outcome, cohort

@@ -11,7 +11,7 @@ from fishsim.errors import FishsimError
 Key = tuple[str | int, ...]
 
 
-class Place(NamedTuple):
+class Origin(NamedTuple):
     file: str | None = None
     line: str | None = None
 
@@ -19,26 +19,26 @@ class Place(NamedTuple):
         return FishsimError(cause, mend, file=self.file, place=self.line, key=key)
 
 
-class Block(dict[Any, Any]):
+class LocatedDict(dict[Any, Any]):
     def __init__(self, items: Any = ()) -> None:
         super().__init__(items)
-        self.places: dict[Any, Place] = dict(getattr(items, "places", {}))
+        self.origins: dict[Any, Origin] = dict(getattr(items, "origins", {}))
 
-    def put(self, key: Any, value: Any, place: Place | None) -> None:
+    def put(self, key: Any, value: Any, origin: Origin | None) -> None:
         self[key] = value
-        if place:
-            self.places[key] = place
+        if origin:
+            self.origins[key] = origin
 
 
-class Items(list[Any]):
+class LocatedList(list[Any]):
     def __init__(self, items: Any = ()) -> None:
         super().__init__(items)
-        self.places: dict[Any, Place] = dict(getattr(items, "places", {}))
+        self.origins: dict[Any, Origin] = dict(getattr(items, "origins", {}))
 
-    def put(self, index: int, value: Any, place: Place | None) -> None:
+    def put(self, index: int, value: Any, origin: Origin | None) -> None:
         self[index : index + 1] = [value]
-        if place:
-            self.places[index] = place
+        if origin:
+            self.origins[index] = origin
 
 
 def plain(value: Any) -> Any:
@@ -50,19 +50,19 @@ def plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def locate(tree: Any, key: Key, place: Place) -> tuple[Place, Key]:
+def locate(tree: Any, key: Key, origin: Origin) -> tuple[Origin, Key]:
     """Return the place of the deepest value on the way to `key`, and the key as the user wrote it."""
     written: list[str | int] = []
     for part in key:
         if isinstance(tree, Mapping):
             part = part if part in tree else str(part)
             if part not in tree:
-                return place, (*written, *key[len(written) :])
+                return origin, (*written, *key[len(written) :])
         elif not (isinstance(tree, list) and isinstance(part, int) and part < len(tree)):
             continue  # A level that only the long form of a terse value has.
-        place, tree = getattr(tree, "places", {}).get(part, place), tree[part]
+        origin, tree = getattr(tree, "origins", {}).get(part, origin), tree[part]
         written.append(part)
-    return place, tuple(written)
+    return origin, tuple(written)
 
 
 def split(dotted: str) -> list[str]:
@@ -71,17 +71,17 @@ def split(dotted: str) -> list[str]:
     return [part.strip() for part in dotted.split(".", most)]
 
 
-def replaced(tree: Any, path: Sequence[str], value: Any, place: Place | None, done: Key = ()) -> Any:
+def replaced(tree: Any, path: Sequence[str], value: Any, origin: Origin | None, done: Key = ()) -> Any:
     """Return `tree` with the value at `path` replaced. All that is off the path is shared, not copied."""
     if not path:
         return value
-    here = place or Place()
-    copy: Block | Items
+    here = origin or Origin()
+    copy: LocatedDict | LocatedList
     key: Any = path[0]
     if isinstance(tree, list) and key.isdecimal() and int(key) < len(tree):
-        copy, key = Items(tree), int(key)
+        copy, key = LocatedList(tree), int(key)
     elif (tree is None or isinstance(tree, Mapping)) and key:
-        copy = Block(tree or {})
+        copy = LocatedDict(tree or {})
     else:
         parent = ".".join(map(str, done))
         cause = f"'{key}' cannot be set inside {parent or 'the scenario'}, which is {units.describe(tree)}."
@@ -89,8 +89,8 @@ def replaced(tree: Any, path: Sequence[str], value: Any, place: Place | None, do
             cause, f"Replace {parent} as a whole." if parent and key else "Check the dots in the key."
         )
     old = copy.get(key) if isinstance(copy, dict) else copy[key]
-    new = replaced(old, path[1:], value, place, (*done, key))
-    copy.put(key, new, place if old is None or len(path) == 1 else None)
+    new = replaced(old, path[1:], value, origin, (*done, key))
+    copy.put(key, new, origin if old is None or len(path) == 1 else None)
     return copy
 
 

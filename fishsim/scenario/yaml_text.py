@@ -10,7 +10,7 @@ from ruamel.yaml import YAML, YAMLError, events
 from ruamel.yaml.representer import SafeRepresenter
 
 from fishsim.data.tables.decoding import read_text
-from fishsim.scenario.tree import Block, Items, Place, plain
+from fishsim.scenario.tree import LocatedDict, LocatedList, Origin, plain
 
 MOST_BYTES = 1_000_000
 MOST_VALUES = 500_000
@@ -46,7 +46,7 @@ def parse_yaml(text: str, source: str, numbered: bool = True) -> Any:
         elif context and "flow" in context:
             opened = vars(error)["context_mark"].line + 1
             mend = f"Check the commas and the closing bracket of what begins on line {opened}."
-        raise reader.place(line).error(f"This is not valid YAML: {problem}.", mend) from None
+        raise reader.origin(line).error(f"This is not valid YAML: {problem}.", mend) from None
 
 
 class _Reader:
@@ -55,8 +55,8 @@ class _Reader:
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
 
-    def place(self, line: int) -> Place:
-        return Place(self.source, f"line {line + 1}" if self.numbered else None)
+    def origin(self, line: int) -> Origin:
+        return Origin(self.source, f"line {line + 1}" if self.numbered else None)
 
     def document(self) -> Any:
         found = None
@@ -64,68 +64,68 @@ class _Reader:
             if isinstance(event, events.NodeEvent):
                 value = self._value(event, 0)
                 if found is not None and value is not None:
-                    place = self.place(event.start_mark.line)
-                    raise place.error(
+                    origin = self.origin(event.start_mark.line)
+                    raise origin.error(
                         "A second document begins here.", "Keep one scenario to a file, and use cases."
                     )
                 found = value if found is None else found
         return found
 
     def _value(self, event: Any, depth: int) -> Any:
-        place, before = self.place(event.start_mark.line), self.values
+        origin, before = self.origin(event.start_mark.line), self.values
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
-                raise place.error(
+                raise origin.error(
                     f"*{event.anchor} has no anchor before it.", f"Mark a value with &{event.anchor}."
                 )
             value, size = self.anchors[event.anchor]
-            self._count(size, place)
+            self._count(size, origin)
             return value
-        self._count(1, place)
+        self._count(1, origin)
         if depth > MOST_DEPTH:
-            raise place.error(f"Values are nested more than {MOST_DEPTH} deep.", "Check the brackets.")
+            raise origin.error(f"Values are nested more than {MOST_DEPTH} deep.", "Check the brackets.")
         tag = (event.tag or "").removeprefix("tag:yaml.org,2002:")
         if tag not in ("", "!", "str", "int", "float", "bool", "null", "seq", "map"):
-            raise place.error(f"The tag '{tag}' is not allowed: a scenario is plain data.", "Remove it.")
+            raise origin.error(f"The tag '{tag}' is not allowed: a scenario is plain data.", "Remove it.")
         if isinstance(event, events.ScalarEvent):
             value = event.value if tag == "str" or (event.style and not tag) else _scalar(event.value)
         elif isinstance(event, events.SequenceStartEvent):
-            value = Items()
+            value = LocatedList()
             while not isinstance(item := next(self.stream), events.SequenceEndEvent):
-                value.put(len(value), self._value(item, depth + 1), self.place(item.start_mark.line))
+                value.put(len(value), self._value(item, depth + 1), self.origin(item.start_mark.line))
         else:
             value = self._block(depth)
         if event.anchor:
             self.anchors[event.anchor] = value, self.values - before
         return value
 
-    def _block(self, depth: int) -> Block:
-        block, merged = Block(), []
+    def _block(self, depth: int) -> LocatedDict:
+        block, merged = LocatedDict(), []
         while not isinstance(event := next(self.stream), events.MappingEndEvent):
-            place = self.place(event.start_mark.line)
+            origin = self.origin(event.start_mark.line)
             if not isinstance(event, events.ScalarEvent):
-                raise place.error("A key must be plain text.", "Check the colons and brackets.")
+                raise origin.error("A key must be plain text.", "Check the colons and brackets.")
             key, value = event.value, self._value(next(self.stream), depth + 1)
             if key in block:
-                first = block.places[key].line
+                first = block.origins[key].line
                 cause = f"Duplicate key '{key}'" + (f": it is also on {first}." if first else ".")
-                raise place.error(cause, "Keep one of the two.")
+                raise origin.error(cause, "Keep one of the two.")
             if key == "<<" and not event.style:
                 merged += value if isinstance(value, list) else [value]
-                if not all(isinstance(other, Block) for other in merged):
-                    raise place.error("<< merges blocks of keys only.", "Point it to the anchor of a block.")
+                if not all(isinstance(other, LocatedDict) for other in merged):
+                    raise origin.error("<< merges blocks of keys only.", "Point it to the anchor of a block.")
             else:
-                block.put(key, value, place)
+                block.put(key, value, origin)
         for other in merged:
             for key in [key for key in other if key not in block]:
-                block.put(key, other[key], other.places[key])
+                block.put(key, other[key], other.origins[key])
         return block
 
-    def _count(self, values: int, place: Place) -> None:
+    def _count(self, values: int, origin: Origin) -> None:
         self.values += values
         if self.values > MOST_VALUES:
             cause = f"With its aliases expanded, the file has more than the limit of {MOST_VALUES:,} values."
-            raise place.error(cause, "Use fewer aliases, and put long series in CSV files.")
+            raise origin.error(cause, "Use fewer aliases, and put long series in CSV files.")
 
 
 def _scalar(text: str) -> Any:

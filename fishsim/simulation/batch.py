@@ -1,7 +1,7 @@
 """Cases that differ only in numbers, joined so that they share arrays as replicates do.
 
 A joined setup holds an array over cases wherever they differ. Only the fields that a part lists in
-`per_lane` may differ; cases that differ in anything else have different `structure`s.
+`array_fields` may differ; cases that differ in anything else have different `structure`s.
 """
 
 from collections.abc import Hashable, Sequence
@@ -17,7 +17,7 @@ from fishsim.simulation.streams import Stream
 
 @dataclass(frozen=True)
 class Batch:
-    """Some replicates of some cases. Its lanes run over the first case's replicates, then the second's."""
+    """Some replicates of some cases. Its arrays run over the first case's replicates, then the second's."""
 
     setup: Setup
     cases: int
@@ -30,7 +30,7 @@ class Batch:
         return cls(Setup.model_construct(**fields), len(setups), range(setups[0].replicates))
 
     @property
-    def lanes(self) -> int:
+    def size(self) -> int:
         return self.cases * len(self.replicates)
 
     def part(self, cases: range, replicates: range) -> "Batch":
@@ -38,8 +38,8 @@ class Batch:
             self, setup=_select(self.setup, np.array(cases)), cases=len(cases), replicates=replicates
         )
 
-    def by_lane(self) -> Setup:
-        """Return the setup with its arrays over lanes in place of cases."""
+    def by_replicate(self) -> Setup:
+        """Return the setup with each case's values repeated for its replicates."""
         return _select(self.setup, np.repeat(np.arange(self.cases), len(self.replicates)))
 
     def stream(self, name: str) -> Stream:
@@ -58,7 +58,7 @@ def _structure(value: Any, free: bool) -> Hashable:
         return value
     if isinstance(value, Part) and value.built_in():
         return type(value), *(
-            _structure(item, name in value.per_lane) for name, item in _fields(value).items()
+            _structure(item, name in value.array_fields) for name, item in _fields(value).items()
         )
     if isinstance(value, dict):
         return tuple((key, _structure(item, free)) for key, item in value.items())
@@ -88,7 +88,7 @@ def _select(value: Any, cases: np.ndarray, free: bool = False) -> Any:
     if isinstance(value, Part):
         fields = _fields(value).items()
         return value.model_copy(
-            update={name: _select(item, cases, name in value.per_lane) for name, item in fields}
+            update={name: _select(item, cases, name in value.array_fields) for name, item in fields}
         )
     if isinstance(value, dict):
         return {key: _select(item, cases, free) for key, item in value.items()}

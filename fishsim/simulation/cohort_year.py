@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, as_row, as_rows, lanes_of, ratio
+from fishsim.arrays import Array, Value, as_row, as_rows, pick, ratio
 from fishsim.biology.crossing import Crossing
 from fishsim.biology.exposure import Exposure
 from fishsim.biology.growth.base import MassPath
@@ -23,17 +23,22 @@ _Packed = tuple[Array, Array, tuple[float, float], Array, Array]
 class CohortYear:
     """Holds its arrays from year to year. Call `grow`, then `meet`, then `live`."""
 
-    def __init__(self, setup: Setup, lanes: int) -> None:
-        self.setup, self.stock, self.lanes, self.steps = setup, setup.stock, lanes, setup.steps_per_year
-        self.path = MassPath(self.steps, lanes)
+    def __init__(self, setup: Setup, replicates: int) -> None:
+        self.setup, self.stock, self.replicates, self.steps = (
+            setup,
+            setup.stock,
+            replicates,
+            setup.steps_per_year,
+        )
+        self.path = MassPath(self.steps, replicates)
 
-    def grow(self, age: int, mass: Value, condition: Value, scale: float = 1.0) -> None:
+    def grow(self, age: int, mass: Value, level: Value, scale: float = 1.0) -> None:
         """Lay out the year's masses. `scale` is the mass of this growth group relative to the law's."""
         stock = self.stock
         self.age, self.index = age, age - stock.recruit_age
         self.natural: Value = at_age(stock.natural_mortality, self.index)
         self.path.mass[0] = mass if scale == 1 else mass / scale
-        stock.growth.lay_out(self.path, age, condition, stock.plus_group and age == stock.max_age)
+        stock.growth.lay_out(self.path, age, level, stock.plus_group and age == stock.max_age)
         if scale != 1:
             self.path.scale(scale)
             self.path.mass[0] = mass
@@ -55,7 +60,7 @@ class CohortYear:
         self._pack()
 
     def _pack(self) -> None:
-        """Put the arguments of `survive` together: for all lanes, and for any that cross an edge apart."""
+        """Put the arguments of `survive` together: for all, and apart for any that cross an edge."""
         path, exposure = self.path, self.exposure
         weighing = at_age(self.setup.fishery.catch_mass_factor, self.index), 0.5 * (path.mean is None)
 
@@ -64,8 +69,8 @@ class CohortYear:
             return mass, mean, weighing, as_rows(exposure.share), as_rows(exposure.lag)
 
         if isinstance(exposure, Crossing):
-            mean = None if path.mean is None else path.mean.take(exposure.lanes, axis=1)
-            self._crossing = packed(path.mass.take(exposure.lanes, axis=1), mean, exposure.picked)
+            mean = None if path.mean is None else path.mean.take(exposure.crossers, axis=1)
+            self._crossing = packed(path.mass.take(exposure.crossers, axis=1), mean, exposure.picked)
             exposure = Exposure(exposure.others)
         self._all = packed(path.mass, path.mean, exposure)
 
@@ -92,13 +97,13 @@ class CohortYear:
 
         if not isinstance(self.exposure, Crossing):
             return survivors(self._all, tally, numbers, self.natural, f)
-        lanes = self.exposure.lanes
-        picked = tally.take(lanes, axis=1)
+        crossers = self.exposure.crossers
+        picked = tally.take(crossers, axis=1)
         alive = survivors(self._all, tally, numbers, self.natural, f)
-        alive[lanes] = survivors(
-            self._crossing, picked, *(lanes_of(value, lanes) for value in (numbers, self.natural, f))
+        alive[crossers] = survivors(
+            self._crossing, picked, *(pick(value, crossers) for value in (numbers, self.natural, f))
         )
-        tally[:, lanes] = picked
+        tally[:, crossers] = picked
         return alive
 
     def divide(self, catch: Array, step: int) -> list[tuple[Value, Value]]:

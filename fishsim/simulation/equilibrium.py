@@ -30,9 +30,9 @@ class YearClass:
 
 @dataclass
 class Steady:
-    """An equilibrium in each lane. The amounts are per recruit; multiply by `recruits` for the stock's."""
+    """An equilibrium at each F. The amounts are per recruit; multiply by `recruits` for the stock's."""
 
-    condition: Value
+    level: Value
     recruits: Array
     biomass: Array
     ssb: Array
@@ -58,7 +58,7 @@ def equilibrium(
 
     def at_density(density: Array | None) -> Steady:
         covariates = {**lasting.covariates, **({} if density is None else {DENSITY: density})}
-        state = recruit.life(growth.condition(replace(lasting, covariates=covariates)))
+        state = recruit.life(growth.level(replace(lasting, covariates=covariates)))
         return replace(state, recruits=spread(recruitment.in_equilibrium(state.ssb, anchor), len(f)))
 
     state = at_density(None)
@@ -81,13 +81,13 @@ def equilibrium(
     return replace(state, recruits=ratio(density, state.density, state.recruits))
 
 
-def steepness_anchor(setup: Setup, lanes: int) -> Value:
+def steepness_anchor(setup: Setup, replicates: int) -> Value:
     """Return unfished SSB per recruit, if recruitment is given by steepness and so needs it."""
     recruits = setup.stock.recruitment.unfished_recruits
     if recruits is None:
         return 0.0
     stock = setup.stock.model_copy(update={"recruitment": Constant.model_construct(recruits=recruits)})
-    return equilibrium(setup.model_copy(update={"stock": stock}), np.zeros(lanes), 0.0).ssb
+    return equilibrium(setup.model_copy(update={"stock": stock}), np.zeros(replicates), 0.0).ssb
 
 
 class _Recruit:
@@ -97,47 +97,45 @@ class _Recruit:
         self.gears = list(setup.fishery.gears().values())
         self.discards = setup.fishery.discards
 
-    def life(self, condition: Value) -> Steady:
-        stock, lanes = self.stock, len(self.f)
-        state = Steady(condition, *np.zeros((7, lanes)))
+    def life(self, level: Value) -> Steady:
+        stock, replicates = self.stock, len(self.f)
+        state = Steady(level, *np.zeros((7, replicates)))
         scales = stock.growth.mass_scales
         for scale in scales:
-            numbers = np.full(lanes, 1 / len(scales))
-            mass = spread(scale * stock.growth.mass_at(float(stock.recruit_age)), lanes)
+            numbers = np.full(replicates, 1 / len(scales))
+            mass = spread(scale * stock.growth.mass_at(float(stock.recruit_age)), replicates)
             for age in stock.ages:
-                fish = YearClass(age, scale, numbers, self._restated(mass, age, scale, condition))
+                fish = YearClass(age, scale, numbers, self._restated(mass, age, scale, level))
                 if age == stock.max_age and stock.plus_group:
-                    fish = self._plus_group(fish, condition)
+                    fish = self._plus_group(fish, level)
                 numbers, mass = self._count(fish, state), self.year.path.mass[-1].copy()
         return state
 
-    def _restated(self, mass: Array, age: int, scale: float, condition: Value) -> Array:
+    def _restated(self, mass: Array, age: int, scale: float, level: Value) -> Array:
         growth = self.stock.growth
-        return (
-            mass if growth.carries_mass else spread(scale * growth.birthday_mass(age, condition), len(mass))
-        )
+        return mass if growth.carries_mass else spread(scale * growth.birthday_mass(age, level), len(mass))
 
-    def _lay_out(self, fish: YearClass, condition: Value) -> None:
-        self.year.grow(fish.age, fish.mass, condition, fish.scale)
+    def _lay_out(self, fish: YearClass, level: Value) -> None:
+        self.year.grow(fish.age, fish.mass, level, fish.scale)
         self.year.meet(self.gears)
 
-    def _plus_group(self, entering: YearClass, condition: Value) -> YearClass:
+    def _plus_group(self, entering: YearClass, level: Value) -> YearClass:
         """Find the mean mass that mixing with each year's newcomers leaves unchanged."""
 
         def survival(mass: Array) -> Array:
-            self._lay_out(replace(entering, mass=mass), condition)
+            self._lay_out(replace(entering, mass=mass), level)
             return self.year.live(1.0, self.f, np.zeros((3, len(mass))))
 
         def excess(mass: Array) -> Array:
             mixed = entering.mass + survival(mass) * (self.year.path.mass[-1] - entering.mass)
-            return self._restated(mixed, entering.age, entering.scale, condition) - mass
+            return self._restated(mixed, entering.age, entering.scale, level) - mass
 
         mass = falling_root(excess, np.maximum(entering.mass, 1e-12))
         return replace(entering, numbers=ratio(entering.numbers, 1 - survival(mass)), mass=mass)
 
     def _count(self, fish: YearClass, state: Steady) -> Array:
         """Add a year class's year to the totals, and return its survivors."""
-        self._lay_out(fish, state.condition)
+        self._lay_out(fish, state.level)
         year, tally = self.year, np.zeros((3, len(self.f)))
         state.classes.append(fish)
         state.biomass += fish.numbers * fish.mass

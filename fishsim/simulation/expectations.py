@@ -1,4 +1,4 @@
-"""What a year would bring to given fish under an assumed growth condition and F."""
+"""What a year would bring to given fish under an assumed growth level and F."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,14 +10,14 @@ from fishsim.simulation.equilibrium import YearClass
 from fishsim.simulation.setup import Setup
 
 
-def expected_catch(setup: Setup, classes: Sequence[YearClass], condition: Value, f: Array) -> Array:
-    return catch_at(f, _laid_out(setup, classes, condition, len(f)))
+def expected_catch(setup: Setup, classes: Sequence[YearClass], level: Value, f: Array) -> Array:
+    return catch_at(f, _laid_out(setup, classes, level, len(f)))
 
 
-def expected_ssb(setup: Setup, classes: Sequence[YearClass], condition: Value, f: Array) -> Array:
+def expected_ssb(setup: Setup, classes: Sequence[YearClass], level: Value, f: Array) -> Array:
     stock, ssb = setup.stock, np.zeros(len(f))
     if stock.spawning:
-        for year, numbers in _laid_out(setup, classes, condition, len(f)):
+        for year, numbers in _laid_out(setup, classes, level, len(f)):
             ssb += numbers * year.spawning_mass(f)
     else:
         for fish in classes:
@@ -26,11 +26,11 @@ def expected_ssb(setup: Setup, classes: Sequence[YearClass], condition: Value, f
 
 
 def _laid_out(
-    setup: Setup, classes: Sequence[YearClass], condition: Value, lanes: int
+    setup: Setup, classes: Sequence[YearClass], level: Value, replicates: int
 ) -> Iterator[tuple[CohortYear, Array]]:
     """Yield each class's year and numbers. One object serves them all, so use each before the next."""
-    year, gears = CohortYear(setup, lanes), list(setup.fishery.gears().values())
+    year, gears = CohortYear(setup, replicates), list(setup.fishery.gears().values())
     for fish in classes:
-        year.grow(fish.age, fish.mass, condition, fish.scale)
+        year.grow(fish.age, fish.mass, level, fish.scale)
         year.meet(gears)
         yield year, fish.numbers

@@ -60,7 +60,7 @@ class StockModel(mesa.Model):
         batch = scenario if isinstance(scenario, Batch) else Batch.of([scenario])
         super().__init__(rng=batch.setup.seed)
         self._agents_made = 0
-        self.setup, self.lanes = batch.by_lane(), batch.lanes
+        self.setup, self.replicates = batch.by_replicate(), batch.size
         self.year, self.month = self.setup.start_year, 1
         self.flags: dict[str, Array] = {}
         """For each warning, the number of years that it has applied to."""
@@ -70,7 +70,7 @@ class StockModel(mesa.Model):
         self._start = first = start(batch)
         self.f, self.catch = first.f, first.catch
         """This year's F, and its catch so far; between years, last year's."""
-        self._condition: Value = first.condition
+        self._level: Value = first.level
         self._past_ssb = deque(first.past_ssb, maxlen=self.setup.stock.recruitment_lag)
         for fish in first.classes:
             cohort(self, fish.age, fish.numbers, fish.mass, fish.scale)
@@ -112,6 +112,11 @@ class StockModel(mesa.Model):
         return self.agents_by_type[self._cohort_class]
 
     @property
+    def lanes(self) -> int:
+        """Another name for `replicates`, which users' agents may use."""
+        return self.replicates
+
+    @property
     def biomass(self) -> Array:
         return self._total(fish.biomass for fish in self.cohorts)
 
@@ -122,8 +127,8 @@ class StockModel(mesa.Model):
     @property
     def reference_growth(self) -> Array | None:
         """This year's G_RF, if the growth law has one; between years, last year's."""
-        level = self.setup.stock.growth.reference_growth_in(self._condition)
-        return None if level is None else spread(level, self.lanes)
+        level = self.setup.stock.growth.reference_growth_in(self._level)
+        return None if level is None else spread(level, self.replicates)
 
     @property
     def _needs_steps(self) -> bool:
@@ -139,11 +144,11 @@ class StockModel(mesa.Model):
         classes = [fish._open_year() for fish in self.cohorts]
         biomass, stock = self.biomass, self.setup.stock
         ssb = (
-            expected_ssb(self.setup, classes, self._start.condition, self.f)
+            expected_ssb(self.setup, classes, self._start.level, self.f)
             if stock.maturity or stock.spawning
             else biomass
         )
-        self._accounts = Accounts(classes, biomass, abundance, ssb, np.zeros((3, self.lanes)))
+        self._accounts = Accounts(classes, biomass, abundance, ssb, np.zeros((3, self.replicates)))
 
     def _fix_environment(self) -> None:
         growth, forcing, row = self.setup.stock.growth, self._forcing, self._row
@@ -154,12 +159,12 @@ class StockModel(mesa.Model):
             density = self._total(fish.biomass for fish in self.cohorts if fish.age >= youngest)
             covariates = covariates | {DENSITY: density}
         drivers = Drivers(forcing.reference_growth[row], covariates, forcing.growth_draw[row], self._flag)
-        self._condition = growth.condition(drivers)
+        self._level = growth.level(drivers)
 
     def _lay_out_cohorts(self) -> None:
         gears = [fleet.gear for fleet in self.fleets]
         for fish in self.cohorts:
-            fish._plan(self._condition, gears)
+            fish._plan(self._level, gears)
 
     def _set_f(self, advice: Advice) -> None:
         max_f, error = self.setup.fishery.max_f, self._forcing.implementation[self._row]
@@ -171,7 +176,7 @@ class StockModel(mesa.Model):
             fished = [(fish._year, fish.numbers) for fish in self.cohorts]
             self.f = solve_f(lambda f: catch_at(f, fished), target, self.f, max_f)
         for fleet in self.fleets:
-            fleet.landings = fleet.discards = np.zeros(self.lanes)
+            fleet.landings = fleet.discards = np.zeros(self.replicates)
 
     def _spawn(self) -> None:
         if self.setup.stock.spawning:
@@ -182,7 +187,7 @@ class StockModel(mesa.Model):
     def _grow_and_die(self, whole_year: bool) -> None:
         cohorts, steps = list(self.cohorts), self.setup.steps_per_year
         earlier = [fish.catch for fish in cohorts] if self._splits_catch else []
-        self._accounts.tally = tally = np.zeros((3, self.lanes))
+        self._accounts.tally = tally = np.zeros((3, self.replicates))
         for fish in cohorts:
             if whole_year:
                 fish._live(0, steps)
@@ -228,27 +233,31 @@ class StockModel(mesa.Model):
         mass = growth.mass_at(float(stock.recruit_age)) * forcing.recruit_mass[row]
         for scale in growth.mass_scales:
             self._cohort_class(
-                self, stock.recruit_age, spread(numbers, self.lanes), spread(mass * scale, self.lanes), scale
+                self,
+                stock.recruit_age,
+                spread(numbers, self.replicates),
+                spread(mass * scale, self.replicates),
+                scale,
             )
 
         if not growth.carries_mass:
-            condition = growth.condition(Drivers(draw=forcing.growth_draw[row + 1]))
+            level = growth.level(Drivers(draw=forcing.growth_draw[row + 1]))
             for fish in self.cohorts:
-                fish.mass = spread(fish.scale * growth.birthday_mass(fish.age, condition), self.lanes)
+                fish.mass = spread(fish.scale * growth.birthday_mass(fish.age, level), self.replicates)
 
     @property
     def _row(self) -> int:
         return self.year - self.setup.start_year
 
     def _total(self, amounts: Iterable[Value]) -> Array:
-        total = np.zeros(self.lanes)
+        total = np.zeros(self.replicates)
         for amount in amounts:
             total += amount
         return total
 
-    def _flag(self, warning: str, lanes: np.ndarray) -> None:
-        if lanes.any():
-            self.flags[warning] = self.flags.get(warning, np.zeros(self.lanes)) + lanes
+    def _flag(self, warning: str, applies: np.ndarray) -> None:
+        if applies.any():
+            self.flags[warning] = self.flags.get(warning, np.zeros(self.replicates)) + applies
 
     def _release(self) -> None:
         """Free the arrays now, and not at the next sweep for reference cycles. The model is then unusable."""

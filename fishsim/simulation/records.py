@@ -19,7 +19,7 @@ STATES = ("biomass", "ssb", "abundance", "mean_mass", "recruits")
 
 @dataclass
 class Records:
-    """Arrays whose first axis is time and whose last is the lane. Flows have no row for the final state."""
+    """Arrays that run over time first and replicates last. Flows have no row for the final state."""
 
     tables: dict[str, dict[str, Array]] = field(default_factory=lambda: defaultdict(dict))
     """The columns of `yearly`, `monthly` and `at_age`; the last has age as its second axis."""
@@ -48,7 +48,7 @@ def simulate(
     recorder.states(model)
     for columns in recorder.records.tables.values():
         for name, values in columns.items():
-            columns[name] = np.broadcast_to(values, (*values.shape[:-1], batch.lanes))
+            columns[name] = np.broadcast_to(values, (*values.shape[:-1], batch.size))
     recorder.records.flags = model.flags
     model._release()
     return recorder.records
@@ -56,7 +56,7 @@ def simulate(
 
 class _Recorder:
     def __init__(self, model: StockModel, at_age: bool) -> None:
-        self.records, self.lanes, self.wants_ages = Records(), model.lanes, at_age
+        self.records, self.replicates, self.wants_ages = Records(), model.replicates, at_age
         self.years, self.steps, self.ages = (
             model.setup.years,
             model.setup.steps_per_year,
@@ -64,14 +64,14 @@ class _Recorder:
         )
 
     def _put(self, table: str, rows: int, row: int, values: Mapping[str, Value]) -> None:
-        """A column stays one lane wide for as long as its values are the same for all."""
+        """A column stays one replicate wide for as long as its values are the same for all."""
         columns = self.records.tables[table]
         for name, value in values.items():
             shape = getattr(value, "shape", ()) or (1,)
             if name not in columns:
                 columns[name] = np.zeros((rows, *shape))
             elif shape[-1] > columns[name].shape[-1]:
-                columns[name] = np.repeat(columns[name], self.lanes, axis=-1)
+                columns[name] = np.repeat(columns[name], self.replicates, axis=-1)
             columns[name][row] = value
 
     def states(self, model: StockModel) -> None:
@@ -88,7 +88,7 @@ class _Recorder:
         if self.wants_ages:
             self._by_age(model)
         if (masses := self.records.first_masses) is not None:
-            stride, groups = self.lanes // masses.shape[2], len(model.setup.stock.growth.mass_scales)
+            stride, groups = self.replicates // masses.shape[2], len(model.setup.stock.growth.mass_scales)
             for fish in accounts.classes:
                 masses[model._row, fish.age - self.ages[0]] += fish.mass[::stride] / groups
 
@@ -140,7 +140,7 @@ class _Recorder:
         return row
 
     def _by_age(self, model: StockModel) -> None:
-        sums = np.zeros((5, len(self.ages), self.lanes))
+        sums = np.zeros((5, len(self.ages), self.replicates))
         numbers, biomass, unweighted, caught, catch = sums
         for fish in model._accounts.classes:
             index = fish.age - self.ages[0]

@@ -21,7 +21,7 @@ MOST_REPLICATES = 1_000_000
 class Observation(Part):
     """How the manager's view differs from the truth."""
 
-    per_lane = ("reference_growth_sd",)
+    array_fields = ("reference_growth_sd",)
 
     delay: Whole = Field(0, ge=0, le=20, description="Age of the latest observations, in years.")
     biomass: Noise | None = Field(None, description="A yearly factor on the numbers, biomass and SSB seen.")

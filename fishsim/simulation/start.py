@@ -1,4 +1,4 @@
-"""The state on 1 January of the first year, in each lane."""
+"""The state on 1 January of the first year, in each replicate."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,8 +25,8 @@ class Start:
     catch: Array
     past_ssb: list[Array]
     """SSB before the first year, the latest last. It may be empty."""
-    condition: Array
-    """The growth condition of a mean year at this density."""
+    level: Array
+    """The growth level of a mean year at this density."""
     unfished: Array
     """The anchor of steepness."""
 
@@ -41,11 +41,12 @@ def start(batch: Batch) -> Start:
         assert isinstance(initial, Equilibrium)
         first = _from_equilibrium(setup, initial, f, anchor)
 
-    def by_lane(values: Array) -> Array:
+    def by_replicate(values: Array) -> Array:
         return np.repeat(values, len(batch.replicates))
 
     classes = [
-        YearClass(fish.age, fish.scale, by_lane(fish.numbers), by_lane(fish.mass)) for fish in first.classes
+        YearClass(fish.age, fish.scale, by_replicate(fish.numbers), by_replicate(fish.mass))
+        for fish in first.classes
     ]
     if isinstance(initial, Numbers) and any(initial.sd):
         shared, *own = batch.stream("initial numbers").normal(len(setup.stock.ages) + 1)
@@ -55,11 +56,11 @@ def start(batch: Batch) -> Start:
             fish.numbers *= np.exp(at_age(initial.sd, index) * error)
     return Start(
         classes=sorted(classes, key=lambda fish: -fish.age),
-        f=by_lane(f),
-        catch=by_lane(first.catch),
-        past_ssb=[by_lane(ssb) for ssb in first.past_ssb],
-        condition=by_lane(first.condition),
-        unfished=by_lane(first.unfished),
+        f=by_replicate(f),
+        catch=by_replicate(first.catch),
+        past_ssb=[by_replicate(ssb) for ssb in first.past_ssb],
+        level=by_replicate(first.level),
+        unfished=by_replicate(first.unfished),
     )
 
 
@@ -72,24 +73,24 @@ def _from_equilibrium(setup: Setup, initial: Equilibrium, f: Array, anchor: Valu
     for fish in state.classes:
         fish.numbers = fish.numbers * state.recruits
     catch, ssb = state.catch * state.recruits, state.ssb * state.recruits
-    return Start(state.classes, f, catch, [ssb], spread(state.condition, len(f)), spread(anchor, len(f)))
+    return Start(state.classes, f, catch, [ssb], spread(state.level, len(f)), spread(anchor, len(f)))
 
 
 def _from_numbers(setup: Setup, initial: Numbers, f: Array, anchor: Value) -> Start:
-    stock, growth, lanes = setup.stock, setup.stock.growth, len(f)
+    stock, growth, replicates = setup.stock, setup.stock.growth, len(f)
     scales = growth.mass_scales
     masses: Sequence[Value] = initial.mass or [growth.mass_at(float(age)) for age in stock.ages]
     classes = [
-        YearClass(age, scale, spread(numbers / len(scales), lanes), spread(mass * scale, lanes))
+        YearClass(age, scale, spread(numbers / len(scales), replicates), spread(mass * scale, replicates))
         for age, numbers, mass in zip(stock.ages, initial.numbers, masses, strict=True)
         for scale in scales
     ]
     density = sum(fish.numbers * fish.mass for fish in classes if fish.age >= (growth.density_age or 0))
-    condition = growth.condition(Drivers(covariates={DENSITY: density}))
+    level = growth.level(Drivers(covariates={DENSITY: density}))
     catch = (
-        spread(initial.catch, lanes)
+        spread(initial.catch, replicates)
         if initial.catch is not None
-        else expected_catch(setup, classes, condition, f)
+        else expected_catch(setup, classes, level, f)
     )
-    past_ssb = [spread(ssb, lanes) for ssb in initial.past_ssb]
-    return Start(classes, f, catch, past_ssb, spread(condition, lanes), spread(anchor, lanes))
+    past_ssb = [spread(ssb, replicates) for ssb in initial.past_ssb]
+    return Start(classes, f, catch, past_ssb, spread(level, replicates), spread(anchor, replicates))

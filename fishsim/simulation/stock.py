@@ -38,7 +38,7 @@ class Initial(Part):
 class Equilibrium(Initial):
     """The state that the model itself keeps at this F, under the growth block's mean conditions."""
 
-    per_lane = ("f",)
+    array_fields = ("f",)
 
     model: Literal["equilibrium"] = "equilibrium"
     selectivity: AnyOgive | None = Field(
@@ -94,7 +94,7 @@ class Spawning(Part):
 class Stock(Part):
     """The fish."""
 
-    per_lane = ("natural_mortality",)
+    array_fields = ("natural_mortality",)
 
     recruit_age: Whole = Field(
         1, ge=0, lt=OLDEST_AGE, description="Age at which recruits enter and are counted."

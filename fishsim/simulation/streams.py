@@ -14,7 +14,7 @@ _CHUNK = 128
 
 @dataclass(frozen=True)
 class Stream:
-    """One process's draws, by row and lane. More rows or replicates leave the earlier ones as they were."""
+    """One process's draws, by row and replicate. More of either leave the earlier ones as they were."""
 
     seed: int
     name: str

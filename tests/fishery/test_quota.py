@@ -7,18 +7,18 @@ from fishsim.fishery.quota import TOLERANCE, solve_f
 @pytest.mark.parametrize("highest", [0.05, 1, 3, 20])
 def test_every_catch_is_taken_within_the_tolerance_or_f_is_at_its_limit(highest):
     """Baranov's catch from five ages with random selectivity and biomass, from near and far guesses."""
-    generator, lanes = np.random.default_rng(3), 100_000
-    selected = highest * generator.random((5, lanes)) ** 3
-    biomass, natural = generator.lognormal(0, 2, (5, lanes)), generator.uniform(0.05, 1, lanes)
+    generator, replicates = np.random.default_rng(3), 100_000
+    selected = highest * generator.random((5, replicates)) ** 3
+    biomass, natural = generator.lognormal(0, 2, (5, replicates)), generator.uniform(0.05, 1, replicates)
 
     def catch_at(f):
         total = natural + f * selected
         return (biomass * f * selected / total * -np.expm1(-total)).sum(axis=0)
 
-    true_f = generator.lognormal(-1, 1.5, lanes)
+    true_f = generator.lognormal(-1, 1.5, replicates)
     target = catch_at(true_f)
     found = solve_f(
-        catch_at, target, true_f * generator.lognormal(0, 1, lanes) ** generator.random(lanes), 5.0
+        catch_at, target, true_f * generator.lognormal(0, 1, replicates) ** generator.random(replicates), 5.0
     )
     reachable = true_f < 5
     assert np.abs(catch_at(found) / target - 1)[reachable].max() < TOLERANCE

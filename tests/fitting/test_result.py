@@ -79,7 +79,7 @@ def test_millar_myers_in_mm_comes_back(variant, tmp_path):
     table = made.options["covariates"].set_index("year").rename(columns={"biomass": "density"})
     length = law.length_at(2.0)
     for age in range(2, 8):
-        length = law.length_after(length, age, law.condition(Drivers(covariates=dict(table.loc[2001 + age]))))
+        length = law.length_after(length, age, law.level(Drivers(covariates=dict(table.loc[2001 + age]))))
     assert 10 * length == pytest.approx(
         fit.tables["residuals"].query("year == 2008 and age == 8")["fitted"].item()
     )
@@ -102,7 +102,7 @@ def test_effects_on_reference_growth_come_back(tmp_path):
     drivers = Drivers(
         covariates={"density": years["biomass"].to_numpy(), "temperature": years["temperature"].to_numpy()}
     )
-    assert law.condition(drivers) == pytest.approx(expected, rel=1e-6)
+    assert law.level(drivers) == pytest.approx(expected, rel=1e-6)
 
 
 def test_open_ends_are_null_and_the_growth_file_repeats_the_warning(tmp_path):

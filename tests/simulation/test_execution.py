@@ -26,7 +26,7 @@ LONG_RUN = ["run", "hunger_years", "--tables-only", "--replicates", "1000000", "
 @pytest.fixture
 def scenario(monkeypatch, tmp_path):
     """Thirty blocks of a scenario whose data file is gone."""
-    monkeypatch.setattr(blocks, "_MOST_LANES", 20)
+    monkeypatch.setattr(blocks, "_MOST_WIDTH", 20)
     series = tmp_path / "g.csv"
     series.write_text("g\n0.2\n0.5\n0.6\n")
     resampled = {"environment.reference_growth": {"model": "resampled", "file": str(series)}}

@@ -37,9 +37,9 @@ def test_a_replicate_is_the_same_among_ten_or_ten_thousand():
     assert many.query("year == 4").biomass.nunique() == 10_000
 
 
-@pytest.mark.parametrize("lanes", [1, 7])
+@pytest.mark.parametrize("replicates", [1, 7])
 @pytest.mark.parametrize("fishery", [{}, {"fishery.fleets": FLEETS, "stock.spawning": {"time": 0.4}}])
-def test_results_do_not_depend_on_the_blocks(monkeypatch, lanes, fishery):
+def test_results_do_not_depend_on_the_blocks(monkeypatch, replicates, fishery):
     scenario = cod(
         NOISY,
         EVERY_TABLE,
@@ -48,7 +48,7 @@ def test_results_do_not_depend_on_the_blocks(monkeypatch, lanes, fishery):
         {"years": 4, "sweep": {"fishery.selectivity.mass": [0.6, 1.05]}},
     )
     whole = fishsim.run(scenario)
-    monkeypatch.setattr(blocks, "_MOST_LANES", lanes)
+    monkeypatch.setattr(blocks, "_MOST_WIDTH", replicates)
     assert_same_tables(whole, fishsim.run(scenario))
 
 
@@ -111,7 +111,7 @@ def test_a_sweep_shares_arrays_and_gives_what_separate_runs_give(changes, key, v
     base = cod(NOISY, {"years": 4, "replicates": 3}, changes)
     singles = [base.with_values({key: value}) for value in values]
     assert structure(singles[0]) == structure(singles[1])
-    assert Batch.of(singles).lanes == 6
+    assert Batch.of(singles).size == 6
     together = fishsim.run(base.with_values({"sweep": {key: values}})).yearly.drop(columns=["case", key])
     apart = pd.concat([fishsim.run(single).yearly for single in singles]).drop(columns="case")
     np.testing.assert_allclose(together, apart, rtol=1e-9, atol=1e-12)

@@ -21,7 +21,7 @@ def shared_unit(measures: Iterable[str]) -> str:
 
 
 def shared_selectivity(fishery: Fishery) -> Sized | None:
-    """Return the selectivity of all fleets, if they have the same one and it has a place."""
+    """Return the selectivity of all fleets, if they have the same one and it has a position."""
     first, *others = (gear.selectivity for gear in fishery.gears().values())
     return first if isinstance(first, Sized) and all(other == first for other in others) else None
 
@@ -37,23 +37,25 @@ class Capture:
         self.life, self._own = life, shared_selectivity(life.setup.fishery)
         self.measure = measure or (self._own.measure if self._own else "age")
         self._moves = self._own is not None and self._own.measure == self.measure
-        self.present = self._own.place if self._own and self._moves else math.nan
+        self.present = self._own.position if self._own and self._moves else math.nan
         """Where the fishery's own first capture is."""
         length = np.asarray(life.growth.relation.length_of(life.mass))
         self._sizes = {"age": life.ages, "length": length, "mass": life.mass}[self.measure].ravel()
 
-    def gears(self, places: Array) -> list[FleetGear]:
+    def gears(self, captures: Array) -> list[FleetGear]:
         """Return the fleets' gear, with an array over these first captures."""
         return [
-            gear.model_copy(update={"selectivity": self._moved(gear.selectivity, places)})
+            gear.model_copy(update={"selectivity": self._moved(gear.selectivity, captures)})
             for gear in self.life.setup.fishery.gears().values()
         ]
 
-    def _moved(self, selectivity: Ogive | None, places: Array) -> Ogive:
+    def _moved(self, selectivity: Ogive | None, captures: Array) -> Ogive:
         if selectivity and self._moves:
-            upper = {"upper": np.maximum(selectivity.upper, places)} if isinstance(selectivity, Slot) else {}
-            return selectivity.model_copy(update={self.measure: places, **upper})
-        edge = KnifeEdge.model_construct().model_copy(update={self.measure: places})
+            upper = (
+                {"upper": np.maximum(selectivity.upper, captures)} if isinstance(selectivity, Slot) else {}
+            )
+            return selectivity.model_copy(update={self.measure: captures, **upper})
+        edge = KnifeEdge.model_construct().model_copy(update={self.measure: captures})
         if selectivity is None or isinstance(self._own, KnifeEdge):
             return edge
         return _Both.model_construct(model="both", first=selectivity, second=edge)
@@ -81,13 +83,13 @@ class Capture:
         power = 3 if self.measure == "mass" else 1
         return np.linspace(low ** (1 / power), high ** (1 / power), count) ** power
 
-    def age_of(self, place: float) -> float:
+    def age_of(self, capture: float) -> float:
         """Return the age at which the mean fish first reaches a first capture, or NaN if it never does."""
-        ages, reached = self.life.ages.ravel(), self._sizes >= place
+        ages, reached = self.life.ages.ravel(), self._sizes >= capture
         if not reached.any():
             return math.nan
         around = slice(max(reached.argmax() - 1, 0), reached.argmax() + 1)
-        return float(np.interp(place, self._sizes[around], ages[around]))
+        return float(np.interp(capture, self._sizes[around], ages[around]))
 
 
 class _Both(Ogive):

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from fishsim.analysis.grids import AgeGrid, FGrid, LengthGrid, MassGrid, Shares, check_f
 from fishsim.analysis.lasting import oldest_capture
 from fishsim.analysis.peaks import spr_column
-from fishsim.analysis.study import Analysis, Outcome
+from fishsim.analysis.study import Analysis, StudyResults
 from fishsim.biology.growth.base import Growth
 from fishsim.errors import FishsimError, inside
 from fishsim.parameters.base import Family, Part
@@ -36,7 +36,7 @@ class FirstCapture(Part):
         return self.one_of("age", "length", "mass")
 
     @property
-    def places(self) -> list[float]:
+    def values(self) -> list[float]:
         return getattr(self, self.measure)
 
 
@@ -105,7 +105,7 @@ class YieldPerRecruit(Analysis):
             raise FishsimError(cause, f"Lower it or raise {key}.")
 
     @classmethod
-    def headline(cls, outcome: Outcome) -> "pd.DataFrame":
+    def headline(cls, outcome: StudyResults) -> "pd.DataFrame":
         from fishsim.analysis.per_recruit.capture import shared_unit
 
         metrics, first = outcome.tables["metrics"], outcome.cases[0]

@@ -8,14 +8,14 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from fishsim.analysis.gathering import Findings, gathered
+from fishsim.analysis.gathering import CaseResults, gathered
 from fishsim.analysis.lasting import growth_from_recruitment, lasting_drivers, passing_series, present_f
 from fishsim.analysis.msy import Equilibria
 from fishsim.analysis.peaks import f_grid, per_recruit_points, summit
 from fishsim.analysis.per_recruit.capture import UNITS, Capture
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
 from fishsim.analysis.per_recruit.life import Life, PerRecruit
-from fishsim.analysis.study import Case, Outcome
+from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
 from fishsim.biology.growth.effects import DENSITY
 from fishsim.errors import FishsimError
@@ -27,7 +27,7 @@ _SECONDS_A_CASE = 0.1
 _CASES_SAMPLED = 6
 
 
-def tabulate(cases: Sequence[Case], execution: Execution) -> Outcome:
+def tabulate(cases: Sequence[Case], execution: Execution) -> StudyResults:
     _check_size(cases)
     study = partial(_study, reach=_shared_reach(cases))
     return gathered(cases, execution.map(study, cases, _SECONDS_A_CASE * len(cases)))
@@ -47,7 +47,7 @@ def _check_size(cases: Sequence[Case]) -> None:
     for case in cases:
         assert isinstance(case.analysis, YieldPerRecruit)
         f, first = case.analysis.f, case.analysis.first_capture
-        rows += (len(f) if f else _DEFAULT_FS) * (len(first.places) if first else _DEFAULT_CAPTURES)
+        rows += (len(f) if f else _DEFAULT_FS) * (len(first.values) if first else _DEFAULT_CAPTURES)
     if rows > MOST_ROWS:
         cause = f"The surface table would have {rows:,} rows, and the limit is {MOST_ROWS:,}."
         raise FishsimError(
@@ -55,9 +55,9 @@ def _check_size(cases: Sequence[Case]) -> None:
         )
 
 
-def _study(case: Case, reach: float) -> Findings:
+def _study(case: Case, reach: float) -> CaseResults:
     study = Study(case)
-    return Findings(study.tables(reach), study.warnings)
+    return CaseResults(study.tables(reach), study.warnings)
 
 
 class Study:
@@ -119,20 +119,20 @@ class Study:
         analysis, fished, points, at_f = self.analysis, self.fished, self.points, self.at_f
         top = min(max(self.reach, least_reach), self.setup.fishery.max_f)
         f = np.array(analysis.f or np.linspace(0, top, _DEFAULT_FS).round(12))
-        places = np.array(
-            analysis.first_capture.places if analysis.first_capture else self.capture.default_grid()
+        captures = np.array(
+            analysis.first_capture.values if analysis.first_capture else self.capture.default_grid()
         )
-        surface = self._columns(self._at(places, np.append(f, at_f)))
+        surface = self._columns(self._at(captures, np.append(f, at_f)))
         by_f = self._columns(fished.at(np.append(f, at_f)))
         present = {name: values[0, -1] for name, values in by_f.items()}
-        self._warn_of_empty_nets(present["yield_per_recruit"], places, surface["yield_per_recruit"])
+        self._warn_of_empty_nets(present["yield_per_recruit"], captures, surface["yield_per_recruit"])
         metrics = {"f": at_f, "first_capture": self.capture.present, "capture_measure": self.capture.measure}
         metrics |= present | points | self._best(at_f) | {"recruit_age": self.life.years.start} | self.density
-        pairs = {"f": np.repeat(f, len(places)), "first_capture": np.tile(places, len(f))}
+        pairs = {"f": np.repeat(f, len(captures)), "first_capture": np.tile(captures, len(f))}
         columns = {
             "metrics": {name: [value] for name, value in metrics.items()},
             "by_f": {"f": f} | {name: values[0, :-1] for name, values in by_f.items()},
-            "by_first_capture": {"first_capture": places}
+            "by_first_capture": {"first_capture": captures}
             | {n: values[:, -1] for n, values in surface.items()},
             "surface": pairs | {name: values[:, :-1].T.ravel() for name, values in surface.items()},
             "best_first_capture": self._ridge(f[f > 0]),
@@ -140,8 +140,8 @@ class Study:
         }
         return {name: pd.DataFrame(table) for name, table in columns.items()}
 
-    def _at(self, places: Array, f: Array) -> PerRecruit:
-        return self.life.meeting(self.capture.gears(places), len(places)).at(f)
+    def _at(self, captures: Array, f: Array) -> PerRecruit:
+        return self.life.meeting(self.capture.gears(captures), len(captures)).at(f)
 
     def _columns(self, found: PerRecruit) -> dict[str, Array]:
         return {
@@ -154,29 +154,29 @@ class Study:
         } | ({"discards_per_recruit": found.discards} if self.setup.fishery.discards else {})
 
     def _best(self, f: float) -> dict[str, float]:
-        def yields(places: Array) -> Array:
-            return self._at(places, np.array([f])).landings[:, 0]
+        def yields(captures: Array) -> Array:
+            return self._at(captures, np.array([f])).landings[:, 0]
 
-        place = summit(yields, self.capture.search_grid())
-        highest = yields(np.array([place]))[0]
-        place = place if highest > 0 else math.nan
-        age = self.capture.age_of(place)
-        if self.capture.measure == "age" and place == self.life.oldest_capture:
+        capture = summit(yields, self.capture.search_grid())
+        highest = yields(np.array([capture]))[0]
+        capture = capture if highest > 0 else math.nan
+        age = self.capture.age_of(capture)
+        if self.capture.measure == "age" and capture == self.life.oldest_capture:
             self.warnings.append("The best first capture is at the plus group or beyond it. Raise max_age.")
-        return {"best_first_capture": place, "best_capture_age": age, "best_yield_per_recruit": highest}
+        return {"best_first_capture": capture, "best_capture_age": age, "best_yield_per_recruit": highest}
 
     def _ridge(self, f: Array) -> dict[str, Array]:
         """Return the best first capture at each F: the top of a parabola through the grid's best three."""
-        grid, lanes = self.capture.search_grid(), np.arange(len(f))
+        grid, rows = self.capture.search_grid(), np.arange(len(f))
         yields = self._at(grid, f).landings
         best = yields.argmax(axis=0)
-        before, top, after = (yields[np.clip(best + side, 0, len(grid) - 1), lanes] for side in (-1, 0, 1))
+        before, top, after = (yields[np.clip(best + side, 0, len(grid) - 1), rows] for side in (-1, 0, 1))
         inner = (best > 0) & (best < len(grid) - 1)
         shift = inner * ratio(after - before, 2 * (2 * top - before - after))
-        places = np.interp(best + shift, np.arange(len(grid)), grid)
-        there = np.diagonal(self._at(places, f).landings) if len(f) else top
-        places = np.where(top > 0, np.where(there > top, places, grid[best]), np.nan)
-        return {"f": f, "first_capture": places, "yield_per_recruit": np.maximum(there, top)}
+        captures = np.interp(best + shift, np.arange(len(grid)), grid)
+        there = np.diagonal(self._at(captures, f).landings) if len(f) else top
+        captures = np.where(top > 0, np.where(there > top, captures, grid[best]), np.nan)
+        return {"f": f, "first_capture": captures, "yield_per_recruit": np.maximum(there, top)}
 
     def _growth(self) -> dict[str, Array]:
         life = self.life
@@ -191,7 +191,7 @@ class Study:
             columns["length"] = np.asarray(law.length_at(ages))
         return columns | {"unfished_biomass": shown(life.unfished_biomass)}
 
-    def _warn_of_empty_nets(self, present: float, places: Array, yields: Array) -> None:
+    def _warn_of_empty_nets(self, present: float, captures: Array, yields: Array) -> None:
         if not present:
             self.warnings.append(
                 "The fishery lands nothing: no fish reaches the size that it takes and keeps."
@@ -199,5 +199,5 @@ class Study:
         if not self.unfished_ssb:
             self.warnings.append("No fish matures, so there is no SPR.")
         if self.capture.measure != "age" and self.analysis.first_capture and not yields[-1].any():
-            size = f"{places[~yields.any(axis=1)][0]:g} {UNITS[self.capture.measure]}"
+            size = f"{captures[~yields.any(axis=1)][0]:g} {UNITS[self.capture.measure]}"
             self.warnings.append(f"No fish is landed with first capture at {size} or more.")

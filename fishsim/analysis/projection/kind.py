@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from fishsim.analysis.study import Analysis, Outcome
+from fishsim.analysis.study import Analysis, StudyResults
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,7 @@ class Projection(Analysis):
     )
 
     @classmethod
-    def headline(cls, outcome: Outcome) -> "pd.DataFrame":
+    def headline(cls, outcome: StudyResults) -> "pd.DataFrame":
         metrics, unit = outcome.tables["metrics"], outcome.cases[0].setup.biomass_unit
         shown = metrics[list(outcome.cases[0].labels)].assign(
             **{

@@ -26,11 +26,11 @@ _SAMPLE_VALUES = 2_020_000
 """Values kept of one variable in one case."""
 _WORKING_VALUES = 3_000_000
 """Values that a block's cohorts hold. Fewer would repeat the Python overhead; more would leave the cache."""
-_FEWEST_LANES = 3400
+_FEWEST_WIDTH = 3400
 """Below this the Python overhead costs more than leaving the cache does."""
 _MOST_VALUES = 36_000_000
 """Values that a block holds in all, with its records."""
-_MOST_LANES = 10_240
+_MOST_WIDTH = 10_240
 SHOWN_REPLICATES = 3
 _SHOWN_CASES = 24
 """Up to this many cases keep single replicates and mass at age for the figures."""
@@ -44,7 +44,7 @@ Tables = dict[str, dict[str, Array]]
 
 
 @dataclass(frozen=True)
-class Block:
+class ReplicateBlock:
     batch: Batch
     indices: Sequence[int]
     """Where its cases stand among all."""
@@ -111,16 +111,18 @@ def _seconds(setup: Setup) -> float:
     return 5e-9 * setup.replicates * setup.cohort_steps * (1 + 4 / setup.steps_per_year)
 
 
-def block_lanes(setup: Setup, wanted: Set[str]) -> int:
-    """Return the most lanes that a block of this setup may have."""
+def block_width(setup: Setup, wanted: Set[str]) -> int:
+    """Return the most replicates that a block of this setup may have."""
     ages, steps = len(setup.stock.ages), setup.steps_per_year
     working = ages * len(setup.stock.growth.mass_scales) * (steps + 16)
     recorded = (setup.years + 1) * (16 + 4 * steps * ("monthly" in wanted) + 4 * ages * ("at_age" in wanted))
-    efficient = max(_WORKING_VALUES // working, _FEWEST_LANES)
-    return max(min(efficient, _MOST_VALUES // (working + recorded), _MOST_LANES), 1)
+    efficient = max(_WORKING_VALUES // working, _FEWEST_WIDTH)
+    return max(min(efficient, _MOST_VALUES // (working + recorded), _MOST_WIDTH), 1)
 
 
-def _cut(cases: Sequence[Case], wanted: Set[str], cohort: type[Cohort], workers: int) -> Iterator[Block]:
+def _cut(
+    cases: Sequence[Case], wanted: Set[str], cohort: type[Cohort], workers: int
+) -> Iterator[ReplicateBlock]:
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for index, case in enumerate(cases):
         groups[structure(case.setup), tuple(case.metrics.periods.items())].append(index)
@@ -132,10 +134,12 @@ def _cut(cases: Sequence[Case], wanted: Set[str], cohort: type[Cohort], workers:
         b_rebuild = np.array(
             [case.metrics.b_rebuild or limit for case, limit in zip(members, b_lim, strict=True)]
         )
-        whole = Block(batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, cohort)
+        whole = ReplicateBlock(
+            batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, cohort
+        )
 
         # Blocks come in equal sizes and, where there are few groups, in equal numbers for each worker.
-        most, replicates = block_lanes(first.setup, wanted), first.setup.replicates
+        most, replicates = block_width(first.setup, wanted), first.setup.replicates
         multiple = workers if len(groups) < 4 * workers else 1
         if replicates <= most and len(members) >= multiple:
             count = _round_up(ceil(len(members) / (most // replicates)), multiple)
@@ -174,7 +178,7 @@ def _b_lims(batch: Batch, cases: Sequence[Case]) -> Array:
     return np.where(np.isnan(given), risk.DEFAULT_B_LIM * unfished.ssb * unfished.recruits, given)
 
 
-def run_block(block: Block) -> Piece | Summary:
+def run_block(block: ReplicateBlock) -> Piece | Summary:
     """Simulate a block. One that holds whole cases is summarised on the spot, so little travels back."""
     batch, start = block.batch, block.batch.replicates.start
     sampled = {name for name in block.wanted & {"monthly", "at_age"} if start < block.kept(name)}
@@ -197,7 +201,7 @@ def run_block(block: Block) -> Piece | Summary:
     return _summarise(block, [piece]) if block.whole else piece
 
 
-def _summarise(block: Block, pieces: list[Piece]) -> Summary:
+def _summarise(block: ReplicateBlock, pieces: list[Piece]) -> Summary:
     """Empties the pieces' samples as it goes, to keep memory down."""
     replicates, scores = block.batch.setup.replicates, risk.Scores.joined([piece.scores for piece in pieces])
     summary = Summary(block.indices, defaultdict(dict), {})

@@ -11,7 +11,7 @@ import pandas as pd
 from fishsim.analysis.projection.kind import Projection
 from fishsim.analysis.projection.summaries import Summary, summaries
 from fishsim.analysis.risk import COLLAPSE
-from fishsim.analysis.study import Case, Outcome, labelled, name_cases
+from fishsim.analysis.study import Case, StudyResults, labelled, name_cases
 from fishsim.arrays import Array
 from fishsim.errors import FishsimError
 from fishsim.simulation.execution.workers import Execution
@@ -22,12 +22,12 @@ MOST_ROWS = 5_000_000
 _FIRST_YEARLY = ("year", *STATES, "reference_growth", "catch", "catch_target", "f", "shortfall")
 
 
-def tabulate(cases: Sequence[Case], execution: Execution) -> Outcome:
+def tabulate(cases: Sequence[Case], execution: Execution) -> StudyResults:
     kinds = [case.analysis for case in cases if isinstance(case.analysis, Projection)]
     return project(cases, execution, {name for kind in kinds for name in kind.tables})
 
 
-def project(cases: Sequence[Case], execution: Execution, wanted: Set[str] = frozenset()) -> Outcome:
+def project(cases: Sequence[Case], execution: Execution, wanted: Set[str] = frozenset()) -> StudyResults:
     """Simulate the cases. `wanted` names the optional tables."""
     names = ["yearly", "metrics", *sorted(wanted)]
     for name in names:
@@ -47,7 +47,7 @@ def project(cases: Sequence[Case], execution: Execution, wanted: Set[str] = froz
     labels = list(cases[0].labels)
     rest = [name for name in tables["yearly"] if name not in (*labels, *_FIRST_YEARLY)]
     tables["yearly"] = tables["yearly"].reindex(columns=[*labels, *_FIRST_YEARLY, *rest])
-    return Outcome(cases, tables, _warnings(cases, flags, tables), {"shown": shown})
+    return StudyResults(cases, tables, _warnings(cases, flags, tables), {"shown": shown})
 
 
 def _axes(table: str, setup: Setup) -> dict[str, Any]:

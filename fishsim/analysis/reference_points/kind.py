@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 from pydantic import Field
 
 from fishsim.analysis.grids import FGrid, Shares, check_f
-from fishsim.analysis.study import Analysis, Outcome
+from fishsim.analysis.study import Analysis, StudyResults
 from fishsim.errors import FishsimError
 from fishsim.parameters.quantities import Whole
 from fishsim.simulation.setup import Setup
@@ -40,7 +40,7 @@ class ReferencePoints(Analysis):
                 raise FishsimError(cause, f"Give {_FEWEST_FS} or more, or leave f out.", key=("f",))
 
     @classmethod
-    def headline(cls, outcome: Outcome) -> "pd.DataFrame":
+    def headline(cls, outcome: StudyResults) -> "pd.DataFrame":
         metrics, unit = outcome.tables["metrics"], outcome.cases[0].setup.biomass_unit
         names = {"f_msy": "Fmsy", "msy": f"MSY ({unit})", "b_msy": f"Bmsy ({unit})", "f_01": "F0.1"}
         if "f_p05" in metrics:

@@ -10,7 +10,7 @@ from scipy.interpolate import Akima1DInterpolator, PchipInterpolator
 from fishsim.analysis.peaks import falls_to, peak
 from fishsim.analysis.projection.tables import project
 from fishsim.analysis.reference_points.kind import ReferencePoints
-from fishsim.analysis.study import Case, Outcome
+from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
 from fishsim.environment.series import Series
 from fishsim.management.rules import ConstantF, GrowthAware, HockeyStick, Rule
@@ -145,7 +145,7 @@ class Scan:
             rows = pd.concat([self.table, self._run(f)[0]]) if len(self.table) else self._run(f)[0]
             self.table = rows.sort_values(["trigger", "f"], ignore_index=True)
 
-    def _run(self, f: Mapping[bool, Array]) -> tuple[pd.DataFrame, Outcome]:
+    def _run(self, f: Mapping[bool, Array]) -> tuple[pd.DataFrame, StudyResults]:
         pairs = [(trigger, round(float(value), 12)) for trigger, values in f.items() for value in values]
         cases = [
             Case(

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fishsim.analysis.gathering import Findings, gathered
+from fishsim.analysis.gathering import CaseResults, gathered
 from fishsim.analysis.lasting import lasting_drivers, passing_series
 from fishsim.analysis.msy import Equilibria, Msy
 from fishsim.analysis.peaks import f_grid, falls_to, per_recruit_points
 from fishsim.analysis.reference_points.kind import ReferencePoints
 from fishsim.analysis.reference_points.long_run import RISK, Scan, is_random
-from fishsim.analysis.study import Case, Outcome
+from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
 from fishsim.simulation.execution.workers import Execution
 from fishsim.simulation.stock import Equilibrium
@@ -21,11 +21,11 @@ from fishsim.text import number
 _CURVE_POINTS = 201
 
 
-def tabulate(cases: Sequence[Case], execution: Execution) -> Outcome:
+def tabulate(cases: Sequence[Case], execution: Execution) -> StudyResults:
     return gathered(cases, (_study(case, execution) for case in cases))
 
 
-def _study(case: Case, execution: Execution) -> Findings:
+def _study(case: Case, execution: Execution) -> CaseResults:
     setup, analysis = case.setup, case.analysis
     assert isinstance(analysis, ReferencePoints)
     stock = Equilibria(setup, lasting_drivers(setup))
@@ -45,7 +45,7 @@ def _study(case: Case, execution: Execution) -> Findings:
         tables["scan"] = scan.table
         warnings += scan.warnings + _scan_warnings(points, scan.table)
     warnings += _warnings(points, setup.fishery.max_f, tables["equilibrium"])
-    return Findings({"metrics": pd.DataFrame([points])} | tables, warnings)
+    return CaseResults({"metrics": pd.DataFrame([points])} | tables, warnings)
 
 
 def _is_gone(start: Equilibrium, points: dict[str, float]) -> bool:
@@ -88,7 +88,7 @@ def _curves(stock: Equilibria, f: Array) -> dict[str, Array]:
         "ssb_per_recruit": state.ssb,
         "spr": ratio(state.ssb, state.ssb[0], np.nan),
     }
-    level = stock.setup.stock.growth.reference_growth_in(state.condition)
+    level = stock.setup.stock.growth.reference_growth_in(state.level)
     return columns if level is None else columns | {"reference_growth": level + np.zeros(len(f))}
 
 

@@ -40,9 +40,9 @@ def gear_group(setup: Setup) -> Group:
     def changes(values: Values) -> Changes:
         block = fishery.as_data()
         for fleet, control in controls.items():
-            if (place := values[control.name]) != control.value:
+            if (first := values[control.name]) != control.value:
                 owner = block if fleet is None else block["fleets"][fleet]
-                owner["selectivity"] = _placed(stock, gears[fleet], place)
+                owner["selectivity"] = _moved(stock, gears[fleet], first)
         # The new gear meets the stock that the old one left, where a scenario can say so.
         simple = not (fishery.fleets or fishery.retention or fishery.open_months)
         if simple and isinstance(stock.initial, Equilibrium) and stock.initial.selectivity is None:
@@ -56,20 +56,20 @@ def _first_capture(stock: Stock, name: str, fleet: str | None, gear: Ogive) -> C
     whose = "" if fleet is None else f", {fleet}"
     if isinstance(gear, Sized):
         label = f"{gear.measure.capitalize()} at first capture{whose} ({MEASURE_UNITS[gear.measure]})"
-        high = round_up((4 if gear.measure == "mass" else 2) * gear.place)
-        return Control(name, label, gear.place, 0, min(high, stock.max_age) if gear.age else high)
+        high = round_up((4 if gear.measure == "mass" else 2) * gear.position)
+        return Control(name, label, gear.position, 0, min(high, stock.max_age) if gear.age else high)
     first, last = stock.recruit_age, stock.max_age
     return Control(name, f"Youngest age fished{whose} (years)", first, first, last, whole=True, least=first)
 
 
-def _placed(stock: Stock, gear: Ogive, place: float) -> Changes:
+def _moved(stock: Stock, gear: Ogive, first: float) -> Changes:
     if isinstance(gear, Sized):
-        return gear.as_data() | {gear.measure: place}
-    return gear.as_data() | {"values": [gear.at(stock, age, 0.0) * (age >= place) for age in stock.ages]}
+        return gear.as_data() | {gear.measure: first}
+    return gear.as_data() | {"values": [gear.at(stock, age, 0.0) * (age >= first) for age in stock.ages]}
 
 
 def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Group:
-    """`first_year` is a row of the scenario's own results, which gives the other rules a place to start."""
+    """`first_year` is a row of the scenario's own results, which gives the other rules a first to start."""
     own, unit = setup.management.as_data(), setup.biomass_unit
     rules = {own["rule"]: "As in the scenario"} | _RULES
     if not isinstance(setup.stock.growth, ReferenceGrowth):

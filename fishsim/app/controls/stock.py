@@ -57,7 +57,7 @@ def stock_groups(setup: Setup) -> Iterator[Group]:
     yield _mortality(setup.stock.natural_mortality)
     if isinstance(ogive := setup.stock.maturity, Sized):
         label = f"{ogive.measure.capitalize()} at maturity ({MEASURE_UNITS[ogive.measure]})"
-        control = Control("maturity", label, ogive.place, 0, round_up(2 * ogive.place))
+        control = Control("maturity", label, ogive.position, 0, round_up(2 * ogive.position))
         yield direct("Maturity", {f"stock.maturity.{ogive.measure}": control})
 
 

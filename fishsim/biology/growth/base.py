@@ -16,7 +16,7 @@ from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import NonNegative, Positive, Whole, at_most
 
 Flag = Callable[[str, np.ndarray], None]
-"""Takes a warning and the lanes that it applies to this year."""
+"""Takes a warning and the replicates that it applies to this year."""
 
 
 @dataclass(frozen=True)
@@ -28,22 +28,22 @@ class Drivers:
     """Values by the name of their effect; `density` is the stock's own biomass."""
     draw: Array | None = None
     """A uniform random number, for laws that resample years."""
-    flag: Flag = lambda warning, lanes: None
+    flag: Flag = lambda warning, applies: None
 
 
 class MassPath:
-    """A cohort's masses through one year, by step and lane."""
+    """A cohort's masses through one year, by step and replicate."""
 
-    def __init__(self, steps: int, lanes: int) -> None:
-        self.steps, self.lanes = steps, lanes
-        self.mass = np.empty((steps + 1, lanes))
+    def __init__(self, steps: int, replicates: int) -> None:
+        self.steps, self.replicates = steps, replicates
+        self.mass = np.empty((steps + 1, replicates))
         """Mass at the start of each step, and at the end of the last."""
         self.mean: Array | None = None
         """Mean mass over each step, as a fish would weigh in the catch. None means that of its two ends."""
 
     def set_mean(self, mean: Value) -> None:
         if self.mean is None:
-            self.mean = np.empty((self.steps, self.lanes))
+            self.mean = np.empty((self.steps, self.replicates))
         self.mean[:] = mean
 
     def scale(self, factor: Value) -> None:
@@ -115,19 +115,19 @@ class Growth(Part):
     def length_at(self, age: Value) -> Value:
         return self.relation.length_of(np.maximum(self.mass_at(age), 0.0))
 
-    def lay_out(self, path: MassPath, age: int, condition: Value, plus_group: bool) -> None:
-        """Fill in a cohort's year, given its first mass in `path.mass[0]` and the year's `condition`."""
+    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
+        """Fill in a cohort's year, given its first mass in `path.mass[0]` and the year's `level`."""
         raise NotImplementedError
 
-    def condition(self, drivers: Drivers) -> Value:
-        """Reduce a year's environment to the one number that sets its growth."""
+    def level(self, drivers: Drivers) -> Value:
+        """Reduce a year's environment to its growth level: the one number that sets its growth."""
         return 0.0
 
-    def reference_growth_in(self, condition: Value) -> Value | None:
-        """Return the G_RF that a condition amounts to, if the law has one."""
+    def reference_growth_in(self, level: Value) -> Value | None:
+        """Return the G_RF that a level amounts to, if the law has one."""
         return None
 
-    def birthday_mass(self, age: int, condition: Value) -> Value:
+    def birthday_mass(self, age: int, level: Value) -> Value:
         """Return the mass that a cohort takes on turning `age`, for a law that does not carry mass."""
         raise NotImplementedError
 

@@ -50,7 +50,7 @@ class Curve(Growth):
         size = self.size_at(age)
         return np.sign(size) * self.relation.mass_of(np.abs(size)) if self.in_length else size
 
-    def lay_out(self, path: MassPath, age: int, condition: Value, plus_group: bool) -> None:
+    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
         """Follow the curve. A cohort that starts off it keeps its ratio to the curve."""
         times, weights = _times(path.steps)
         start = path.mass[0]
@@ -112,7 +112,7 @@ class _Bertalanffy(Curve):
 class VonBertalanffy(_Bertalanffy):
     """L = L_inf (1 − exp(−k (t − t0))), or W = W_inf (1 − exp(−k (t − t0)))^b."""
 
-    per_lane = ("l_inf", "w_inf", "k", "t0")
+    array_fields = ("l_inf", "w_inf", "k", "t0")
     model: Literal["von_bertalanffy"] = "von_bertalanffy"
 
     def share_at(self, age: Value) -> Value:
@@ -120,7 +120,7 @@ class VonBertalanffy(_Bertalanffy):
 
 
 class _Seasonal(_Bertalanffy):
-    per_lane = ("l_inf", "w_inf", "k", "t0", "c", "ts")
+    array_fields = ("l_inf", "w_inf", "k", "t0", "c", "ts")
 
     c: Annotated[NonNegative, at_most(20)] = Field(
         description="Amplitude. Above 1, fish shrink for part of a year."
@@ -173,7 +173,7 @@ class Moreau(_Seasonal):
 
 
 class _Sigmoid(Curve):
-    per_lane = ("l_inf", "w_inf", "g", "ti")
+    array_fields = ("l_inf", "w_inf", "g", "ti")
 
     g: Annotated[Positive, at_most(30)] = Field(
         description="Rate at which relative growth declines, per year."

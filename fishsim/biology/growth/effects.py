@@ -20,7 +20,7 @@ _DEFAULT_DENSITY_AGE = 3
 class Effect(Part):
     """One covariate's effect: slope × (x − baseline), or slope × (1/x − 1/baseline)."""
 
-    per_lane = ("slope", "baseline")
+    array_fields = ("slope", "baseline")
 
     slope: Number = Field(description="Change in the growth parameter per unit of x, or of 1/x.")
     form: Literal["linear", "inverse"] = Field("linear", description="Whether it is linear in x or in 1/x.")

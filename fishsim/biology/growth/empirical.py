@@ -55,7 +55,7 @@ class Empirical(Growth):
     def carries_mass(self) -> bool:
         return False
 
-    def condition(self, drivers: Drivers) -> Value:
+    def level(self, drivers: Drivers) -> Value:
         """Return the number of the year's row."""
         return _MEAN_ROW if drivers.draw is None else np.floor(drivers.draw * len(self.mass))
 
@@ -65,12 +65,12 @@ class Empirical(Growth):
     def catch_mass_at(self, age: Value) -> Value:
         return self._mean_at(self.catch_mass or self.mass, age)
 
-    def birthday_mass(self, age: int, condition: Value) -> Value:
-        return self._in_row(self.mass, age, condition)
+    def birthday_mass(self, age: int, level: Value) -> Value:
+        return self._in_row(self.mass, age, level)
 
-    def lay_out(self, path: MassPath, age: int, condition: Value, plus_group: bool) -> None:
+    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
         path.mass[1:] = path.mass[0]
-        path.set_mean(self._in_row(self.catch_mass or self.mass, age, condition))
+        path.set_mean(self._in_row(self.catch_mass or self.mass, age, level))
 
     def _mean_at(self, rows: list[list[float]], age: Value) -> Value:
         column = np.clip(np.floor(age).astype(int) - (self.first_age or 0), 0, len(rows[0]) - 1)

@@ -15,7 +15,7 @@ from fishsim.parameters.quantities import Length, Positive, Whole, at_most
 class MillarMyers(DrivenGrowth):
     """L = L_inf (1 − a exp(−k t)), with the year's effect e added to k (variant 1) or to L_inf (2 and 3)."""
 
-    per_lane = ("l_inf", "k", "a")
+    array_fields = ("l_inf", "k", "a")
 
     model: Literal["millar_myers"] = "millar_myers"
     variant: Literal[1, 2, 3] = Field(
@@ -48,29 +48,29 @@ class MillarMyers(DrivenGrowth):
         length = self.length_at(age)
         return np.sign(length) * self.relation.mass_of(np.abs(length))
 
-    def condition(self, drivers: Drivers) -> Value:
+    def level(self, drivers: Drivers) -> Value:
         """Return the year's effect e."""
         name, mean = ("k + e", self.k) if self.variant == 1 else ("L_inf + e", self.l_inf)
         return self.shifted(name, mean, mean, drivers) - mean
 
-    def reference_growth_in(self, condition: Value) -> Value:
+    def reference_growth_in(self, level: Value) -> Value:
         """Return the relative growth rate of a 1 kg fish on the year's curve."""
-        k, l_inf = (self.k + condition, self.l_inf) if self.variant == 1 else (self.k, self.l_inf + condition)
+        k, l_inf = (self.k + level, self.l_inf) if self.variant == 1 else (self.k, self.l_inf + level)
         return self.relation.b * k * (l_inf / self.relation.length_of(1.0) - 1)
 
     def under(self, drivers: Drivers) -> Self:
-        held = {**dict(self), "effects": {}, "effect": self.condition(drivers)}
+        held = {**dict(self), "effects": {}, "effect": self.level(drivers)}
         return _HeldEffect.model_construct(**held)  # type: ignore[return-value]
 
-    def lay_out(self, path: MassPath, age: int, condition: Value, plus_group: bool) -> None:
+    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
         start = self.relation.length_of(path.mass[0])
         times = np.linspace(0, 1, 2 * path.steps + 1)[1:, None]
         if plus_group and self.variant == 3:
             # Its fish are of many ages, so the distance from L_inf stands in for age.
-            scope = np.maximum(1 - start / self.l_inf, 0.0) * (self.l_inf + condition)
+            scope = np.maximum(1 - start / self.l_inf, 0.0) * (self.l_inf + level)
             length = start - scope * np.expm1(-self.k * times)
         else:
-            length = self.length_after(start, age, condition, times)
+            length = self.length_after(start, age, level, times)
         mass = np.asarray(self.relation.mass_of(length))
         path.mass[1:] = mass[1::2]
         path.set_mean((path.mass[:-1] + 4 * mass[::2] + path.mass[1:]) / 6)

@@ -41,7 +41,7 @@ class LengthCurve(Part):
 class ReferenceGrowth(DrivenGrowth):
     """Mass grows at the relative rate A_RF (m_RF / m)^(1/3) − K."""
 
-    per_lane = ("reference_growth", "catabolism")
+    array_fields = ("reference_growth", "catabolism")
     derived: ClassVar = {"from_curve": ("reference_growth", "catabolism")}
 
     model: Literal["reference"] = "reference"
@@ -142,7 +142,7 @@ class ReferenceGrowth(DrivenGrowth):
             return LengthMass.model_construct(a=self.reference_mass / self.reference_length**3)
         return super().relation
 
-    def condition(self, drivers: Drivers) -> Value:
+    def level(self, drivers: Drivers) -> Value:
         """Return the year's G_RF."""
         level = self.reference_growth if drivers.reference_growth is None else drivers.reference_growth
         if not self.effects:  # Spared the trip through A_RF, a given G_RF comes back to the last digit.
@@ -151,38 +151,38 @@ class ReferenceGrowth(DrivenGrowth):
         name = "Assimilation (G_RF + K)"
         return self.shifted(name, level + self.catabolism, self.assimilation, drivers) - self.catabolism
 
-    def reference_growth_in(self, condition: Value) -> Value:
-        return condition
+    def reference_growth_in(self, level: Value) -> Value:
+        return level
 
     def under(self, drivers: Drivers) -> Self:
-        return self.model_copy(update={"reference_growth": self.condition(drivers), "effects": {}})
+        return self.model_copy(update={"reference_growth": self.level(drivers), "effects": {}})
 
-    def lay_out(self, path: MassPath, age: int, condition: Value, plus_group: bool) -> None:
+    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
         """Take Bethke's steps. They overshoot in newborn fish and in feeding peaks, and are split there."""
         months = tuple(self.feeding) if self.feeding else _EVEN_FEEDING
-        parts = math.ceil(by_step(months, path.steps).max() - 1e-9) if self.feeding else 1
-        parts *= _NEWBORN_PARTS if age - self.t0 < 0.5 else 1
-        steps, gain = path.steps * parts, as_row(self._gain(condition, age))
-        mass = path.mass if parts == 1 else np.tile(path.mass[0], (steps + 1, 1))
+        splits = math.ceil(by_step(months, path.steps).max() - 1e-9) if self.feeding else 1
+        splits *= _NEWBORN_PARTS if age - self.t0 < 0.5 else 1
+        steps, gain = path.steps * splits, as_row(self._gain(level, age))
+        mass = path.mass if splits == 1 else np.tile(path.mass[0], (steps + 1, 1))
         grow(mass, gain, as_row(self.catabolism), by_step(months, steps), 1 / steps)
-        if parts == 1:
+        if splits == 1:
             path.mean = None
         else:
-            path.mass[:] = mass[::parts]
+            path.mass[:] = mass[::splits]
             middles = (mass[1:] + mass[:-1]) / 2
-            path.set_mean(sum(middles[part::parts] for part in range(parts)) / parts)
+            path.set_mean(sum(middles[split::splits] for split in range(splits)) / splits)
 
     def mass_at(self, age: Value) -> Value:
         """Follow the cube root of mass, which relaxes towards gain / K in every spell of constant gain."""
         if not (self.feeding or self.age_offsets):
             return self.asymptotic_mass * (-np.expm1(-self.catabolism / 3 * (age - self.t0))) ** 3
-        parts = 12 if self.feeding else 1
-        feeding = by_step(tuple(self.feeding or _EVEN_FEEDING), parts)
+        splits = 12 if self.feeding else 1
+        feeding = by_step(tuple(self.feeding or _EVEN_FEEDING), splits)
         root: Value = np.zeros(np.shape(age))
-        for spell in range(math.floor(self.t0 * parts), math.ceil(np.max(age) * parts)):
-            start, end = max(spell / parts, self.t0), (spell + 1) / parts
+        for spell in range(math.floor(self.t0 * splits), math.ceil(np.max(age) * splits)):
+            start, end = max(spell / splits, self.t0), (spell + 1) / splits
             target = (
-                self._gain(self.reference_growth, spell // parts) * feeding[spell % parts] / self.catabolism
+                self._gain(self.reference_growth, spell // splits) * feeding[spell % splits] / self.catabolism
             )
             root = root - (target - root) * np.expm1(
                 -self.catabolism / 3 * (np.clip(age, start, end) - start)

@@ -37,14 +37,14 @@ def _correction(u: float, cubic: float, square: float, mass: float) -> float:
 def grow(mass: Array, gain: Array, catabolism: Array, feeding: Array, dt: float) -> None:
     """Fill `mass[1:]` from `mass[0]`.
 
-    `gain` is A_RF m_RF^(1/3) by lane, and `feeding` multiplies it by step. The continuous curve is linear
+    `gain` is A_RF m_RF^(1/3) by replicate, and `feeding` multiplies it by step. The exact curve is linear
     in u, which predicts each step's u from the last so well that one correction nearly always settles it.
     The loops are kept short because the processor then overlaps more of their divisions.
     """
-    steps, lanes = len(mass) - 1, mass.shape[1]
+    steps, replicates = len(mass) - 1, mass.shape[1]
     gains, ks, root, change = np.empty(TILE), np.empty(TILE), np.empty(TILE), np.empty(TILE)
-    for start in range(0, lanes, TILE):
-        size = min(TILE, lanes - start)
+    for start in range(0, replicates, TILE):
+        size = min(TILE, replicates - start)
         load(gains, gain, start, size)
         load(ks, catabolism, start, size)
         for i in range(size):  # The u of an imagined step before the first.
@@ -62,12 +62,12 @@ def grow(mass: Array, gain: Array, catabolism: Array, feeding: Array, dt: float)
             for _ in range(1000):
                 unsettled = 0
                 for i in range(size):
-                    lane, cube = offset(start, i), root[i] * root[i] * root[i]
-                    mass[step + 1, lane] = fma(2.0, cube, -mass[step, lane])
+                    replicate, cube = offset(start, i), root[i] * root[i] * root[i]
+                    mass[step + 1, replicate] = fma(2.0, cube, -mass[step, replicate])
                     unsettled += abs(change[i]) > _SETTLED * root[i]
                 if not unsettled:
                     break
-                for i in range(size):  # Settled lanes stay exactly as they are.
+                for i in range(size):  # Settled replicates stay exactly as they are.
                     before = mass[step, offset(start, i)]
                     more = _correction(root[i], fma(ks[i], dt / 2, 1.0), gains[i] * half, before)
                     change[i] = more if abs(change[i]) > _SETTLED * root[i] else 0.0
@@ -84,8 +84,8 @@ def mass_after(
     reference_mass: float = 1.0,
 ) -> Array:
     """Return the masses after `years` at constant A_RF and K, taken in `steps` equal steps."""
-    lanes = np.broadcast(mass, assimilation, catabolism).size
-    path = np.empty((steps + 1, lanes))
+    replicates = np.broadcast(mass, assimilation, catabolism).size
+    path = np.empty((steps + 1, replicates))
     path[0] = mass
     gain = as_row(assimilation * reference_mass ** (1 / 3))
     grow(path, gain, as_row(catabolism), np.ones(steps), years / steps)

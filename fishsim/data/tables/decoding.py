@@ -82,8 +82,8 @@ def _wide_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    lanes = [content[start:4096:4] for start in range(4)]
-    zeros = "".join("0" if 2 * lane.count(0) > len(lane) else "x" for lane in lanes)
+    columns = [content[start:4096:4] for start in range(4)]
+    zeros = "".join("0" if 2 * column.count(0) > len(column) else "x" for column in columns)
     return {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
 
 

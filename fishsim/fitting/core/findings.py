@@ -14,7 +14,7 @@ from fishsim.text import number
 
 
 @dataclass
-class Outcome:
+class FitFindings:
     model: str
     quantity: str
     unit: str
@@ -57,10 +57,10 @@ class Outcome:
                 "its own error. Add data, or hold a parameter with --fix."
             )
 
-    def blank(self) -> "Outcome":
-        return Outcome(self.model, self.quantity, self.unit)
+    def blank(self) -> "FitFindings":
+        return FitFindings(self.model, self.quantity, self.unit)
 
-    def absorb(self, parts: Mapping[str, "Outcome"]) -> None:
+    def absorb(self, parts: Mapping[str, "FitFindings"]) -> None:
         """Report these separate fits to groups in place of this fit to all rows, but keep its growth file."""
         self.parameters = pd.concat([renamed(part.parameters, group) for group, part in parts.items()])
         self.groups = {group: part.n for group, part in parts.items()}

@@ -9,9 +9,9 @@ import pandas as pd
 
 from fishsim.arrays import Array, Value
 from fishsim.errors import FishsimError, suggest
-from fishsim.fitting.core.findings import Outcome, of_group, renamed, stack
+from fishsim.fitting.core.findings import FitFindings, of_group, renamed, stack
 from fishsim.fitting.core.intervals import band, estimates
-from fishsim.fitting.core.least_squares import Block, Derived, Problem, Solution, Values, f_test
+from fishsim.fitting.core.least_squares import Derived, Observations, Problem, Solution, Values, f_test
 from fishsim.fitting.core.options import Options
 from fishsim.fitting.core.samples import fit_each
 from fishsim.text import listing, number
@@ -37,7 +37,7 @@ class Member:
     position: int = 0
 
     @property
-    def block(self) -> Block:
+    def block(self) -> Observations:
         return self.solution.problem.blocks[self.position]
 
     @property
@@ -67,7 +67,7 @@ def gathered(members: list[Member], table: Callable[[Member], pd.DataFrame]) -> 
 
 
 def regress(
-    outcome: Outcome, rows: pd.DataFrame, solve: Callable[[pd.DataFrame], Solution], options: Options
+    outcome: FitFindings, rows: pd.DataFrame, solve: Callable[[pd.DataFrame], Solution], options: Options
 ) -> tuple[Member, list[Member]]:
     """Put the estimates into `outcome`. Return the fit to all rows, and the fits to be shown."""
 
@@ -124,11 +124,11 @@ def _joint(members: list[Member], pooled: Member, separate: Collection[str]) -> 
     return Problem(blocks, parameters, base.fixed, derived).solve(starts)
 
 
-def _within(block: Block, item: Derived, group: str | None) -> Derived:
+def _within(block: Observations, item: Derived, group: str | None) -> Derived:
     return replace(item, name=of_group(item.name, group), of=lambda values: item.of(block.own(values)))
 
 
-def _compare(outcome: Outcome, members: list[Member], pooled: Member, names: list[str]) -> None:
+def _compare(outcome: FitFindings, members: list[Member], pooled: Member, names: list[str]) -> None:
     """Test none, each one, all but one, and all of the parameters as differing (Kimura 1980)."""
     counts = sorted({0, 1, len(names) - 1, len(names)})
     fits = {

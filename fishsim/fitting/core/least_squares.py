@@ -57,7 +57,7 @@ class Derived:
 
 
 @dataclass(frozen=True)
-class Block:
+class Observations:
     """Observations, and the model that predicts them from `x`."""
 
     predict: Callable[[Values, Array], Value]
@@ -121,7 +121,7 @@ def pool(x: Array, y: Array, weights: Array, most: int = _MOST_POINTS) -> tuple[
 class Problem:
     """Blocks of observations that share parameters. Those named in `fixed` are not estimated."""
 
-    blocks: Sequence[Block]
+    blocks: Sequence[Observations]
     parameters: Sequence[Parameter]
     fixed: Mapping[str, float] = field(default_factory=dict)
     derived: Sequence[Derived] = ()

@@ -11,7 +11,7 @@ from fishsim.arrays import Value
 from fishsim.biology.growth.base import CUBE_LAW, LengthMass
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.options import Options
 from fishsim.text import number
 
@@ -28,11 +28,11 @@ class TooFewData(FishsimError):
     """The rows cannot carry this model. In one of several groups, that only drops the group."""
 
 
-def begin(model: str, sizes: Sizes) -> Outcome:
-    return Outcome(model, sizes.quantity, sizes.unit, notes=[*sizes.notes], warnings=[*sizes.warnings])
+def begin(model: str, sizes: Sizes) -> FitFindings:
+    return FitFindings(model, sizes.quantity, sizes.unit, notes=[*sizes.notes], warnings=[*sizes.warnings])
 
 
-def weighted(rows: pd.DataFrame, options: Options, outcome: Outcome, relative: bool) -> pd.DataFrame:
+def weighted(rows: pd.DataFrame, options: Options, outcome: FitFindings, relative: bool) -> pd.DataFrame:
     """Drop the small samples, and add the `weight` of each size, or of its log if errors are `relative`."""
     if options.min_count > 1:
         keys = [key for key in ("group", "age") if key in rows]
@@ -58,7 +58,7 @@ def weighted(rows: pd.DataFrame, options: Options, outcome: Outcome, relative: b
     return rows.assign(weight=rows["count"].astype(float) if kind == "count" else 1.0)
 
 
-def mean_cells(rows: pd.DataFrame, outcome: Outcome, by_year: bool = True) -> pd.DataFrame:
+def mean_cells(rows: pd.DataFrame, outcome: FitFindings, by_year: bool = True) -> pd.DataFrame:
     """Return one mean for each group, whole age and year. Single fish give a cell its `count`."""
     if (rows["age"] % 1 > 0).any():
         outcome.notes.append("Ages were rounded down to whole years.")
@@ -79,7 +79,7 @@ def mean_cells(rows: pd.DataFrame, outcome: Outcome, by_year: bool = True) -> pd
     return sums.reset_index()
 
 
-def in_kilograms(sizes: Sizes, outcome: Outcome, relation: dict | None) -> pd.DataFrame:
+def in_kilograms(sizes: Sizes, outcome: FitFindings, relation: dict | None) -> pd.DataFrame:
     """Return the rows with sizes as masses in kg. Lengths need a `relation`, or else take the cube law."""
     require_unit(sizes)
     if sizes.quantity == "mass":
@@ -93,7 +93,7 @@ def in_kilograms(sizes: Sizes, outcome: Outcome, relation: dict | None) -> pd.Da
     return _converted(sizes.rows, law.mass_of(sizes.rows["size"] * units.LENGTH[sizes.unit]), law.b)
 
 
-def in_length(sizes: Sizes, outcome: Outcome, relation: dict | None) -> pd.DataFrame:
+def in_length(sizes: Sizes, outcome: FitFindings, relation: dict | None) -> pd.DataFrame:
     """Return the rows with sizes as lengths. Those that come from masses are in cm."""
     if sizes.quantity == "length":
         return sizes.rows
@@ -123,7 +123,7 @@ def require_unit(sizes: Sizes) -> None:
 
 
 def fit_each(
-    rows: pd.DataFrame, fit: Callable[[str, pd.DataFrame], _Result], outcome: Outcome
+    rows: pd.DataFrame, fit: Callable[[str, pd.DataFrame], _Result], outcome: FitFindings
 ) -> dict[str, _Result]:
     """Fit every group that has the data for it, and warn of the others."""
     groups = rows.groupby("group")
@@ -142,13 +142,15 @@ def fit_each(
     return results
 
 
-def fit_apart(outcome: Outcome, rows: pd.DataFrame, fit: Callable[[Outcome, pd.DataFrame], None]) -> Outcome:
+def fit_apart(
+    outcome: FitFindings, rows: pd.DataFrame, fit: Callable[[FitFindings, pd.DataFrame], None]
+) -> FitFindings:
     """Let `fit` fill the outcome. Groups are fitted one by one, and all together for growth.yaml."""
     if "group" not in rows:
         fit(outcome, rows)
         return outcome
 
-    def alone(_: str, part: pd.DataFrame) -> Outcome:
+    def alone(_: str, part: pd.DataFrame) -> FitFindings:
         fit(own := outcome.blank(), part)
         return own
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
-from fishsim.fitting.core.findings import Outcome, said_of
+from fishsim.fitting.core.findings import FitFindings, said_of
 from fishsim.fitting.core.groups import Member, gathered, regress
 from fishsim.fitting.core.growth_file import GrowthFile, sized
 from fishsim.fitting.core.least_squares import Solution
@@ -30,7 +30,7 @@ _FAR_BEYOND = 1.5
 _WIDE = 2.0
 
 
-def fit_curve(model: str, sizes: Sizes, options: Options) -> Outcome:
+def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
     options.allow([*REGRESSION, *WEIGHTING], "a growth curve")
     outcome = begin(model, sizes)
     shape = Shape(model, sizes.quantity == "length", sizes.unit)
@@ -60,7 +60,7 @@ def fit_curve(model: str, sizes: Sizes, options: Options) -> Outcome:
     return outcome
 
 
-def rank_curves(sizes: Sizes, options: Options) -> Outcome:
+def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
     """Fit every curve that the data can carry, and report the one with the lowest AICc in full."""
     options.allow({*REGRESSION, *WEIGHTING} - {"fix", "free", "share"}, "the ranking of curves")
     rows = weighted(sizes.rows, options, begin("", sizes), options.log)
@@ -137,7 +137,7 @@ def _solver(shape: Shape, rows: pd.DataFrame, options: Options) -> Callable[[pd.
     return solve
 
 
-def _describe(outcome: Outcome, shape: Shape, member: Member) -> None:
+def _describe(outcome: FitFindings, shape: Shape, member: Member) -> None:
     group, values = member.group, member.values
     names = [shape.asymptote, shape.rate, shape.origin, *(["c", "ts"] if shape.seasonal else [])]
     estimates = listing(f"{name} is {outcome.quote(name, group)}" for name in names)
@@ -156,7 +156,7 @@ def _describe(outcome: Outcome, shape: Shape, member: Member) -> None:
         )
 
 
-def doubts(outcome: Outcome, shape: Shape, member: Member, names: list[str]) -> str | None:
+def doubts(outcome: FitFindings, shape: Shape, member: Member, names: list[str]) -> str | None:
     """Say which parameters the data determine poorly or not at all, and what they do show."""
     group, power = member.group, 1 if shape.in_length else 3
     ends = member.line("age", member.rows["age"].agg(["min", "max"]).to_numpy(float), shape.size_at)

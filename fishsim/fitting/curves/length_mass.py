@@ -7,17 +7,19 @@ import pandas as pd
 
 from fishsim.arrays import Array, Value
 from fishsim.data.sizes.length_mass import LengthMass
-from fishsim.fitting.core.findings import Outcome, said_of
+from fishsim.fitting.core.findings import FitFindings, said_of
 from fishsim.fitting.core.groups import gathered, regress
 from fishsim.fitting.core.growth_file import GrowthFile
-from fishsim.fitting.core.least_squares import Block, Parameter, Problem, Solution, Values
+from fishsim.fitting.core.least_squares import Observations, Parameter, Problem, Solution, Values
 from fishsim.fitting.core.options import REGRESSION, Options
 from fishsim.fitting.core.samples import TooFewData
 
 
-def fit_length_mass(fish: LengthMass, options: Options) -> Outcome:
+def fit_length_mass(fish: LengthMass, options: Options) -> FitFindings:
     options.allow(REGRESSION, "the length-mass relation")
-    outcome = Outcome("length_mass", "mass", fish.mass_unit, notes=[*fish.notes], warnings=[*fish.warnings])
+    outcome = FitFindings(
+        "length_mass", "mass", fish.mass_unit, notes=[*fish.notes], warnings=[*fish.warnings]
+    )
     pooled, members = regress(outcome, fish.rows, lambda rows: _solve(rows, options), options)
     outcome.title, outcome.figures = "Mass at length", ["fit", "residuals"]
     outcome.labels = {"length": f"Length ({fish.length_unit})", "observed": outcome.size_label}
@@ -77,5 +79,7 @@ def _solve(rows: pd.DataFrame, options: Options) -> Solution:
         raise TooFewData("Fish of one length cannot give both a and b.", "Add other fish, or use --fix b=3.")
     x, y = np.log(length), np.log(mass)
     b = fixed.get("b", float(np.cov(x, y)[0, 1] / x.var(ddof=1)) if np.ptp(x) else 3.0)
-    block = Block(_mass, length, y if options.log else mass, np.ones(len(rows)), options.log, smooth=True)
+    block = Observations(
+        _mass, length, y if options.log else mass, np.ones(len(rows)), options.log, smooth=True
+    )
     return Problem([block], parameters, fixed).solve([{"a": math.exp(np.mean(y - b * x)), "b": b}])

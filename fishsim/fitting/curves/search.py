@@ -15,7 +15,15 @@ from scipy.optimize import brentq
 
 from fishsim.arrays import Array, Value
 from fishsim.biology.growth.curves import Curve, Gompertz, Logistic, Moreau, Somers, VonBertalanffy
-from fishsim.fitting.core.least_squares import Block, Derived, Parameter, Problem, Solution, Values, pool
+from fishsim.fitting.core.least_squares import (
+    Derived,
+    Observations,
+    Parameter,
+    Problem,
+    Solution,
+    Values,
+    pool,
+)
 
 LAWS: dict[str, type[Curve]] = {
     "von_bertalanffy": VonBertalanffy,
@@ -111,7 +119,9 @@ def best_curve(
 ) -> Solution:
     moving_t0 = shape.model == "somers" and "t0" not in fixed
     escapes = _past_fold if moving_t0 else None
-    block = Block(shape.size_at, ages, np.log(sizes) if log else sizes, weights, log, True, escapes=escapes)
+    block = Observations(
+        shape.size_at, ages, np.log(sizes) if log else sizes, weights, log, True, escapes=escapes
+    )
     problem = Problem([block], shape.parameters(ages, float(sizes.max())), fixed, shape.derived())
     x, y, root = block.points
     x, y, pooled = pool(x, y, root**2, _COARSE_POINTS)

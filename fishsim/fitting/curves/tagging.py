@@ -5,20 +5,20 @@ import pandas as pd
 
 from fishsim.arrays import Array, Value
 from fishsim.data.sizes.tags import Tags
-from fishsim.fitting.core.findings import Outcome, said_of
+from fishsim.fitting.core.findings import FitFindings, said_of
 from fishsim.fitting.core.groups import gathered, regress
 from fishsim.fitting.core.growth_file import GrowthFile, sized
-from fishsim.fitting.core.least_squares import Block, Derived, Parameter, Problem, Solution, Values
+from fishsim.fitting.core.least_squares import Derived, Observations, Parameter, Problem, Solution, Values
 from fishsim.fitting.core.options import REGRESSION, Options
 from fishsim.fitting.core.samples import TooFewData
 from fishsim.fitting.curves.search import Shape
 from fishsim.text import listing, number
 
 
-def fit_fabens(tags: Tags, options: Options) -> Outcome:
+def fit_fabens(tags: Tags, options: Options) -> FitFindings:
     options.allow(REGRESSION, "Fabens' method")
     unit = tags.unit
-    outcome = Outcome("fabens", "length", unit, notes=[*tags.notes], warnings=[*tags.warnings])
+    outcome = FitFindings("fabens", "length", unit, notes=[*tags.notes], warnings=[*tags.warnings])
     pooled, members = regress(outcome, tags.rows, lambda rows: _solve(rows, unit, options), options)
     outcome.title, outcome.figures = "Von Bertalanffy growth from tags (Fabens)", ["increments", "residuals"]
     outcome.labels = {"mark": f"Length at marking ({unit})", "observed": f"Length at recapture ({unit})"}
@@ -68,7 +68,7 @@ def _solve(rows: pd.DataFrame, unit: str, options: Options) -> Solution:
     for k in [fixed["k"]] if "k" in fixed else np.geomspace(1e-3, 20, 16):
         share = np.asarray(_closed(k, time))
         starts.append({"k": k, "l_inf": share @ (length - mark + mark * share) / (share @ share)})
-    block = Block(
+    block = Observations(
         _recaptured,
         np.array([mark, time]),
         np.log(length) if options.log else length,

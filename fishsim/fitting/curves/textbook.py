@@ -9,28 +9,28 @@ from fishsim.arrays import Array
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
 from fishsim.fitting.core import intervals
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.groups import Member
 from fishsim.fitting.core.growth_file import GrowthFile, sized
-from fishsim.fitting.core.least_squares import Block, Derived, Parameter, Problem, Solution
+from fishsim.fitting.core.least_squares import Derived, Observations, Parameter, Problem, Solution
 from fishsim.fitting.core.options import Options
 from fishsim.fitting.core.samples import TooFewData, begin, fit_apart, mean_cells, weighted
 from fishsim.text import number
 
 
-def fit_walford(sizes: Sizes, options: Options) -> Outcome:
+def fit_walford(sizes: Sizes, options: Options) -> FitFindings:
     if sizes.quantity != "length":
         raise FishsimError("The Walford plot needs lengths.", "For masses use --model von_bertalanffy.")
     outcome, means = _means("walford", sizes, options, "the Walford plot")
     return fit_apart(outcome, means, _walford)
 
 
-def fit_rates(sizes: Sizes, options: Options) -> Outcome:
+def fit_rates(sizes: Sizes, options: Options) -> FitFindings:
     outcome, means = _means("growth_rates", sizes, options, "growth rates")
     return fit_apart(outcome, means, _rates)
 
 
-def _means(model: str, sizes: Sizes, options: Options, name: str) -> tuple[Outcome, pd.DataFrame]:
+def _means(model: str, sizes: Sizes, options: Options, name: str) -> tuple[FitFindings, pd.DataFrame]:
     options.allow(["min_count"], name)
     outcome = begin(model, sizes)
     equal = Options(weights="equal", min_count=options.min_count)
@@ -38,14 +38,14 @@ def _means(model: str, sizes: Sizes, options: Options, name: str) -> tuple[Outco
 
 
 def _straight_line(x: Array, y: Array, unit: str) -> Solution:
-    block = Block(lambda values, at: values["intercept"] + values["slope"] * at, x, y, np.ones(len(x)))
+    block = Observations(lambda values, at: values["intercept"] + values["slope"] * at, x, y, np.ones(len(x)))
     scale = float(np.abs(y).max())
     problem = Problem([block], [Parameter("slope"), Parameter("intercept", unit=unit, scale=scale)])
     slope, intercept = np.polyfit(x, y, 1)
     return Solution(problem, problem.coordinates({"slope": slope, "intercept": intercept}))
 
 
-def _walford(outcome: Outcome, rows: pd.DataFrame) -> None:
+def _walford(outcome: FitFindings, rows: pd.DataFrame) -> None:
     means, unit = rows.groupby("age")["size"].mean(), outcome.unit
     pairs = pd.DataFrame({"length": means, "next": means.rename(lambda age: age - 1)}).dropna()
     if pairs["length"].nunique() < 2:
@@ -85,7 +85,7 @@ def _walford(outcome: Outcome, rows: pd.DataFrame) -> None:
         _add_t0(outcome, means)
 
 
-def _add_t0(outcome: Outcome, means: pd.Series) -> None:
+def _add_t0(outcome: FitFindings, means: pd.Series) -> None:
     """Regress log(L_inf − L) on age. The slope estimates −k again, and the intercept log L_inf + k t0."""
     l_inf, k = (float(outcome.row(name)["estimate"]) for name in ("l_inf", "k"))
     if outcome.row("slope")["upper"] >= 1:
@@ -116,7 +116,7 @@ def _add_t0(outcome: Outcome, means: pd.Series) -> None:
     )
 
 
-def _rates(outcome: Outcome, rows: pd.DataFrame) -> None:
+def _rates(outcome: FitFindings, rows: pd.DataFrame) -> None:
     means = rows.groupby("age")["size"].mean()
     if len(means) < 2:
         raise TooFewData("Growth rates need two ages or more.", "Check the column of ages.")

@@ -12,7 +12,7 @@ from fishsim.arrays import Array
 from fishsim.biology.growth.effects import DENSITY
 from fishsim.data.tables.series import read_yearly
 from fishsim.errors import FishsimError
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.growth_file import GrowthFile
 from fishsim.fitting.core.least_squares import f_test
 from fishsim.fitting.core.options import COVARIATES, Options, flag
@@ -116,7 +116,7 @@ class Covariates:
     def timing(self) -> str:
         return f"Growth from year y to y + 1 takes the covariates of year {'y + 1' if self.lag else 'y'}."
 
-    def state(self, outcome: Outcome, terms: Terms) -> None:
+    def state(self, outcome: FitFindings, terms: Terms) -> None:
         effects = {
             name: {"column": self.columns[name], **self.effect(name, form, None)} for name, form in terms
         }
@@ -127,7 +127,7 @@ class Covariates:
         outcome.assumptions["Covariates"] = f"{self.timing} Effects are zero at their means. {CAUTION}"
 
 
-def read_covariates(options: Options, outcome: Outcome, usual_year: str) -> Covariates | None:
+def read_covariates(options: Options, outcome: FitFindings, usual_year: str) -> Covariates | None:
     """Read the covariates that are named, or else find biomass and temperature by their headers."""
     if options.covariates is None:
         for name in COVARIATES:
@@ -162,7 +162,7 @@ def read_covariates(options: Options, outcome: Outcome, usual_year: str) -> Cova
     return found
 
 
-def _recognise(headers: list[str], outcome: Outcome, file: str | None) -> dict[str, str]:
+def _recognise(headers: list[str], outcome: FitFindings, file: str | None) -> dict[str, str]:
     columns: dict[str, str] = {}
     for name, patterns in _HEADERS.items():
         fitting = [h for pattern in patterns for h in headers if re.search(pattern, h, re.IGNORECASE)]
@@ -180,7 +180,7 @@ def _recognise(headers: list[str], outcome: Outcome, file: str | None) -> dict[s
     return columns or {header: header for header in others}
 
 
-def _bridged(series: pd.Series, outcome: Outcome) -> pd.Series:
+def _bridged(series: pd.Series, outcome: FitFindings) -> pd.Series:
     """Fill short gaps by straight lines. Longer ones stay."""
     missing = series.isna()
     length = missing.groupby((~missing).cumsum()).transform("sum")
@@ -207,7 +207,7 @@ def effect_finding(name: str, form: str, slope: float, clear: bool) -> str:
     return f"Growth is {direction} at higher {what}" if clear else f"There is no clear effect of {what}"
 
 
-def judge_terms(outcome: Outcome, terms: Terms, sums: Mapping[Terms, tuple[float, int]]) -> pd.DataFrame:
+def judge_terms(outcome: FitFindings, terms: Terms, sums: Mapping[Terms, tuple[float, int]]) -> pd.DataFrame:
     """Test each effect in the presence of the others, given every model's RSS and degrees of freedom."""
     rows = []
     for term in terms:

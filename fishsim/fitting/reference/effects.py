@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishsim.arrays import Array
 from fishsim.fitting.core import intervals
-from fishsim.fitting.core.findings import Outcome, renamed, said_of, stack
+from fishsim.fitting.core.findings import FitFindings, renamed, said_of, stack
 from fishsim.fitting.core.growth_file import GrowthFile
 from fishsim.fitting.core.least_squares import aicc
 from fishsim.fitting.core.options import Options
@@ -38,14 +38,14 @@ class _Line:
     dof: int
 
 
-def explain(outcome: Outcome, options: Options) -> None:
+def explain(outcome: FitFindings, options: Options) -> None:
     """Regress the outcome's series on the covariates, if there are any: for all data and for each group."""
     covariates = read_covariates(options, outcome, usual_year="start")
     if covariates is None:
         return
     series = outcome.tables["reference_growth"]
 
-    def regress(group: str | None, rows: pd.DataFrame) -> Outcome:
+    def regress(group: str | None, rows: pd.DataFrame) -> FitFindings:
         values = common_series(rows)
         return _regress(outcome.blank(), values, covariates.within(values.index), outcome.growth[group])
 
@@ -75,7 +75,9 @@ def _line(values: Array, covariates: Covariates, terms: Terms) -> _Line:
     return _Line(named, np.sqrt(rss / dof) * np.linalg.norm(inverse, axis=1), residuals, rss, dof)
 
 
-def _regress(outcome: Outcome, series: pd.Series, covariates: Covariates, file: GrowthFile) -> Outcome:
+def _regress(
+    outcome: FitFindings, series: pd.Series, covariates: Covariates, file: GrowthFile
+) -> FitFindings:
     years = covariates.table.index
     values = series[years].to_numpy()
     lines = {terms: _line(values, covariates, terms) for terms in [(), *covariates.models()]}

@@ -13,7 +13,7 @@ from fishsim.biology.growth.effects import DENSITY, Effect
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.groups import Member, regress
 from fishsim.fitting.core.growth_file import GrowthFile, sized
 from fishsim.fitting.core.least_squares import Derived, Parameter, Problem, Solution, Values
@@ -36,7 +36,7 @@ _VARIANTS = {1: "1: k", 2: "2: L_inf", 3: "3: L_inf, lasting"}
 _PAPER_NAMES = {DENSITY: "d", "temperature": "t"}
 
 
-def fit_millar_myers(sizes: Sizes, options: Options, relation: dict | None) -> Outcome:
+def fit_millar_myers(sizes: Sizes, options: Options, relation: dict | None) -> FitFindings:
     allowed = {*REGRESSION, *WEIGHTING, *COVARIATES, "variant", "first_affected_age"} - {"share", "free"}
     options.allow(allowed, "Millar and Myers' models")
     outcome = begin("millar_myers", sizes)
@@ -85,12 +85,12 @@ class _Model:
 
     def yearly_effect(self, values: Values) -> Array:
         """Return e for each year of the covariates."""
-        return np.asarray(self.law(values).condition(self._drivers))
+        return np.asarray(self.law(values).level(self._drivers))
 
     def lengths(self, values: Values, cells: Array) -> Array:
         """Follow each cell's year class from birth. `cells` holds a row of ages and a row of year classes."""
         law = self.law(values)
-        effect, (ages, born) = np.asarray(law.condition(self._drivers)), cells
+        effect, (ages, born) = np.asarray(law.level(self._drivers)), cells
         years = self.covariates.table.index.to_numpy()
         length = law.length_at(np.minimum(ages, self.first_affected_age - 1))
         for age in range(self.first_affected_age - 1, int(ages.max())):
@@ -116,7 +116,7 @@ def _a(values: Values) -> Value:
 
 
 def _covered(
-    outcome: Outcome, rows: pd.DataFrame, covariates: Covariates, onset: int
+    outcome: FitFindings, rows: pd.DataFrame, covariates: Covariates, onset: int
 ) -> tuple[pd.DataFrame, set]:
     """Return the cells whose year class has covariates for all its affected years, and those years."""
     known = set(covariates.table.index)
@@ -137,7 +137,7 @@ def _covered(
     return rows[covered], years
 
 
-def _fit(outcome: Outcome, rows: pd.DataFrame, covariates: Covariates, options: Options) -> None:
+def _fit(outcome: FitFindings, rows: pd.DataFrame, covariates: Covariates, options: Options) -> None:
     rows, years = _covered(outcome, rows, covariates, options.first_affected_age - 1)
     covariates, shape = covariates.within(years), Shape("von_bertalanffy", True, outcome.unit)
     require_ages(rows, 3 + len(covariates.columns))
@@ -197,7 +197,7 @@ def _compared(
     }
 
 
-def _report(outcome: Outcome, model: _Model, member: Member, shape: Shape) -> None:
+def _report(outcome: FitFindings, model: _Model, member: Member, shape: Shape) -> None:
     values, covariates = member.values, model.covariates
     for name, symbol in _PAPER_NAMES.items():
         if name in covariates.columns:

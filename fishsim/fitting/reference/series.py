@@ -10,7 +10,7 @@ from scipy.sparse import eye_array
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
 from fishsim.fitting.core import intervals
-from fishsim.fitting.core.findings import Outcome, of_group
+from fishsim.fitting.core.findings import FitFindings, of_group
 from fishsim.fitting.core.least_squares import aicc
 from fishsim.fitting.core.options import COVARIATES, WEIGHTING, Options
 from fishsim.fitting.core.samples import begin, in_kilograms, mean_cells, weighted
@@ -33,7 +33,7 @@ _RESIDUALS = {
 _RATE = "per year"
 
 
-def fit_reference(sizes: Sizes, options: Options, relation: dict | None) -> Outcome:
+def fit_reference(sizes: Sizes, options: Options, relation: dict | None) -> FitFindings:
     """Fit a series to data of several years, and one trajectory to any other."""
     rows = sizes.rows
     one_cohort = "year" in rows and (rows["year"] - np.floor(rows["age"])).nunique() == 1
@@ -96,7 +96,7 @@ def _solve(cells: pd.DataFrame, options: Options, sizes: Sizes) -> SeriesSolutio
     return SeriesSolution(pairs, pairs.catabolism(), estimated=True)
 
 
-def _tabulate(outcome: Outcome, solution: SeriesSolution) -> pd.DataFrame:
+def _tabulate(outcome: FitFindings, solution: SeriesSolution) -> pd.DataFrame:
     pairs = solution.pairs
     series = pairs.rows.groupby(["group", "year"]).size().reset_index(name="n")
     growth = solution.assimilation - solution.catabolism
@@ -131,7 +131,7 @@ def _unbiased_row(estimate: float, bias: float, se: float, dof: float, status: s
     return estimate, se, np.minimum(lower, estimate), np.maximum(upper, estimate), _RATE, status
 
 
-def _report_catabolism(outcome: Outcome, solution: SeriesSolution) -> None:
+def _report_catabolism(outcome: FitFindings, solution: SeriesSolution) -> None:
     value, remark = solution.catabolism, ""
     if not solution.estimated:
         row = intervals.bare_row(value, _RATE)
@@ -156,7 +156,7 @@ def _report_catabolism(outcome: Outcome, solution: SeriesSolution) -> None:
 
 
 def _add_means(
-    outcome: Outcome, solution: SeriesSolution, group: str | None, shares: np.ndarray, values: pd.Series
+    outcome: FitFindings, solution: SeriesSolution, group: str | None, shares: np.ndarray, values: pd.Series
 ) -> None:
     """Add the long-run means, which are as uncertain as the years are few, varied and alike in runs."""
     process = Process.of(values)
@@ -170,7 +170,7 @@ def _add_means(
     outcome.parameters = pd.concat([outcome.parameters, intervals.table(rows)])
 
 
-def _state_method(outcome: Outcome, options: Options) -> None:
+def _state_method(outcome: FitFindings, options: Options) -> None:
     outcome.title = "Reference growth by year"
     outcome.figures = ["reference_growth", "residual_grid", "residuals"]
     outcome.labels = {

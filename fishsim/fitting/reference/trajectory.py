@@ -9,10 +9,10 @@ import pandas as pd
 from fishsim.arrays import Array
 from fishsim.biology.growth.reference_step import mass_after
 from fishsim.data.sizes.at_age import Sizes
-from fishsim.fitting.core.findings import Outcome, said_of
+from fishsim.fitting.core.findings import FitFindings, said_of
 from fishsim.fitting.core.groups import Member, gathered, regress
 from fishsim.fitting.core.growth_file import GrowthFile, reference_block
-from fishsim.fitting.core.least_squares import Block, Derived, Parameter, Problem, Solution, Values
+from fishsim.fitting.core.least_squares import Derived, Observations, Parameter, Problem, Solution, Values
 from fishsim.fitting.core.options import REGRESSION, WEIGHTING, Options
 from fishsim.fitting.core.samples import begin, in_kilograms, weighted
 from fishsim.fitting.curves.at_age import require_ages, table_ages
@@ -23,7 +23,7 @@ from fishsim.text import listing
 _MOST_AGES = 60
 
 
-def fit_trajectory(sizes: Sizes, options: Options, relation: dict | None) -> Outcome:
+def fit_trajectory(sizes: Sizes, options: Options, relation: dict | None) -> FitFindings:
     options.allow(
         [*REGRESSION, *WEIGHTING, "catabolism", "steps"], "reference growth from data without years"
     )
@@ -78,7 +78,7 @@ def _solve(rows: pd.DataFrame, youngest: float, exact_start: bool, options: Opti
         return _masses(values, at, youngest, options.steps)
 
     used = ages > youngest if exact_start else slice(None)
-    block = Block(
+    block = Observations(
         predict, ages[used], (np.log(mass) if options.log else mass)[used], weights[used], options.log, True
     )
     derived = [Derived("reference_growth", lambda v: v["assimilation"] - v["catabolism"], "per year")]
@@ -109,7 +109,7 @@ def _masses(values: Values, ages: Array, youngest: float, steps: int) -> Array:
     return masses if given[0].ndim else masses[0]
 
 
-def _describe(outcome: Outcome, group: str | None) -> None:
+def _describe(outcome: FitFindings, group: str | None) -> None:
     names = {"reference_growth": "G_RF", "assimilation": "A_RF", "catabolism": "K"}
     estimates = listing(f"{symbol} is {outcome.quote(name, group)}" for name, symbol in names.items())
     outcome.findings.append(said_of(group, f"{estimates}."))

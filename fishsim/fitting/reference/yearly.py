@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from fishsim.fitting.core.findings import Outcome, said_of
+from fishsim.fitting.core.findings import FitFindings, said_of
 from fishsim.fitting.core.growth_file import GrowthFile, reference_block
 from fishsim.text import number
 
@@ -60,7 +60,7 @@ def common_series(table: pd.DataFrame) -> pd.Series:
     return year_mixes(table) @ table["reference_growth"]
 
 
-def describe_series(outcome: Outcome, group: str | None, series: pd.Series, process: Process) -> None:
+def describe_series(outcome: FitFindings, group: str | None, series: pd.Series, process: Process) -> None:
     """Add the findings on one series, indexed by year."""
     spread = (
         f"with a standard deviation of {number(process.sd, 3)} and an autocorrelation of {process.rho:.2f}"

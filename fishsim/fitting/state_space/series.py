@@ -8,7 +8,7 @@ import pandas as pd
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
 from fishsim.fitting.core import intervals
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.options import COVARIATES, WEIGHTING, Options
 from fishsim.fitting.core.samples import TooFewData, begin, fit_apart, in_kilograms, mean_cells, weighted
 from fishsim.fitting.reference.covariates import Covariates, Terms, effect_finding, read_covariates
@@ -20,7 +20,7 @@ from fishsim.text import number
 _RATE = "per year"
 
 
-def fit_hidden_growth(sizes: Sizes, options: Options, relation: dict | None) -> Outcome:
+def fit_hidden_growth(sizes: Sizes, options: Options, relation: dict | None) -> FitFindings:
     options.allow([*WEIGHTING, *COVARIATES, "catabolism"], "the state-space fit")
     check_catabolism(options.catabolism, options.steps)
     sizes.require_years()
@@ -31,7 +31,7 @@ def fit_hidden_growth(sizes: Sizes, options: Options, relation: dict | None) -> 
     covariates = read_covariates(options, outcome, usual_year="start")
     precision = outcome.details["weights"]
 
-    def fit(own: Outcome, rows: pd.DataFrame) -> None:
+    def fit(own: FitFindings, rows: pd.DataFrame) -> None:
         rows = mean_cells(rows, outcome.blank())  # Pools the groups, for the fit to all of them.
         years = range(rows["year"].min(), rows["year"].max())
         _fit(own, rows, precision, options, covariates and covariates.within(years))
@@ -40,7 +40,7 @@ def fit_hidden_growth(sizes: Sizes, options: Options, relation: dict | None) -> 
 
 
 def _fit(
-    outcome: Outcome, rows: pd.DataFrame, precision: str, options: Options, covariates: Covariates | None
+    outcome: FitFindings, rows: pd.DataFrame, precision: str, options: Options, covariates: Covariates | None
 ) -> None:
     def wide(column: str) -> pd.DataFrame:
         return rows.pivot(index="year", columns="age", values=column)
@@ -90,7 +90,7 @@ def _fit(
         covariates.state(outcome, terms)
 
 
-def _tabulate(outcome: Outcome, found: StateSpaceFit, held: bool) -> None:
+def _tabulate(outcome: FitFindings, found: StateSpaceFit, held: bool) -> None:
     estimates = {
         "catabolism": (*found.catabolism, _RATE, "fixed" if held else "estimated"),
         "reference_growth": (*found.growth.mean, _RATE, "estimated"),

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishsim.analysis.study import Case, Outcome
+from fishsim.analysis.study import Case, StudyResults
 from fishsim.report.common import drawing
 from fishsim.report.common.page import Section
 from fishsim.report.common.runs import evenly, shades
@@ -30,7 +30,7 @@ class Shown:
     tables: dict[str, pd.DataFrame]
 
 
-def _varied(outcome: Outcome) -> list[str]:
+def _varied(outcome: StudyResults) -> list[str]:
     return [key for key in outcome.cases[0].labels if outcome.tables["metrics"][key].nunique() > 1]
 
 
@@ -44,7 +44,7 @@ def _label(case: Case, keys: Sequence[str]) -> str:
     return shortened(", ".join(parts or [case.labels["case"]]), 70)
 
 
-def featured(outcome: Outcome) -> list[Shown]:
+def featured(outcome: StudyResults) -> list[Shown]:
     """Return all of a few cases, and of many some that span them."""
     chosen, varied = evenly(range(len(outcome.cases)), MOST_SHOWN), _varied(outcome)
     colours = shades(len(chosen)) if len(varied) == 1 and varied != ["case"] else COLOURS
@@ -55,7 +55,7 @@ def featured(outcome: Outcome) -> list[Shown]:
     ]
 
 
-def selection(outcome: Outcome) -> list[str]:
+def selection(outcome: StudyResults) -> list[str]:
     """Say so if not all cases are featured."""
     if len(outcome.cases) <= MOST_SHOWN:
         return []
@@ -94,18 +94,18 @@ def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Fig
     return figure, grid[:count]
 
 
-def table(outcome: Outcome, headings: Mapping[str, str]) -> pd.DataFrame:
+def table(outcome: StudyResults, headings: Mapping[str, str]) -> pd.DataFrame:
     """Return those of the metrics that exist, under headings for reading."""
     metrics = outcome.tables["metrics"]
     columns = [*_varied(outcome), *(name for name in headings if name in metrics)]
     return metrics[columns].rename(columns={"case": "Case", **headings})
 
 
-def spr_names(outcome: Outcome) -> dict[str, str]:
+def spr_names(outcome: StudyResults) -> dict[str, str]:
     return {name: f"F{name[5:]}%" for name in outcome.tables["metrics"] if name.startswith("f_spr")}
 
 
-def along_sweep(outcome: Outcome, axes_names: Mapping[str, str]) -> list[Section]:
+def along_sweep(outcome: StudyResults, axes_names: Mapping[str, str]) -> list[Section]:
     """Return a section with metrics against the swept value, if a number is swept."""
     metrics, varied = outcome.tables["metrics"], _varied(outcome)
     numeric = [key for key in varied if all(map(is_number, metrics[key]))]

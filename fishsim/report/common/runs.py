@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from fishsim.analysis.study import Case, Outcome
+from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
 from fishsim.report.common.style import COLOURS, GREY, SEQUENTIAL
 from fishsim.report.common.wording import is_number, shortened
@@ -57,7 +57,7 @@ class Run:
 
 
 class Runs:
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: StudyResults) -> None:
         self.outcome, self.cases, self.metrics = outcome, outcome.cases, outcome.tables["metrics"]
         self.yearly, first = outcome.tables["yearly"], outcome.cases[0]
         self.unit, self.number_unit = first.setup.biomass_unit, first.setup.number_unit

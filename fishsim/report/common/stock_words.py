@@ -130,14 +130,14 @@ def ogive(shape: ogives.Ogive) -> str:
         return f"age {number(size)}" if shape.measure == "age" else f"{number(size)} {unit}"
 
     if isinstance(shape, ogives.KnifeEdge):
-        return f"a knife edge at {at(shape.place)}"
+        return f"a knife edge at {at(shape.position)}"
     if isinstance(shape, ogives.Slot):
-        return f"a slot from {at(shape.place)} to {at(shape.upper)}"
+        return f"a slot from {at(shape.position)} to {at(shape.upper)}"
     if isinstance(shape, ogives.LogisticOgive):
-        return f"logistic, 50 % at {at(shape.place)} and 95 % at {at(shape.place + shape.width)}"
+        return f"logistic, 50 % at {at(shape.position)} and 95 % at {at(shape.position + shape.width)}"
     if isinstance(shape, ogives.Dome):
         sides = f"{number(shape.width)} below and {number(shape.width_above or shape.width)} {unit} above"
-        return f"a dome that peaks at {at(shape.place)}, with an sd of {sides}"
+        return f"a dome that peaks at {at(shape.position)}, with an sd of {sides}"
     return parameters(shape)
 
 

@@ -13,14 +13,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.report.common.style import COLOURS, GREY, SEQUENTIAL, new_figure, styled
 
 _MOST_POINTS = 4000
 _MOST_PANELS = 6
 
 
-def coloured(outcome: Outcome, table: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame, Any]]:
+def coloured(outcome: FitFindings, table: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame, Any]]:
     """Yield each group's name, rows and colour."""
     if "group" not in table:
         yield None, table, COLOURS[0]
@@ -29,13 +29,13 @@ def coloured(outcome: Outcome, table: pd.DataFrame) -> Iterator[tuple[str | None
         yield group, table[table["group"] == group], colour
 
 
-def _colours(outcome: Outcome) -> dict[str, Any]:
+def _colours(outcome: FitFindings) -> dict[str, Any]:
     count = len(outcome.groups)
     palette = COLOURS if count <= len(COLOURS) else colormaps[SEQUENTIAL](np.linspace(0, 0.95, count))
     return dict(zip(outcome.groups, palette, strict=False))
 
 
-def legend(figure: Figure, outcome: Outcome) -> None:
+def legend(figure: Figure, outcome: FitFindings) -> None:
     if colours := _colours(outcome):
         lines = [Line2D([], [], color=colour, marker="o") for colour in colours.values()]
         names = [name if len(name) <= 24 else f"{name[:23]}…" for name in colours]
@@ -56,11 +56,11 @@ def _scatter(axes: Axes, x: pd.Series, y: pd.Series, colour: Any, shift: float =
     axes.scatter(x + shift, y, size, color=colour, alpha=alpha, linewidths=0)
 
 
-def _x(outcome: Outcome) -> str:
+def _x(outcome: FitFindings) -> str:
     return next(iter(outcome.labels))
 
 
-def _points(axes: Axes, outcome: Outcome, column: str) -> None:
+def _points(axes: Axes, outcome: FitFindings, column: str) -> None:
     """Draw a column of the residuals' table. Groups at the same whole ages stand side by side."""
     x, table = _x(outcome), outcome.tables["residuals"]
     whole = x == "age" and not (table[x] % 1).any()
@@ -75,7 +75,7 @@ def _points(axes: Axes, outcome: Outcome, column: str) -> None:
 
 
 @styled
-def fit(outcome: Outcome) -> Figure:
+def fit(outcome: FitFindings) -> Figure:
     figure = new_figure(7.5, 4.6)
     axes = figure.subplots()
     _points(axes, outcome, "observed")
@@ -91,7 +91,7 @@ def fit(outcome: Outcome) -> Figure:
 
 
 @styled
-def curves(outcome: Outcome) -> Figure:
+def curves(outcome: FitFindings) -> Figure:
     figure = new_figure(7.5, 4.6)
     axes, table, lines = figure.subplots(), outcome.tables["residuals"], outcome.drawn["curves"]
     _scatter(axes, table["age"], table["observed"], GREY)
@@ -103,13 +103,13 @@ def curves(outcome: Outcome) -> Figure:
     return figure
 
 
-def _residual_label(outcome: Outcome) -> str:
+def _residual_label(outcome: FitFindings) -> str:
     usual = "Residual (log of observed / fitted)" if outcome.details.get("error") == "lognormal" else None
     return outcome.labels.get("residual") or usual or f"Residual ({outcome.unit})"
 
 
 @styled
-def residuals(outcome: Outcome) -> Figure:
+def residuals(outcome: FitFindings) -> Figure:
     table = outcome.tables["residuals"]
     dated = "year" in table and table["year"].nunique() > 1
     figure = new_figure(10.5 if dated else 8, 3.6)
@@ -133,7 +133,7 @@ def residuals(outcome: Outcome) -> Figure:
     return figure
 
 
-def _panels(outcome: Outcome, height: float) -> tuple[Figure, list[tuple[Axes, str, pd.DataFrame]]]:
+def _panels(outcome: FitFindings, height: float) -> tuple[Figure, list[tuple[Axes, str, pd.DataFrame]]]:
     """Return a panel, a title and the residuals for each of the first few groups."""
     groups = list(coloured(outcome, outcome.tables["residuals"]))[:_MOST_PANELS]
     figure = new_figure(8, 0.8 + height * len(groups) ** 0.75)
@@ -144,7 +144,7 @@ def _panels(outcome: Outcome, height: float) -> tuple[Figure, list[tuple[Axes, s
 
 
 @styled
-def residual_grid(outcome: Outcome) -> Figure:
+def residual_grid(outcome: FitFindings) -> Figure:
     figure, panels = _panels(outcome, 3.0)
     limit = max(outcome.tables["residuals"]["residual"].abs().quantile(0.98), 1e-9)
     for axes, group, rows in panels:
@@ -162,7 +162,7 @@ def residual_grid(outcome: Outcome) -> Figure:
 
 
 @styled
-def trajectories(outcome: Outcome) -> Figure:
+def trajectories(outcome: FitFindings) -> Figure:
     figure, panels = _panels(outcome, 4.2)
     ages = outcome.tables["residuals"]["age"]
     palette = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0, 0.9, int(np.ptp(ages)) + 1)))
@@ -183,7 +183,7 @@ def trajectories(outcome: Outcome) -> Figure:
 
 
 @styled
-def walford(outcome: Outcome) -> Figure:
+def walford(outcome: FitFindings) -> Figure:
     figure = new_figure(6, 5.4)
     axes = figure.subplots()
     _points(axes, outcome, "observed")
@@ -200,7 +200,7 @@ def walford(outcome: Outcome) -> Figure:
 
 
 @styled
-def increments(outcome: Outcome) -> Figure:
+def increments(outcome: FitFindings) -> Figure:
     figure = new_figure(8.5, 4)
     by_size, compared = figure.subplots(1, 2)
     for _, rows, colour in coloured(outcome, outcome.tables["residuals"]):
@@ -224,7 +224,7 @@ def increments(outcome: Outcome) -> Figure:
 
 
 @styled
-def growth_rates(outcome: Outcome) -> Figure:
+def growth_rates(outcome: FitFindings) -> Figure:
     figure = new_figure(10, 3.4)
     units = {"absolute": f"{outcome.unit} per year", "relative": "per year", "instantaneous": "per year"}
     for axes, (name, unit) in zip(figure.subplots(1, 3), units.items(), strict=True):

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from fishsim.fitting.core.findings import Outcome, for_reading
+from fishsim.fitting.core.findings import FitFindings, for_reading
 from fishsim.report.common.page import Report, Section
 from fishsim.report.fit import figures, series_figures
 from fishsim.text import number
 
 
 class Picture(NamedTuple):
-    draw: Callable[[Outcome], Figure]
+    draw: Callable[[FitFindings], Figure]
     heading: str
     note: str
 
@@ -78,7 +78,7 @@ _TABLES = {
 }
 
 
-def build(outcome: Outcome, source: str) -> Report:
+def build(outcome: FitFindings, source: str) -> Report:
     main, *others = (
         Section(FIGURES[name].heading, FIGURES[name].note, figure=FIGURES[name].draw(outcome), name=name)
         for name in outcome.figures

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fishsim.fitting.core.findings import Outcome
+from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.reference.yearly import common_series
 from fishsim.report.common.style import COLOURS, GREY, new_figure, styled
 from fishsim.report.fit.figures import coloured, legend, whole_ticks
@@ -12,7 +12,7 @@ _WINDOW = 5
 
 
 @styled
-def reference_growth(outcome: Outcome) -> Figure:
+def reference_growth(outcome: FitFindings) -> Figure:
     figure = new_figure(9, 4.4)
     axes, side = figure.subplots(1, 2, sharey=True, width_ratios=(5, 1))
     table = outcome.tables["reference_growth"]
@@ -49,7 +49,7 @@ def reference_growth(outcome: Outcome) -> Figure:
 
 
 @styled
-def effects(outcome: Outcome) -> Figure:
+def effects(outcome: FitFindings) -> Figure:
     parts = outcome.drawn["effects"].groupby("name", sort=False)
     figure = new_figure(min(1.5 + 3.6 * parts.ngroups, 14), 3.9)
     panels = figure.subplots(1, parts.ngroups, sharey=True, squeeze=False)[0]

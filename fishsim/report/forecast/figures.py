@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishsim.forecast.findings import Outcome
+from fishsim.forecast.findings import ForecastFindings
 from fishsim.forecast.hindcast import errors_by
 from fishsim.report.common.style import COLOURS, GREY, new_figure, styled
 
@@ -18,7 +18,7 @@ _MOST_PANELS, _YEARS_SHOWN = 20, 25
 
 
 @styled
-def forecast(outcome: Outcome) -> Figure:
+def forecast(outcome: ForecastFindings) -> Figure:
     """Draw a panel for each age, or for evenly spaced ones if there are many."""
     ages = len(outcome.survey.ages)
     shown = range(0, ages, math.ceil(ages / _MOST_PANELS))
@@ -34,7 +34,7 @@ def forecast(outcome: Outcome) -> Figure:
     return figure
 
 
-def _draw_age(axes: Axes, outcome: Outcome, column: int) -> None:
+def _draw_age(axes: Axes, outcome: ForecastFindings, column: int) -> None:
     survey, recent = outcome.survey, slice(-_YEARS_SHOWN, None)
     years, used = survey.years[recent], survey.mass[recent, column]
     smoothed = outcome.prediction.smoothed[recent, column]
@@ -53,7 +53,7 @@ def _draw_age(axes: Axes, outcome: Outcome, column: int) -> None:
 
 
 @styled
-def hindcast(outcome: Outcome) -> Figure:
+def hindcast(outcome: ForecastFindings) -> Figure:
     tests, scores = outcome.tables["hindcast"], outcome.tables["hindcast_scores"]
     figure = new_figure(9, 6)
     panels = figure.subplot_mosaic([["ahead", "age"], ["year", "year"]])

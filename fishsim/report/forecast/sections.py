@@ -1,7 +1,7 @@
 """The report of a forecast."""
 
 from fishsim.fitting.state_space.survey import spans
-from fishsim.forecast.findings import Outcome
+from fishsim.forecast.findings import ForecastFindings
 from fishsim.report.common.page import Report, Section
 from fishsim.report.forecast import figures
 from fishsim.text import listing
@@ -18,7 +18,7 @@ _SCORES = {
 }
 
 
-def build(outcome: Outcome) -> Report:
+def build(outcome: ForecastFindings) -> Report:
     survey, unit = outcome.survey, outcome.unit_name
     ahead = outcome.tables["forecast_wide"]["year"]
     headers = {
@@ -53,7 +53,7 @@ def build(outcome: Outcome) -> Report:
     )
 
 
-def _assumptions(outcome: Outcome) -> list[tuple[str, str]]:
+def _assumptions(outcome: ForecastFindings) -> list[tuple[str, str]]:
     survey = outcome.survey
     stated = "" if survey.stated_variance is None else ", beside the sample sizes or standard errors given"
     assumptions = {

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fishsim.analysis.study import Outcome
+from fishsim.analysis.study import StudyResults
 from fishsim.arrays import Array
 from fishsim.biology.recruitment import StockRecruitCurve
 from fishsim.report.common.assumptions import assumptions
@@ -23,7 +23,7 @@ from fishsim.text import listing, number
 _MOST_DRIVERS = 4
 
 
-def build(outcome: Outcome, title: str, description: str) -> Report:
+def build(outcome: StudyResults, title: str, description: str) -> Report:
     runs = Runs(outcome)
     sections = list(_with_replicates(runs) if runs.stochastic else _without_replicates(runs))
     return Report(title, findings(runs), sections, assumptions(outcome.cases), outcome.warnings, description)

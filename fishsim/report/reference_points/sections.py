@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fishsim.analysis.reference_points.kind import ReferencePoints
 from fishsim.analysis.reference_points.long_run import RISK, replicates
-from fishsim.analysis.study import Outcome
+from fishsim.analysis.study import StudyResults
 from fishsim.report.common.assumptions import assumptions
 from fishsim.report.common.long_run_cases import (
     Shown,
@@ -25,7 +25,7 @@ _OF_THE_SCAN = ("Rule", "Errors", "Blim")
 _OF_A_PROJECTION = ("Time and units", "Replicates")
 
 
-def build(outcome: Outcome, title: str, description: str) -> Report:
+def build(outcome: StudyResults, title: str, description: str) -> Report:
     shown = featured(outcome)
     scanned = [one for one in shown if "scan" in one.tables]
     findings = [
@@ -79,7 +79,7 @@ def _in_the_long_run(one: Shown) -> str:
     return sentences(*parts)
 
 
-def _sections(outcome: Outcome, shown: Sequence[Shown], scanned: Sequence[Shown]) -> Iterator[Section]:
+def _sections(outcome: StudyResults, shown: Sequence[Shown], scanned: Sequence[Shown]) -> Iterator[Section]:
     unit = outcome.cases[0].setup.biomass_unit
     headings = {
         "f_msy": "Fmsy",
@@ -105,7 +105,7 @@ def _sections(outcome: Outcome, shown: Sequence[Shown], scanned: Sequence[Shown]
     yield from along_sweep(outcome, axes | last)
 
 
-def _stochastic(outcome: Outcome, heading: str, suffix: str, unit: str) -> Section:
+def _stochastic(outcome: StudyResults, heading: str, suffix: str, unit: str) -> Section:
     names = {
         "stochastic_f_msy": "Fmsy",
         "f_msy_lower": "Range from",

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fishsim.analysis.per_recruit.capture import UNITS, shared_unit
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
-from fishsim.analysis.study import Outcome
+from fishsim.analysis.study import StudyResults
 from fishsim.report.common.assumptions import assumptions
 from fishsim.report.common.long_run_cases import (
     Shown,
@@ -23,7 +23,7 @@ from fishsim.report.yield_per_recruit import figures
 from fishsim.text import listing, number
 
 
-def build(outcome: Outcome, title: str, description: str) -> Report:
+def build(outcome: StudyResults, title: str, description: str) -> Report:
     shown = featured(outcome)
     ages = listing(sorted(set(outcome.tables["metrics"]["recruit_age"])))
     findings = [named(shown, one, _finding(one, *figures.mass_unit(shown))) for one in shown]
@@ -54,7 +54,7 @@ def _finding(one: Shown, unit: str, factor: float) -> str:
     )
 
 
-def _sections(outcome: Outcome, shown: Sequence[Shown]) -> Iterator[Section]:
+def _sections(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[Section]:
     metrics, (mass, factor) = outcome.tables["metrics"], figures.mass_unit(shown)
     unit = shared_unit(metrics["capture_measure"])
     yields = {name: factor * metrics[name] for name in ("yield_per_recruit", "best_yield_per_recruit")}

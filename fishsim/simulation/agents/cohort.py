@@ -69,11 +69,14 @@ class Cohort(mesa.Agent):
             return YearClass(self.age, self.scale, self.numbers, self.mass)
         # A subclass's step may change these arrays in place.
         return YearClass(
-            self.age, self.scale, spread(self.numbers, self.model.lanes), spread(self.mass, self.model.lanes)
+            self.age,
+            self.scale,
+            spread(self.numbers, self.model.replicates),
+            spread(self.mass, self.model.replicates),
         )
 
-    def _plan(self, condition: Value, gears: list[FleetGear]) -> None:
-        self._year.grow(self.age, self.mass, condition, self.scale)
+    def _plan(self, level: Value, gears: list[FleetGear]) -> None:
+        self._year.grow(self.age, self.mass, level, self.scale)
         self._year.natural = self.natural_mortality()
         self._year.meet(gears)
 

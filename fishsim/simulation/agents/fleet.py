@@ -20,7 +20,7 @@ class Fleet(mesa.Agent):
     def __init__(self, model: "StockModel", name: str, gear: FleetGear) -> None:
         super().__init__(model)
         self.name, self.gear = name, gear
-        self.landings = self.discards = np.zeros(model.lanes)
+        self.landings = self.discards = np.zeros(model.replicates)
 
     @property
     def f(self) -> Array:

@@ -51,7 +51,7 @@ class _Seen:
     initial_catch: Array
     _surveys: list[_Survey] = field(repr=False)
     _setup: Setup = field(repr=False)
-    _mean_condition: Array = field(repr=False)
+    _mean_level: Array = field(repr=False)
 
     def catch_at(self, f: Value, reference_growth: Value | None = None) -> Array:
         surveys = self._surveys[-_YEARS_OF_MASS if reference_growth is None else -1 :]
@@ -61,8 +61,8 @@ class _Seen:
             classes.append(
                 YearClass(fish.age, fish.scale, fish.numbers, np.asarray(sum(masses)) / len(masses))
             )
-        condition = self._mean_condition if reference_growth is None else reference_growth
-        return expected_catch(self._setup, classes, condition, spread(np.maximum(f, 0.0), len(self.ssb)))
+        level = self._mean_level if reference_growth is None else reference_growth
+        return expected_catch(self._setup, classes, level, spread(np.maximum(f, 0.0), len(self.ssb)))
 
 
 class Manager(mesa.Agent):
@@ -99,11 +99,11 @@ class Manager(mesa.Agent):
         return Advice(catch=quota)
 
     def _checked(self, value: Any) -> Array:
-        name, lanes = type(self.rule).__name__, self.model.lanes
-        if np.shape(value) not in ((), (1,), (lanes,)):
-            cause = f"{name} gave advice of shape {np.shape(value)} for {lanes} replicate(s)."
+        name, replicates = type(self.rule).__name__, self.model.replicates
+        if np.shape(value) not in ((), (1,), (replicates,)):
+            cause = f"{name} gave advice of shape {np.shape(value)} for {replicates} replicate(s)."
             raise FishsimError(cause, "Give one number, or an array like seen.ssb.")
-        advised = spread(value, lanes)
+        advised = spread(value, replicates)
         if not (advised.min() >= 0 and advised.max() < np.inf):
             cause = f"{name} gave negative or undefined advice in year {self.model.year}."
             raise FishsimError(cause, "Bound it with numpy.clip, and allow for a stock of zero.")
@@ -132,12 +132,12 @@ class Manager(mesa.Agent):
             biomass=latest.biomass.copy(),
             index=tuple(self._index),
             reference_growth=copy(latest.reference_growth),
-            mean_reference_growth=setup.stock.growth.reference_growth_in(start.condition.copy()),
+            mean_reference_growth=setup.stock.growth.reference_growth_in(start.level.copy()),
             last_quota=(model.catch if self.quota is None else self.quota).copy(),
             last_catch=model.catch.copy(),
             initial_f=start.f.copy(),
             initial_catch=start.catch.copy(),
             _surveys=known,
             _setup=setup,
-            _mean_condition=start.condition,
+            _mean_level=start.level,
         )
