@@ -5,16 +5,14 @@ from pathlib import Path
 
 from fishsim.app.controls.base import Changes
 from fishsim.app.controls.stock import level_of, moved
+from fishsim.biology.growth.curves import curves
 from fishsim.errors import FishsimError
 from fishsim.fitting.result import Fit
 from fishsim.scenario.loading import Scenario
 from fishsim.simulation.stock import Numbers
 
 MODELS = {
-    "von_bertalanffy": "von Bertalanffy",
-    "gompertz": "Gompertz",
-    "logistic": "Logistic",
-    "somers": "Seasonal (Somers)",
+    **{model: law.names().in_menu for model, law in curves().items() if law.routine},
     "reference": "Reference growth (needs years)",
 }
 FIELDS = {

@@ -13,9 +13,8 @@ if TYPE_CHECKING:
     from fishsim.fitting.result import Fit
 
 _MODELS = (
-    "von_bertalanffy, gompertz, logistic, somers or moreau; curves to rank them; "
-    "reference or state_space for "
-    "G_RF; millar_myers; walford; growth_rates; fabens for tags; length_mass."
+    "A growth curve, such as von_bertalanffy, gompertz, logistic, somers or moreau; curves to rank them; "
+    "reference or state_space for G_RF; millar_myers; walford; growth_rates; fabens for tags; length_mass."
 )
 _PRINTED = ("ranking", "group_tests", "comparison", "growth_rates")
 

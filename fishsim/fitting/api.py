@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fishsim.biology.growth.base import CUBE_LAW
+from fishsim.biology.growth.curves import curves
 from fishsim.data.sizes.at_age import Sizes, read_sizes
 from fishsim.data.sizes.length_mass import read_length_mass
 from fishsim.data.sizes.tags import read_tags
@@ -14,7 +15,6 @@ from fishsim.fitting.core.growth_file import GrowthFile
 from fishsim.fitting.core.options import Options, flag
 from fishsim.fitting.curves.at_age import fit_curve, rank_curves
 from fishsim.fitting.curves.length_mass import fit_length_mass, relation_of
-from fishsim.fitting.curves.search import LAWS
 from fishsim.fitting.curves.tagging import fit_fabens
 from fishsim.fitting.curves.textbook import fit_rates, fit_walford
 from fishsim.fitting.reference.millar_myers import fit_millar_myers
@@ -37,7 +37,6 @@ _ACROSS_QUANTITIES = {
     "millar_myers": fit_millar_myers,
 }
 _ON_SIZES = {"curves": rank_curves, "walford": fit_walford, "growth_rates": fit_rates}
-MODELS = [*LAWS, *_ON_SIZES, *_ACROSS_QUANTITIES, "fabens", "length_mass"]
 _PREFERRED = {"reference": "mass", "state_space": "mass", "millar_myers": "length", "walford": "length"}
 _TABLE = ("by", "unit", "sheet", "decimal", "where")
 
@@ -86,7 +85,7 @@ def fit(
 ) -> Fit:
     """Fit a growth model to a file or a DataFrame, with no starting values.
 
-    `model` is von_bertalanffy, gompertz, logistic, somers, moreau, curves (which ranks them), reference,
+    `model` is a growth curve's name in a scenario (such as gompertz), curves (which ranks them), reference,
     state_space, millar_myers, walford, growth_rates, fabens or length_mass. The keywords are the options
     of `fishsim fit`, and columns that are not named are recognised by their headers.
 
@@ -94,8 +93,9 @@ def fit(
     """
     given = {name: value for name, value in locals().items() if value is not None}
     name = str(model).strip().lower().replace("-", "_").replace(" ", "_")
-    if name not in MODELS:
-        raise FishsimError(f"Unknown model '{model}'.", suggest(model, MODELS))
+    models = [*curves(), *_ON_SIZES, *_ACROSS_QUANTITIES, "fabens", "length_mass"]
+    if name not in models:
+        raise FishsimError(f"Unknown model '{model}'.", suggest(model, models))
     if name == "length_mass":
         given.setdefault("error", "lognormal")
     options = Options.checked({key: given.pop(key) for key in Options.__annotations__ if key in given})

@@ -55,5 +55,7 @@ def test_missing_file_suggests_its_neighbour_and_a_folder_is_named(write, tmp_pa
 
 
 def test_imports_nothing_heavy():
-    check = "import sys, fishsim.data.tables.decoding; print({'pandas', 'charset_normalizer'} & set(sys.modules))"
+    check = (
+        "import sys, fishsim.data.tables.decoding; print({'pandas', 'charset_normalizer'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"

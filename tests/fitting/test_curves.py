@@ -9,6 +9,7 @@ from scipy.stats import t as student
 import fishsim
 from benchmarks.fit_coverage import BERTALANFFY, FORMULAS, curve, wave
 from fishsim import FishsimError
+from fishsim.biology.growth.curves import curves
 from fishsim.fitting.curves.search import Shape, best_curve, equivalent_t0
 
 bertalanffy = FORMULAS["von_bertalanffy"]
@@ -33,9 +34,9 @@ def noisy(ages, lengths, sd):
 def test_the_search_finds_any_exact_curve(model, top, rate, origin, c, ts):
     ages = np.linspace(0.4, 4, 50)
     values = (top, rate, origin, c, ts) if model in ("somers", "moreau") else (top, rate, origin)
-    sizes, shape = FORMULAS[model](ages, *values), Shape(model, in_length=True)
+    sizes, shape = FORMULAS[model](ages, *values), Shape(curves()[model], in_length=True)
     found = best_curve(shape, ages, sizes, np.ones(50), shape.held).values
-    assert [found["l_inf"], found[shape.rate]] == pytest.approx([top, rate], rel=1e-4)
+    assert [found["l_inf"], found.get("k", found.get("g"))] == pytest.approx([top, rate], rel=1e-4)
 
 
 @settings(max_examples=8)

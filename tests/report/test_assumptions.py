@@ -94,5 +94,7 @@ def test_an_unknown_part_is_spelled_out():
 
 
 def test_checking_loads_neither_pandas_nor_matplotlib():
-    code = "import sys, fishsim.report.common.assumptions; print({'pandas', 'matplotlib'} & sys.modules.keys())"
+    code = (
+        "import sys, fishsim.report.common.assumptions; print({'pandas', 'matplotlib'} & sys.modules.keys())"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

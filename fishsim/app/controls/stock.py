@@ -6,20 +6,13 @@ from statistics import fmean
 from typing import Any
 
 from fishsim.app.controls.base import Changes, Control, Group, Values, direct, round_up
+from fishsim.biology.growth.curves import Curve, VonBertalanffy
 from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.ogives import Sized
 from fishsim.environment.series import Series
 from fishsim.report.common.stock_words import MEASURE_UNITS
 from fishsim.simulation.setup import Setup
-
-_CURVE_LABELS = {
-    "l_inf": "L_inf (cm)",
-    "w_inf": "W_inf (kg)",
-    "k": "k (per year)",
-    "g": "g (per year)",
-    "c": "Seasonal amplitude C",
-}
 
 
 @dataclass(frozen=True)
@@ -45,11 +38,12 @@ def stock_groups(setup: Setup) -> Iterator[Group]:
     elif isinstance(growth, Empirical):
         yield _masses(growth)
     else:
-        sizes = {name: value for name in _CURVE_LABELS if (value := getattr(growth, name, None)) is not None}
-        controls = {
-            f"stock.growth.{name}": Control(name, _CURVE_LABELS[name], value, 0, round_up(2 * value))
-            for name, value in sizes.items()
-        }
+        # A law that is no curve gets the sliders that it shares with von Bertalanffy's.
+        controls = {}
+        for key, term in (growth if isinstance(growth, Curve) else VonBertalanffy).terms().items():
+            if term.sign != "any" and not term.held and (value := getattr(growth, key, None)) is not None:
+                name = key if key in Curve.model_fields else f"growth_{key}"  # An m is not mortality's.
+                controls[f"stock.growth.{key}"] = Control(name, term.label, value, 0, round_up(2 * value))
         yield direct("Growth", controls)
     if effect := growth.covariates.get("temperature"):
         driver = _Driver("temperature", "Temperature", "temperature", "°C", "cold", 3.0)

@@ -1,7 +1,10 @@
 """Growth laws that give size as a function of age alone, in length or in mass."""
 
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,10 +12,37 @@ from pydantic import Field, model_validator
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.growth.base import Growth, MassPath
 from fishsim.errors import FishsimError
+from fishsim.parameters.base import Family
 from fishsim.parameters.quantities import Length, Mass, NonNegative, Number, Positive, Years, at_most
 
 # How many years past its first age a plus group's mean fish is looked for on the curve.
 _PLUS_GROUP_SPAN = 60
+
+
+@dataclass(frozen=True)
+class Term:
+    """What fits, sliders and reports know of a curve's parameter. It goes in the field's `Annotated`."""
+
+    unit: str = ""
+    symbol: str = ""
+    """By default the field's name. With the unit it makes a slider's `label` and a report's `words`."""
+    label: str = ""
+    words: str = ""
+    limits: tuple[float, float] | None = None
+    """Of a fit's search. By default they follow from the unit, the sign and the data."""
+    held: bool = False
+    """Whether a fit keeps the field's default unless it is freed."""
+    only_in: Literal["length", "mass"] | None = None
+    always_stated: bool = False
+    """Whether a report gives it even for a curve in the other quantity."""
+    sign: Literal["any", "non-negative", "positive"] = "any"
+    """Taken from the field's type, if that has a lower limit."""
+
+
+class Names(NamedTuple):
+    heading: str
+    in_sentence: str
+    in_menu: str
 
 
 class Curve(Growth):
@@ -22,10 +52,49 @@ class Curve(Growth):
     instance: `Somers.model_construct(l_inf=..., k=..., ...).size_at(ages)`.
     """
 
-    l_inf: Annotated[Length, Field(gt=0)] | None = Field(None, description="Asymptotic length.")
-    w_inf: Annotated[Mass, Field(gt=0)] | None = Field(
-        None, description="Asymptotic mass, in place of `l_inf`."
-    )
+    own_names: ClassVar[Names]
+    """Where those made from the class's name will not do."""
+    routine: ClassVar[bool] = True
+    """Whether it is ranked with the other curves, and offered by the explorer."""
+    straight_power: ClassVar[float | None] = None
+    """The power of size (0 for its log) that is linear in exp(−rate × age), if any. It speeds up a fit."""
+
+    l_inf: Annotated[
+        Annotated[Length, Field(gt=0)] | None, Term("cm", "L_inf", only_in="length", sign="positive")
+    ] = Field(None, description="Asymptotic length.")
+    w_inf: Annotated[
+        Annotated[Mass, Field(gt=0)] | None, Term("kg", "W_inf", only_in="mass", sign="positive")
+    ] = Field(None, description="Asymptotic mass, in place of `l_inf`.")
+
+    @classmethod
+    def names(cls) -> Names:
+        title = re.sub("(?<=[a-z])(?=[A-Z])", " ", cls.__name__)
+        return vars(cls).get("own_names") or Names(title, f"The {title}", title)
+
+    @classmethod
+    def terms(cls) -> dict[str, Term]:
+        """Return a `Term` for each parameter, completed from its field."""
+        terms = {}
+        for name, field in cls.model_fields.items():
+            given = [note for note in field.metadata if isinstance(note, Term)]
+            if not given and field.annotation is not float:
+                continue
+            term = given[0] if given else Term()
+            if any(getattr(note, "gt", -1) >= 0 for note in field.metadata):
+                term = replace(term, sign="positive")
+            elif any(getattr(note, "ge", -1) >= 0 for note in field.metadata):
+                term = replace(term, sign="non-negative")
+            unit = "years" if get_args(Years)[1] in field.metadata else term.unit
+            symbol = term.symbol or name
+            label = term.label or (f"{symbol} ({unit})" if unit else symbol)
+            words = term.words or f"{symbol} {{}} {unit}".strip()
+            terms[name] = replace(term, unit=unit, label=label, words=words)
+        return terms
+
+    @classmethod
+    def by_products(cls, in_length: bool, unit: str) -> dict[str, tuple[Callable, str]]:
+        """Return what a fit reports beside the parameters: a function of their dictionary, and its unit."""
+        return {}
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:
@@ -80,14 +149,29 @@ def _times(steps: int) -> tuple[Array, Array]:
     return np.append(np.arange(steps + 1.0), inner)[:, None] / steps, weights / 2
 
 
+def curves() -> dict[str, type[Curve]]:
+    """Return every curve by its `model`: the usual one, and then the others from the simplest on."""
+    laws = [(name, law) for name, law in Family(Curve).members().items() if issubclass(law, Curve)]
+    return dict(sorted(laws, key=lambda named: (named[1] is not VonBertalanffy, len(named[1].model_fields))))
+
+
+def wave(age: Value, ts: Value) -> Value:
+    """Return the time that a season of amplitude 1, fastest at `ts`, adds to an age."""
+    return np.sin(2 * np.pi * (age - ts)) / (2 * np.pi)
+
+
 def _signed_power(base: Value, exponent: Value) -> Value:
     return np.sign(base) * np.abs(base) ** exponent
 
 
-class _Bertalanffy(Curve):
-    k: Annotated[Positive, at_most(15)] = Field(description="Rate of approach to the asymptote, per year.")
+class Bertalanffy(Curve):
+    straight_power = 1.0
+
+    k: Annotated[Positive, at_most(15), Term("per year")] = Field(
+        description="Rate of approach to the asymptote, per year."
+    )
     t0: Years = Field(0.0, description="Age at size zero.")
-    b: Annotated[Positive, at_most(5)] = Field(
+    b: Annotated[Positive, at_most(5), Term(limits=(0.2, 5), held=True, only_in="mass")] = Field(
         3.0, description="Exponent of the curve in mass, with `w_inf`."
     )
 
@@ -109,30 +193,34 @@ class _Bertalanffy(Curve):
         return super().no_size_error(age, recruit_age)
 
 
-class VonBertalanffy(_Bertalanffy):
+class VonBertalanffy(Bertalanffy):
     """L = L_inf (1 − exp(−k (t − t0))), or W = W_inf (1 − exp(−k (t − t0)))^b."""
 
     array_fields = ("l_inf", "w_inf", "k", "t0")
     model: Literal["von_bertalanffy"] = "von_bertalanffy"
+    own_names = Names("Von Bertalanffy", "The von Bertalanffy", "von Bertalanffy")
+
+    @classmethod
+    def by_products(cls, in_length: bool, unit: str) -> dict[str, tuple[Callable, str]]:
+        return {"omega": (lambda v: v["k"] * v["l_inf"], f"{unit} per year".strip())} if in_length else {}
 
     def share_at(self, age: Value) -> Value:
         return self._share(self.k * (age - self.t0))
 
 
-class _Seasonal(_Bertalanffy):
+class Seasonal(Bertalanffy):
     array_fields = ("l_inf", "w_inf", "k", "t0", "c", "ts")
 
-    c: Annotated[NonNegative, at_most(20)] = Field(
-        description="Amplitude. Above 1, fish shrink for part of a year."
+    c: Annotated[
+        NonNegative, at_most(20), Term(symbol="amplitude C", label="Seasonal amplitude C", limits=(0, 20))
+    ] = Field(description="Amplitude. Above 1, fish shrink for part of a year.")
+    ts: Annotated[Years, Term(words="fastest at {} of the year")] = Field(
+        description="Time of year at which growth is fastest."
     )
-    ts: Years = Field(description="Time of year at which growth is fastest.")
 
     @property
     def monotone(self) -> bool:
         return False
-
-    def _wave(self, age: Value) -> Value:
-        return np.sin(2 * np.pi * (age - self.ts)) / (2 * np.pi)
 
     def no_size_error(self, age: float, recruit_age: int) -> FishsimError:
         if self.t0 > recruit_age:
@@ -141,21 +229,30 @@ class _Seasonal(_Bertalanffy):
         return FishsimError(cause, "Lower c or t0, or raise recruit_age.", key=("c",))
 
 
-class Somers(_Seasonal):
+class Somers(Seasonal):
     """Von Bertalanffy with a seasonal wave, shifted so that size is zero at t0 (Somers 1988)."""
 
     model: Literal["somers"] = "somers"
+    own_names = Names("Somers' seasonal", "Somers' seasonal", "Seasonal (Somers)")
 
     def share_at(self, age: Value) -> Value:
-        return self._share(self.k * (age - self.t0 + self.c * (self._wave(age) - self._wave(self.t0))))
+        season = self.c * (wave(age, self.ts) - wave(self.t0, self.ts))
+        return self._share(self.k * (age - self.t0 + season))
 
 
-class Moreau(_Seasonal):
+class Moreau(Seasonal):
     """Moreau's generalised seasonal curve. In mass, the amplitude may rise with age."""
 
     model: Literal["moreau"] = "moreau"
-    d: Annotated[Positive, at_most(5)] = Field(1.0, description="Pauly's surface factor D.")
-    c_rise: Number = Field(0.0, description="With `w_inf`: C(t) = c + c_rise (1 − exp(−k (t − t0)))^b.")
+    own_names = Names("Moreau's seasonal", "Moreau's seasonal", "Seasonal (Moreau)")
+    routine = False  # With d held at 1, it gives the same curves as Somers'.
+
+    d: Annotated[Positive, at_most(5), Term(limits=(0.05, 5), held=True)] = Field(
+        1.0, description="Pauly's surface factor D."
+    )
+    c_rise: Annotated[Number, Term(limits=(-20, 20), held=True, only_in="mass", always_stated=True)] = Field(
+        0.0, description="With `w_inf`: C(t) = c + c_rise (1 − exp(−k (t − t0)))^b."
+    )
 
     @model_validator(mode="after")
     def _rise_only_in_mass(self) -> Self:
@@ -165,26 +262,31 @@ class Moreau(_Seasonal):
 
     def share_at(self, age: Value) -> Value:
         if self.in_length:
-            time, exponent = age - self.t0 + self.c * self._wave(age), 1 / self.d
+            time, exponent = age - self.t0 + self.c * wave(age, self.ts), 1 / self.d
         else:
             amplitude = self.c + self.c_rise * self._share(self.k * (age - self.t0))
-            time, exponent = 3 / self.b * (age - self.t0) + amplitude * self._wave(age), self.b / self.d
+            time, exponent = 3 / self.b * (age - self.t0) + amplitude * wave(age, self.ts), self.b / self.d
         return _signed_power(-np.expm1(-self.k * self.d * time), exponent)
 
 
 class _Sigmoid(Curve):
     array_fields = ("l_inf", "w_inf", "g", "ti")
 
-    g: Annotated[Positive, at_most(30)] = Field(
+    g: Annotated[Positive, at_most(30), Term("per year")] = Field(
         description="Rate at which relative growth declines, per year."
     )
-    ti: Years = Field(description="Age at the inflection.")
+    ti: Annotated[Years, Term(symbol="inflection at")] = Field(description="Age at the inflection.")
 
 
 class Gompertz(_Sigmoid):
     """Size = asymptote × exp(−exp(−g (t − ti)))."""
 
     model: Literal["gompertz"] = "gompertz"
+    straight_power = 0.0
+
+    @classmethod
+    def by_products(cls, in_length: bool, unit: str) -> dict[str, tuple[Callable, str]]:
+        return {"G": (lambda v: v["g"] * v["ti"] if in_length else np.exp(v["g"] * v["ti"]), "")}
 
     def share_at(self, age: Value) -> Value:
         return np.exp(-np.exp(np.minimum(-self.g * (age - self.ti), 700)))
@@ -194,6 +296,8 @@ class Logistic(_Sigmoid):
     """Size = asymptote / (1 + exp(−g (t − ti)))."""
 
     model: Literal["logistic"] = "logistic"
+    own_names = Names("Logistic", "The logistic", "Logistic")
+    straight_power = -1.0
 
     def share_at(self, age: Value) -> Value:
         return 1 / (1 + np.exp(np.minimum(-self.g * (age - self.ti), 700)))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fishsim.biology.growth.curves import Bertalanffy, Somers, curves
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.findings import FitFindings, said_of
@@ -18,13 +19,6 @@ from fishsim.fitting.core.samples import TooFewData, begin, weighted
 from fishsim.fitting.curves.search import Shape, best_curve, equivalent_t0
 from fishsim.text import listing, number
 
-NAMES = {
-    "von_bertalanffy": "Von Bertalanffy",
-    "gompertz": "Gompertz",
-    "logistic": "Logistic",
-    "somers": "Somers' seasonal",
-    "moreau": "Moreau's seasonal",
-}
 # An asymptote this far beyond the fitted length of the oldest fish is an extrapolation.
 _FAR_BEYOND = 1.5
 _WIDE = 2.0
@@ -33,7 +27,7 @@ _WIDE = 2.0
 def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
     options.allow([*REGRESSION, *WEIGHTING], "a growth curve")
     outcome = begin(model, sizes)
-    shape = Shape(model, sizes.quantity == "length", sizes.unit)
+    shape = Shape(curves()[model], sizes.quantity == "length", sizes.unit)
     rows = weighted(sizes.rows, options, outcome, options.log)
     if shape.seasonal and _times_of_year(rows) == 1 and not {"c", "ts"} <= options.fix.keys():
         outcome.warnings.append(
@@ -44,7 +38,7 @@ def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
         options = replace(options, fix={"c": 0, "ts": 0, **options.fix})
     pooled, members = regress(outcome, rows, _solver(shape, rows, options), options)
 
-    outcome.title = f"{NAMES[model]} growth in {sizes.quantity}"
+    outcome.title = f"{shape.law.names().heading} growth in {sizes.quantity}"
     outcome.figures = ["fit", "residuals"]
     outcome.labels = {"age": "Age (years)", "observed": outcome.size_label}
     years = ["year"] if "year" in rows else []
@@ -64,11 +58,8 @@ def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
     """Fit every curve that the data can carry, and report the one with the lowest AICc in full."""
     options.allow({*REGRESSION, *WEIGHTING} - {"fix", "free", "share"}, "the ranking of curves")
     rows = weighted(sizes.rows, options, begin("", sizes), options.log)
-    models = ["von_bertalanffy", "gompertz", "logistic", *(["somers"] if _times_of_year(rows) > 2 else [])]
-    shapes = [Shape(model, sizes.quantity == "length", sizes.unit) for model in models]
-    fits = {
-        shape: _solver(shape, rows, options)(rows) for shape in shapes if len(rows) > 6 or not shape.seasonal
-    }
+    shapes = [Shape(law, sizes.quantity == "length", sizes.unit) for law in curves().values() if law.routine]
+    fits = {shape: _solver(shape, rows, options)(rows) for shape in shapes if _can_rank(shape, rows)}
     ranking = pd.DataFrame(
         [
             (shape.model, len(fit.at), fit.values[shape.asymptote], fit.rss, fit.aicc)
@@ -84,7 +75,10 @@ def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
     outcome.tables = {"ranking": ranking, **outcome.tables}
     ages = np.linspace(rows["age"].min(), rows["age"].max(), 400)
     outcome.drawn["curves"] = pd.DataFrame(
-        {"age": ages, **{NAMES[shape.model]: shape.size_at(fit.values, ages) for shape, fit in fits.items()}}
+        {
+            "age": ages,
+            **{shape.law.names().heading: shape.size_at(fit.values, ages) for shape, fit in fits.items()},
+        }
     )
     outcome.figures.insert(1, "curves")
     rivals = ranking["model"][1:][ranking["delta_aicc"][1:] < 2]
@@ -97,6 +91,12 @@ def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
     pooled = " for all groups together" if outcome.groups else ""
     outcome.findings.insert(0, f"Of {len(ranking)} curves{pooled}, {outcome.model} has {verdict}.{close}")
     return outcome
+
+
+def _can_rank(shape: Shape, rows: pd.DataFrame) -> bool:
+    """A curve of more than three parameters needs rows to spare, and a seasonal one needs seasons."""
+    count = len(shape.estimated)
+    return (count <= 3 or len(rows) > count + 1) and (not shape.seasonal or _times_of_year(rows) > 2)
 
 
 def table_ages(ages: pd.Series) -> np.ndarray:
@@ -123,7 +123,7 @@ def _times_of_year(rows: pd.DataFrame) -> int:
 def _solver(shape: Shape, rows: pd.DataFrame, options: Options) -> Callable[[pd.DataFrame], Solution]:
     parameters = shape.parameters(rows["age"].to_numpy(), rows["size"].max())
     fixed = options.fixed(parameters, shape.held)
-    if fixed.get("c") == 0 and not fixed.get("c_rise"):
+    if shape.seasonal and fixed.get("c") == 0 and not fixed.get("c_rise"):
         fixed.setdefault("ts", 0.0)
     if fixed.get(shape.asymptote, math.inf) < rows["size"].median() / 2:
         cause = f"{shape.asymptote} is fixed at {fixed[shape.asymptote]:g} {shape.unit}, far below the data."
@@ -139,18 +139,17 @@ def _solver(shape: Shape, rows: pd.DataFrame, options: Options) -> Callable[[pd.
 
 def _describe(outcome: FitFindings, shape: Shape, member: Member) -> None:
     group, values = member.group, member.values
-    names = [shape.asymptote, shape.rate, shape.origin, *(["c", "ts"] if shape.seasonal else [])]
-    estimates = listing(f"{name} is {outcome.quote(name, group)}" for name in names)
+    estimates = listing(f"{name} is {outcome.quote(name, group)}" for name in shape.estimated)
     outcome.findings.append(said_of(group, f"{estimates}."))
-    if member.solution.dof > 0 and (warning := doubts(outcome, shape, member, [*names, *shape.held])):
+    if member.solution.dof > 0 and (warning := doubts(outcome, shape, member, list(shape.terms))):
         outcome.warnings.append(said_of(group, warning))
-    if shape.model == "somers" and outcome.row("t0", group)["status"] != "fixed":
+    if shape.law is Somers and outcome.row("t0", group)["status"] != "fixed":
         others = [number(root) for root in equivalent_t0(values) if abs(root - values["t0"]) > 1e-6]
         if others:
             outcome.notes.append(
                 said_of(group, f"With c above 1, t0 = {' or '.join(others)} gives the same curve.")
             )
-    if not shape.sigmoid and values["t0"] > 0 and not outcome.undetermined(["t0"], group):
+    if issubclass(shape.law, Bertalanffy) and values["t0"] > 0 and not outcome.undetermined(["t0"], group):
         outcome.notes.append(
             said_of(group, f"The curve is negative below t0 = {number(values['t0'], 3)} years.")
         )
@@ -160,15 +159,14 @@ def doubts(outcome: FitFindings, shape: Shape, member: Member, names: list[str])
     """Say which parameters the data determine poorly or not at all, and what they do show."""
     group, power = member.group, 1 if shape.in_length else 3
     ends = member.line("age", member.rows["age"].agg(["min", "max"]).to_numpy(float), shape.size_at)
-    top, rate = outcome.row(shape.asymptote, group), outcome.row(shape.rate, group)
+    widest = {shape.asymptote: _WIDE**power, shape.first_in("per year"): _WIDE**2.5}
+    judged = {name: outcome.row(name, group) for name in widest if name}
+    top = judged[shape.asymptote]
     if missing := outcome.undetermined(names, group):
         bounds = listing(f"{name} is {outcome.quote(name, group)}" for name in missing)
         trouble = f"These data cannot determine {listing(missing)}: {bounds}."
-    elif top["upper"] > _WIDE**power * top["lower"] or rate["upper"] > _WIDE**2.5 * rate["lower"]:
-        trouble = (
-            f"These data determine {shape.asymptote} and {shape.rate} poorly; "
-            "quote them with their intervals."
-        )
+    elif any(row["upper"] > widest[name] * row["lower"] for name, row in judged.items()):
+        trouble = f"These data determine {listing(judged)} poorly; quote them with their intervals."
     elif top["status"] != "fixed" and top["estimate"] > _FAR_BEYOND**power * ends["fitted"].iloc[-1]:
         trouble = (
             f"{shape.asymptote} lies far beyond the oldest fish, so it depends on the shape of the curve."
@@ -182,7 +180,7 @@ def doubts(outcome: FitFindings, shape: Shape, member: Member, names: list[str])
         f"{number(row.age, 3)}"
         for row in ends.itertuples()
     )
-    if missing and set(missing) <= {"c", "ts"}:
+    if shape.seasonal and missing and set(missing) <= {"c", "ts"}:
         return f"{trouble} They show no clear season; --model von_bertalanffy needs none."
     mend = f"add younger and older fish, or hold a parameter, as in --fix {shape.asymptote}=VALUE"
     return f"{trouble} The curve holds for the ages seen, from {shown}. To go beyond them, {mend}."
@@ -190,8 +188,7 @@ def doubts(outcome: FitFindings, shape: Shape, member: Member, names: list[str])
 
 def _growth_file(shape: Shape, member: Member) -> GrowthFile:
     values = member.values
-    listed = [parameter.name for parameter in shape.parameters(np.ones(1), 1.0)]
-    block: dict[str, object] = {"model": shape.model, **{name: values[name] for name in listed}}
+    block: dict[str, object] = {"model": shape.model, **{name: values[name] for name in shape.terms}}
     block[shape.asymptote] = sized(values[shape.asymptote], shape.unit)
     if shape.seasonal:
         block["ts"] = values["ts"] % 1

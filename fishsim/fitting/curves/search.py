@@ -1,20 +1,22 @@
 """The least-squares curve through sizes at age, found with no starting values.
 
-On a suitable scale every curve is A − B exp(−k s(t)), where s is age with the season's wave added: size
+On a suitable scale the usual curves are A − B exp(−k s(t)), where s is age with the season's wave added: size
 itself, its cube root, its log (Gompertz) or its inverse (logistic). A and B have a closed form at each
 point of a grid over k and the season. The best points of each region of the grid are then polished.
+Any other curve is polished from the best of many scattered points.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from fishsim.arrays import Array, Value
-from fishsim.biology.growth.curves import Curve, Gompertz, Logistic, Moreau, Somers, VonBertalanffy
+from fishsim.biology.growth.curves import Bertalanffy, Curve, Seasonal, Somers, Term, wave
 from fishsim.fitting.core.least_squares import (
     Derived,
     Observations,
@@ -25,99 +27,93 @@ from fishsim.fitting.core.least_squares import (
     pool,
 )
 
-LAWS: dict[str, type[Curve]] = {
-    "von_bertalanffy": VonBertalanffy,
-    "gompertz": Gompertz,
-    "logistic": Logistic,
-    "somers": Somers,
-    "moreau": Moreau,
-}
 _COARSE_POINTS = 240
 _AMPLITUDES = (0.3, 0.9, 1.5, 2.2, 3.5)
 _SEASONS = 12
 _HOPS = (-0.7, -0.4, 0.4, 0.7)
+_SCATTERED, _POLISHED = 2000, 8
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A curve of one model, in length or in mass."""
+    """A curve as a fit sees it: in length or in mass, and in the data's unit."""
 
-    model: str
+    law: type[Curve]
     in_length: bool
     unit: str = ""
 
     @property
-    def sigmoid(self) -> bool:
-        return self.model in ("gompertz", "logistic")
+    def model(self) -> str:
+        return self.law.model_fields["model"].default
 
     @property
     def seasonal(self) -> bool:
-        return self.model in ("somers", "moreau")
+        return issubclass(self.law, Seasonal)
+
+    @cached_property
+    def terms(self) -> dict[str, Term]:
+        """The parameters, with the asymptote first and those that are held last."""
+        other = "mass" if self.in_length else "length"
+        terms = sorted(self.law.terms().items(), key=lambda named: named[1].held)
+        return {name: term for name, term in terms if term.only_in != other}
 
     @property
     def asymptote(self) -> str:
-        return "l_inf" if self.in_length else "w_inf"
+        return next(iter(self.terms))
 
-    @property
-    def rate(self) -> str:
-        return "g" if self.sigmoid else "k"
-
-    @property
-    def origin(self) -> str:
-        return "ti" if self.sigmoid else "t0"
+    def first_in(self, unit: str) -> str:
+        """Name the first parameter with this unit, such as the rate or the origin, if there is one."""
+        return next((name for name, term in self.terms.items() if term.unit == unit), "")
 
     @property
     def held(self) -> dict[str, float]:
         """The parameters that stay at their usual values unless they are freed."""
-        held = {} if self.in_length or self.sigmoid else {"b": 3.0}
-        if self.model == "moreau":
-            held |= {"d": 1.0} if self.in_length else {"d": 1.0, "c_rise": 0.0}
-        return held
+        return {name: self.law.model_fields[name].default for name, term in self.terms.items() if term.held}
+
+    @property
+    def estimated(self) -> list[str]:
+        return [name for name, term in self.terms.items() if not term.held]
 
     def size_at(self, values: Values, age: Value) -> Value:
-        law = LAWS[self.model]
-        given: dict[str, Any] = {name: values[name] for name in values.keys() & _FIELDS[law]}
-        return law.model_construct(**given).size_at(age)
+        given: dict[str, Any] = {name: values[name] for name in self.terms if name in values}
+        return self.law.model_construct(**given).size_at(age)
 
     def parameters(self, ages: Array, largest: float) -> list[Parameter]:
         oldest = max(float(np.abs(ages).max()), 1e-3)
-        far = 1e3 if self.in_length else 1e6
-        listed = [
-            Parameter(self.asymptote, 1e-3 * largest, far * largest, self.unit, log=True),
-            Parameter(self.rate, 1e-5 / oldest, 100 / oldest + 10, "per year", log=True),
-            Parameter(
-                self.origin, -200 * oldest, (200 if self.sigmoid else 2) * oldest, "years", scale=oldest
-            ),
-        ]
-        if self.seasonal:
-            listed += [Parameter("c", 0.0, 20.0, true_low=True), Parameter("ts", unit="years", yearly=True)]
-        extras = [
-            Parameter("b", 0.2, 5, log=True),
-            Parameter("d", 0.05, 5, log=True),
-            Parameter("c_rise", -20, 20),
-        ]
-        return listed + [parameter for parameter in extras if parameter.name in self.held]
+
+        def parameter(name: str, term: Term) -> Parameter:
+            log, floored = term.sign == "positive", term.sign == "non-negative"
+            low, high, scale = 1e-3 if log else 0.0 if floored else -1e3, 1e3, 1.0
+            if name == self.asymptote:
+                return Parameter(
+                    name, low * largest, (1e3 if self.in_length else 1e6) * largest, self.unit, log
+                )
+            if self.seasonal and name == "ts":
+                return Parameter(name, unit=term.unit, yearly=True)
+            if log and term.unit == "per year":
+                low, high = 1e-5 / oldest, 100 / oldest + 10
+            elif term.sign == "any" and term.unit == "years":
+                latest = 2 if issubclass(self.law, Bertalanffy) else 200  # No fish is younger than t0.
+                low, high, scale = -200 * oldest, latest * oldest, oldest
+            low, high = term.limits or (low, high)
+            return Parameter(name, low, high, term.unit, log, scale, true_low=floored and low == 0)
+
+        return [parameter(name, term) for name, term in self.terms.items()]
 
     def derived(self) -> list[Derived]:
         listed = [Derived("l0" if self.in_length else "w0", lambda v: self.size_at(v, 0.0), self.unit)]
-        if self.model == "von_bertalanffy" and self.in_length:
-            listed.append(Derived("omega", lambda v: v["k"] * v["l_inf"], f"{self.unit} per year".strip()))
-        if self.model == "gompertz":
-            listed.append(
-                Derived("G", lambda v: v["g"] * v["ti"] if self.in_length else np.exp(v["g"] * v["ti"]))
-            )
+        listed += [
+            Derived(name, *how) for name, how in self.law.by_products(self.in_length, self.unit).items()
+        ]
         if self.seasonal:
             listed.append(Derived("winter_point", lambda v: v["ts"] + 0.5, "years", yearly=True))
-        return listed
-
-
-_FIELDS = {law: set(law.model_fields) for law in LAWS.values()}
+        return [item for item in listed if item.name not in self.terms]
 
 
 def best_curve(
     shape: Shape, ages: Array, sizes: Array, weights: Array, fixed: Mapping[str, float], log: bool = False
 ) -> Solution:
-    moving_t0 = shape.model == "somers" and "t0" not in fixed
+    moving_t0 = shape.law is Somers and "t0" not in fixed
     escapes = _past_fold if moving_t0 else None
     block = Observations(
         shape.size_at, ages, np.log(sizes) if log else sizes, weights, log, True, escapes=escapes
@@ -141,7 +137,7 @@ def equivalent_t0(values: Mapping[str, float]) -> list[float]:
     t0, c, ts = values["t0"], values["c"], values["ts"]
 
     def excess(t: Value) -> Value:
-        return t - t0 + c * (_wave(t, ts) - _wave(t0, ts))
+        return t - t0 + c * (wave(t, ts) - wave(t0, ts))
 
     grid = t0 + np.linspace(-1, 1, 2000) * (c / math.pi + 0.01)
     crossings = np.flatnonzero(np.diff(np.asarray(excess(grid)) > 0))
@@ -156,39 +152,59 @@ def _past_fold(values: Values) -> list[Values]:
     return [{"t0": max([own["t0"], *equivalent_t0(own)], key=lambda root: abs(root - own["t0"]))}]
 
 
-def _wave(age: Value, ts: Value) -> Value:
-    return np.sin(2 * np.pi * (age - ts)) / (2 * np.pi)
-
-
 def _starts(shape: Shape, problem: Problem) -> list[Values]:
-    """Return the best point of the grid in each of its regions, for the few best regions."""
-    block, fixed = problem.blocks[0], problem.fixed
+    """Return the few points that are worth polishing."""
+    if not problem.free:
+        return [problem.fixed]
+    block = problem.blocks[0]
     sizes = np.exp(block.y) if block.log else np.maximum(block.y, 1e-6 * block.y.max())
     weights = block.weights / sizes**2 if block.log else block.weights
-    rates = np.geomspace(0.01, 30, 16 if shape.seasonal else 48) / max(np.ptp(block.x), 1e-3)
-    axes = {shape.rate: rates}
+    on_grid = {shape.first_in("per year"), shape.first_in("years"), *(("c", "ts") if shape.seasonal else ())}
+    straightens = shape.law.straight_power is not None and on_grid == set(shape.estimated[1:])
+    with np.errstate(all="ignore"):
+        values, regions = (_grid if straightens else _scatter)(shape, problem, sizes, weights)
+        if shape.asymptote not in values:
+            share = shape.size_at({**values, shape.asymptote: 1.0}, block.x)
+            scale = np.sum(weights * sizes * share, axis=-1) / np.sum(weights * share**2, axis=-1)
+            values[shape.asymptote] = np.where(scale > 0, scale, sizes.max())
+    trials = problem.coordinates({name: np.ravel(value) for name, value in values.items()})
+    order = np.argsort(problem.misfit(trials))
+    leaders = order[np.sort(np.unique(regions[order], return_index=True)[1])]
+    most = _POLISHED if not straightens else 5 if shape.seasonal else 3
+    return [Solution(problem, trials[i]).values for i in leaders[:most]]
+
+
+def _scatter(shape: Shape, problem: Problem, sizes: Array, weights: Array) -> tuple[dict[str, Value], Array]:
+    """Return points spread over the likely values of the parameters, each a region of its own."""
+    random, values = np.random.default_rng(1), dict[str, Value](problem.fixed)
+    for parameter, low, high in zip(problem.free, *problem.bounds, strict=True):
+        if parameter.name != shape.asymptote:
+            centre, reach = np.clip(0.0, low, high), 4 if parameter.log else 2
+            drawn = random.uniform(max(low, centre - reach), min(high, centre + reach), (_SCATTERED, 1))
+            values[parameter.name] = parameter.value(drawn)
+    return values, np.arange(_SCATTERED)
+
+
+def _grid(shape: Shape, problem: Problem, sizes: Array, weights: Array) -> tuple[dict[str, Value], Array]:
+    """Return a grid over the rate and the season, with the origin that suits each point, and its regions."""
+    ages, fixed, rate = problem.blocks[0].x, problem.fixed, shape.first_in("per year")
+    rates = np.geomspace(0.01, 30, 16 if shape.seasonal else 48) / max(np.ptp(ages), 1e-3)
+    axes = {rate: rates}
     if shape.seasonal:
         axes |= {"c": np.array(_AMPLITUDES), "ts": np.arange(_SEASONS) / _SEASONS}
     axes |= {name: np.array([fixed[name]]) for name in axes.keys() & fixed.keys()}
     grid = {name: axis.reshape(-1, 1) for name, axis in zip(axes, np.meshgrid(*axes.values()), strict=True)}
-    with np.errstate(all="ignore"):
-        values = _linear_part(shape, {**shape.held, **fixed, **grid}, block.x, sizes, weights)
-    trials = problem.coordinates({name: np.ravel(value) for name, value in values.items()})
-    if not problem.free:
-        return [fixed]
-    misfit = problem.misfit(trials)
-    regions = np.searchsorted(rates[:: len(rates) // 4], grid[shape.rate].ravel(), "right")
+    regions = np.searchsorted(rates[:: len(rates) // 4], grid[rate].ravel(), "right")
     if shape.seasonal:
         regions = regions // 4 + 10 * np.floor(4 * grid["ts"].ravel())
-    order = np.argsort(misfit)
-    leaders = order[np.sort(np.unique(regions[order], return_index=True)[1])]
-    return [Solution(problem, trials[i]).values for i in leaders[: 5 if shape.seasonal else 3]]
+    values: dict[str, Value] = {**shape.held, **fixed, **grid}
+    return {shape.first_in("years"): _origin(shape, values, ages, sizes, weights), **values}, regions
 
 
-def _linear_part(shape: Shape, grid: dict[str, Value], ages: Array, sizes: Array, weights: Array) -> Values:
-    """Add the asymptote and the origin that suit each point of the grid, unless they are fixed."""
-    rate = grid[shape.rate] * grid.get("d", 1.0)
-    power = {"gompertz": 0.0, "logistic": -1.0}.get(shape.model, grid.get("d", 1.0) / grid.get("b", 1.0))
+def _origin(shape: Shape, grid: Values, ages: Array, sizes: Array, weights: Array) -> Array:
+    """Solve the linear part at each point of the grid. Exponents `b` and `d` change the straight scale."""
+    rate = grid[shape.first_in("per year")] * grid.get("d", 1.0)
+    power = (shape.law.straight_power or 0.0) * grid.get("d", 1.0) / grid.get("b", 1.0)
 
     def straight(size: Value) -> Value:  # Box-Cox's transform, which rises with size for any power.
         return (size**power - 1) / power if power else np.log(size)
@@ -196,7 +212,7 @@ def _linear_part(shape: Shape, grid: dict[str, Value], ages: Array, sizes: Array
     largest = sizes.max()
     level, linear_weights = straight(sizes / largest), weights * (sizes / largest) ** (2 - 2 * power)
     linear_weights = linear_weights / linear_weights.sum()
-    season = grid["c"] * _wave(ages, grid["ts"]) if shape.seasonal else 0.0
+    season = grid["c"] * wave(ages, grid["ts"]) if shape.seasonal else 0.0
     decay = np.exp(np.minimum(-rate * (ages - ages.min() + season), 50))
 
     def mean(rows: Value) -> Array:
@@ -211,14 +227,8 @@ def _linear_part(shape: Shape, grid: dict[str, Value], ages: Array, sizes: Array
     asymptote = np.clip(np.nan_to_num(asymptote, nan=1.0), 0.05, 1e6)
     drop = np.fmax(mean((straight(asymptote) - level) * decay) / mean(decay**2), 1e-3)
     origin = ages.min() + np.log(drop * (abs(power) or 1.0) / asymptote**power) / rate
-    if shape.model == "somers":
+    if shape.law is Somers:
         nearby = origin + grid["c"] * np.linspace(-1, 1, 41) / (2 * np.pi)
-        miss = np.abs(nearby + grid["c"] * _wave(nearby, grid["ts"]) - origin)
+        miss = np.abs(nearby + grid["c"] * wave(nearby, grid["ts"]) - origin)
         origin = np.take_along_axis(nearby, miss.argmin(axis=1)[:, None], axis=1)
-
-    values = {shape.origin: np.nan_to_num(origin), **grid}
-    if shape.asymptote not in grid:
-        share = shape.size_at({**values, shape.asymptote: 1.0}, ages)
-        scale = np.sum(weights * sizes * share, axis=-1) / np.sum(weights * share**2, axis=-1)
-        values[shape.asymptote] = np.where(scale > 0, scale, largest)
-    return values
+    return np.nan_to_num(origin)

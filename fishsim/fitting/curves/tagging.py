@@ -11,7 +11,6 @@ from fishsim.fitting.core.growth_file import GrowthFile, sized
 from fishsim.fitting.core.least_squares import Derived, Observations, Parameter, Problem, Solution, Values
 from fishsim.fitting.core.options import REGRESSION, Options
 from fishsim.fitting.core.samples import TooFewData
-from fishsim.fitting.curves.search import Shape
 from fishsim.text import listing, number
 
 
@@ -46,7 +45,7 @@ def fit_fabens(tags: Tags, options: Options) -> FitFindings:
 
 def _closed(k: Value, time: Array) -> Value:
     """Return the share of its distance from l_inf that a fish makes up in this time."""
-    return Shape("von_bertalanffy", in_length=True).size_at({"l_inf": 1.0, "k": k}, time)
+    return -np.expm1(-k * time)
 
 
 def _recaptured(values: Values, x: Array) -> Value:

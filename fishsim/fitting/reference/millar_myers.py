@@ -9,6 +9,7 @@ import pandas as pd
 
 from fishsim.arrays import Array, Value
 from fishsim.biology.growth.base import Drivers
+from fishsim.biology.growth.curves import VonBertalanffy
 from fishsim.biology.growth.effects import DENSITY, Effect
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.data.sizes.at_age import Sizes
@@ -139,7 +140,7 @@ def _covered(
 
 def _fit(outcome: FitFindings, rows: pd.DataFrame, covariates: Covariates, options: Options) -> None:
     rows, years = _covered(outcome, rows, covariates, options.first_affected_age - 1)
-    covariates, shape = covariates.within(years), Shape("von_bertalanffy", True, outcome.unit)
+    covariates, shape = covariates.within(years), Shape(VonBertalanffy, True, outcome.unit)
     require_ages(rows, 3 + len(covariates.columns))
     ages, lengths, weights = (rows[name].to_numpy(float) for name in ("age", "size", "weight"))
     fixed = options.fixed(shape.parameters(ages, lengths.max()))

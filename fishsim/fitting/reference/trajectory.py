@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array
+from fishsim.biology.growth.curves import VonBertalanffy
 from fishsim.biology.growth.reference_step import mass_after
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.fitting.core.findings import FitFindings, said_of
@@ -83,7 +84,7 @@ def _solve(rows: pd.DataFrame, youngest: float, exact_start: bool, options: Opti
     )
     derived = [Derived("reference_growth", lambda v: v["assimilation"] - v["catabolism"], "per year")]
 
-    shape = Shape("von_bertalanffy", in_length=False)
+    shape = Shape(VonBertalanffy, in_length=False)
     held = {"k": fixed["catabolism"] / 3} if "catabolism" in fixed else {}
     curve = best_curve(shape, ages, mass, weights, shape.held | held, options.log).values
     first = max(float(shape.size_at(curve, youngest)), 0.1 * mass.min())

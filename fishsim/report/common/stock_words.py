@@ -14,22 +14,6 @@ from fishsim.simulation.stock import Equilibrium, Numbers
 from fishsim.text import listing, number
 
 MEASURE_UNITS = {"mass": "kg", "length": "cm", "age": "years"}
-_CURVE_NAMES = {
-    "von_bertalanffy": "The von Bertalanffy",
-    "somers": "Somers' seasonal",
-    "moreau": "Moreau's seasonal",
-    "gompertz": "The Gompertz",
-}
-_CURVE_VALUES = {
-    "l_inf": "L_inf {} cm",
-    "w_inf": "W_inf {} kg",
-    "k": "k {} per year",
-    "g": "g {} per year",
-    "t0": "t0 {} years",
-    "ti": "inflection at {} years",
-    "c": "amplitude C {}",
-    "ts": "fastest at {} of the year",
-}
 
 
 def ages(setup: Setup) -> str:
@@ -68,11 +52,12 @@ def _law(law: Growth) -> str:
             f"{law.first_affected_age} or later."
         )
     if isinstance(law, Curve):
-        data = {key: value for key, value in law.as_data().items() if key not in shared}
-        if law.in_length:
-            data.pop("b", None)
-        named = [_CURVE_VALUES.get(key, key + " {}").format(number(value)) for key, value in data.items()]
-        return f"{_CURVE_NAMES.get(law.model, 'The ' + law.model)} curve: {', '.join(named)}."
+        other = "mass" if law.in_length else "length"
+        stated = {
+            key: term for key, term in law.terms().items() if term.only_in != other or term.always_stated
+        }
+        named = [term.words.format(number(getattr(law, key))) for key, term in stated.items()]
+        return f"{law.names().in_sentence} curve: {', '.join(named)}."
     if isinstance(law, Empirical):
         means = [sum(column) / len(column) for column in zip(*law.mass, strict=True)]
         kind = f"drawn each year from {len(law.mass)} rows, with the means" if law.resamples else "fixed at"

@@ -1,6 +1,7 @@
 """The figures of fits to sizes: data with their curves, and residuals."""
 
 from collections.abc import Iterator
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -95,7 +96,7 @@ def curves(outcome: FitFindings) -> Figure:
     figure = new_figure(7.5, 4.6)
     axes, table, lines = figure.subplots(), outcome.tables["residuals"], outcome.drawn["curves"]
     _scatter(axes, table["age"], table["observed"], GREY)
-    for name, dashes in zip(lines.columns[1:], ("-", "--", ":", "-."), strict=False):
+    for name, dashes in zip(lines.columns[1:], cycle(("-", "--", ":", "-.")), strict=False):
         axes.plot(lines["age"], lines[name], dashes, label=name)
     axes.set(xlabel=outcome.labels["age"], ylabel=outcome.labels["observed"], title="The curves compared")
     axes.set_ylim(bottom=0)
