@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from htmltools import Tag, TagList, tags
 
 from fishsim.app.exploration import View
-from fishsim.app.figures import panels
 from fishsim.app.layout import picture
+from fishsim.app.panels import panels
 from fishsim.fitting.result import Fit
 from fishsim.report.common.wording import sentences, shortened, unbroken
 from fishsim.report.projection.decision_table import with_errors

@@ -4,8 +4,8 @@ import pytest
 
 import fishsim
 from fishsim.app.exploration import Exploration
-from fishsim.app.figures import panels
 from fishsim.app.fitted_growth import fit_upload, growth_changes
+from fishsim.app.panels import panels
 from fishsim.scenario.examples import data_files, scenarios
 
 

@@ -1,15 +1,13 @@
-"""The page's small figures: the run on screen, with the pinned one over it."""
+"""The explorer's small figures: the run on screen, with the pinned one over it."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishsim.app.exploration import View
-from fishsim.app.surface import Surface
+from fishsim.arrays import Array
 from fishsim.report.common import drawing
 from fishsim.report.common.runs import Run
 from fishsim.report.common.stock_words import MEASURE_UNITS
@@ -17,24 +15,12 @@ from fishsim.report.common.style import COLOURS, new_figure, styled
 from fishsim.report.projection.fans import along, fan
 from fishsim.report.projection.strategies import draw_risk
 
-PINNED = COLOURS[1]
+_PINNED = COLOURS[1]
 _WIDTH, _HEIGHT = 4.9, 2.6
 _BOTTOM, _TOP = 0.19, 0.97
 
-Panel = tuple[str, Figure | str]
-"""A heading, and a figure or the reason why there is none."""
-
-
-def panels(view: View, pinned: View | None) -> Iterator[Panel]:
-    run, unit = view.run, view.runs.unit
-    other = replace(pinned.run, colour=PINNED) if pinned else None
-    yield "Biomass", _fan(run, other, "biomass", f"Biomass ({unit})")
-    yield "Catch", _fan(run, other, "catch", f"Catch ({unit} per year)")
-    yield "Spawning biomass and Blim", _fan(run, other, "ssb", f"SSB ({unit})")
-    yield "Risk by year", _risk(run, other)
-    yield "Yield per recruit", _surface(view, pinned)
-    if "reference_growth" in run.yearly and run.yearly["reference_growth"].notna().any():
-        yield "Growth conditions", _fan(run, other, "reference_growth", "G_RF (per year)")
+Point = tuple[float, float]
+"""A fishery's F and first capture. The latter is NaN if its gear has none."""
 
 
 def _axes() -> tuple[Figure, Axes]:
@@ -61,14 +47,14 @@ def _place(figure: Figure, axes: Axes, left: float, right: float) -> None:
 
 
 @styled
-def _fan(run: Run, pinned: Run | None, column: str, label: str) -> Figure:
+def yearly(run: Run, pinned: Run | None, column: str, label: str) -> Figure:
     figure, axes = _axes()
     fan(axes, run, column, with_limit=column == "ssb")
     for suffix, width in (("", 1.8), ("_p05", 0.7), ("_p95", 0.7)) if pinned else ():
         assert pinned
         if column + suffix in pinned.yearly:
             line = along(pinned, column, *pinned.yearly[["year", column + suffix]].to_numpy(float).T)
-            axes.plot(*line, color=PINNED, linewidth=width, linestyle=(0, (4, 1.5)))
+            axes.plot(*line, color=_PINNED, linewidth=width, linestyle=(0, (4, 1.5)))
     if column == "reference_growth":
         drawing.about_data(axes)
     else:
@@ -77,31 +63,28 @@ def _fan(run: Run, pinned: Run | None, column: str, label: str) -> Figure:
 
 
 @styled
-def _risk(run: Run, pinned: Run | None) -> Figure:
+def risk(run: Run, pinned: Run | None) -> Figure:
     figure, axes = _axes()
-    runs = [run, pinned] if pinned else [run]
+    runs = [run, replace(pinned, colour=_PINNED)] if pinned else [run]
     draw_risk(axes, runs)
     return _finish(figure, axes, runs, "Risk of SSB < Blim (%)")
 
 
 @styled
-def _surface(view: View, pinned: View | None) -> Figure | str:
-    if isinstance(found := view.surface, str):
-        return found
-    if min(found.yields.shape) < 2 or not found.yields.any():
-        return "There is no surface: the fishery lands nothing, or the grid has a single row."
-    unit, factor = ("g", 1000) if found.yields.max() < 0.1 else ("kg", 1)
+def surface(
+    f: Array, first_capture: Array, measure: str, yields: Array, present: Point, pinned: Point | None
+) -> Figure:
+    unit, factor = ("g", 1000) if yields.max() < 0.1 else ("kg", 1)
     figure, axes = _axes()
-    filled = axes.contourf(found.f, found.first_capture, factor * found.yields, 12)
+    filled = axes.contourf(f, first_capture, factor * yields, 12)
     axes.grid(False)
     axes.autoscale(False)
-    for one, colour in ((pinned and pinned.surface, PINNED), (found, "white")):
-        if isinstance(one, Surface) and one.measure == found.measure:
-            if math.isnan(one.present[1]):
-                axes.axvline(one.present[0], color=colour, linewidth=1.2)
-            else:
-                axes.plot(*one.present, "o", color=colour, markeredgecolor=drawing.INK, markersize=8)
-    label = f"{found.measure.capitalize()} at first capture ({MEASURE_UNITS[found.measure]})"
+    for point, colour in ((pinned, _PINNED), (present, "white")):
+        if point and math.isnan(point[1]):
+            axes.axvline(point[0], color=colour, linewidth=1.2)
+        elif point:
+            axes.plot(*point, "o", color=colour, markeredgecolor=drawing.INK, markersize=8)
+    label = f"{measure.capitalize()} at first capture ({MEASURE_UNITS[measure]})"
     axes.set(xlabel="F (per year)", ylabel=label)
     _place(figure, axes, 0.14, 0.81)
     bar = figure.add_axes((0.83, _BOTTOM, 0.025, _TOP - _BOTTOM))
