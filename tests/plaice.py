@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.assessed import by_year_and_age, over_fbar
+from tests.assessed import by_year_and_age, over_fbar, stock_block
 
 FOLDER = "assessments/north_sea_plaice"
 
@@ -22,18 +22,7 @@ def scenario(reference_data: Path) -> dict:
     return {
         "name": "plaice",
         "steps_per_year": 1,
-        "stock": {
-            "recruit_age": 1,
-            "max_age": 10,
-            "numbers_in": "thousands",
-            "natural_mortality": mean("m").tolist(),
-            "maturity": {"model": "at_age", "values": mean("mat").tolist()},
-            "growth": {
-                "model": "empirical",
-                "mass": mean("stock_wt").tolist(),
-                "catch_mass": catch_mass.tolist(),
-            },
-        },
+        "stock": stock_block(mean, 1, catch_mass),
         "fishery": {
             "selectivity": {"model": "at_age", "values": selectivity.mean().tolist()},
             "retention": {"model": "at_age", "values": kept.tolist()},

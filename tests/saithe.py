@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tests.assessed import by_year_and_age, over_fbar
+from tests.assessed import by_year_and_age, over_fbar, stock_block
 
 FOLDER = "assessments/north_sea_saithe"
 TRIGGERS = {"no trigger": 0.0, "trigger": 200_000.0}
@@ -23,16 +23,7 @@ def scenario(reference_data: Path) -> dict:
         "steps_per_year": 1,
         "replicates": 2000,
         "stock": {
-            "recruit_age": 3,
-            "max_age": 10,
-            "numbers_in": "thousands",
-            "natural_mortality": mean("m").tolist(),
-            "maturity": {"model": "at_age", "values": mean("mat").tolist()},
-            "growth": {
-                "model": "empirical",
-                "mass": mean("stock_wt").tolist(),
-                "catch_mass": mean("catch_wt").tolist(),
-            },
+            **stock_block(mean, 3, mean("catch_wt")),
             "recruitment": {
                 "model": "segmented",
                 "a": 1.212853,

@@ -103,15 +103,15 @@ def fit(
 
     if name == "fabens":
         _only(reading, name, "mark", "recapture", "time", "age_unit")
-        tags = read_tags(data, time_unit=reading.pop("age_unit", None), **reading)
-        return Fit(_checked(fit_fabens(tags, options)), tags.name, tags.file)
+        tags = read_tags(data, **reading)
+        return Fit(_checked(fit_fabens(tags, options)), tags)
     if name == "length_mass":
         _only(reading, name, "length", "mass")
         fish = read_length_mass(data, **reading)
-        return Fit(fit_length_mass(fish, options), fish.name, fish.file)
+        return Fit(fit_length_mass(fish, options), fish)
     _only(reading, name, *reading.keys() - {"mark", "recapture", "time"})
     sizes, outcome = _fit_sizes(data, name, reading, options)
-    return Fit(_checked(outcome), sizes.name, sizes.file)
+    return Fit(_checked(outcome), sizes)
 
 
 def _only(reading: Mapping[str, object], model: str, *names: str) -> None:

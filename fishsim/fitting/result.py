@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim import __version__, files
+from fishsim.data.sizes.measures import Measurements
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings
 from fishsim.results import Results, reporter
@@ -35,10 +36,10 @@ class Fit(Results):
     ]
     _command = "fit"
 
-    def __init__(self, outcome: FitFindings, name: str, file: Path | None) -> None:
+    def __init__(self, outcome: FitFindings, data: Measurements) -> None:
         super().__init__(outcome.parameters, copy=True)
-        self._outcome, self._title, self._file = outcome, name, file
-        self._checksum = files.checksum(file) if file and file.is_file() else None
+        self._outcome, self._title, self._file = outcome, data.name, data.file
+        self._checksum = files.checksum(data.file) if data.file and data.file.is_file() else None
         self.model, self.unit = outcome.model, outcome.unit
         self.n, self.dof, self.rss, self.aicc = outcome.n, outcome.dof, outcome.rss, outcome.aicc
         self.parameters, self.tables = outcome.parameters, outcome.tables

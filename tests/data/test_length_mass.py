@@ -14,7 +14,7 @@ def test_unweighed_fish_are_dropped(write):
         write("Sex;TL (mm);Weight (g)\nF;200;80,5\nM;210;NA\nM;0;90\nM;300;270\n"), by="sex"
     )
     assert fish.rows.to_numpy().tolist() == [[200, 80.5, "F"], [300, 270, "M"]]
-    assert (fish.length_unit, fish.mass_unit, fish.unit_stated) == ("mm", "g", True)
+    assert (fish.length_unit, fish.unit, fish.unit_stated) == ("mm", "g", True)
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_unweighed_fish_are_dropped(write):
 )
 def test_the_shape_of_a_fish_settles_the_units(columns, units):
     fish = read_length_mass(pd.DataFrame(columns))
-    assert (fish.length_unit, fish.mass_unit, fish.unit_stated) == (*units, False)
+    assert (fish.length_unit, fish.unit, fish.unit_stated) == (*units, False)
 
 
 def test_units_that_give_no_fish_are_warned_of():

@@ -24,7 +24,7 @@ def test_the_usual_layouts(write, text):
 
 def test_named_columns_and_groups(write):
     path = write("a,b,c,sex\n40,39,6,F\n")
-    tags = read_tags(path, mark="A", recapture="b", time="c", by="sex", time_unit="months", unit="cm")
+    tags = read_tags(path, mark="A", recapture="b", time="c", by="sex", age_unit="months", unit="cm")
     assert tags.rows.to_numpy().tolist() == [[40, 39, 0.5, "F"]]
 
 

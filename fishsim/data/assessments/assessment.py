@@ -11,7 +11,8 @@ import pandas as pd
 from fishsim import units
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
 from fishsim.data.assessments.files import SLOTS, read_slots, usual_names
-from fishsim.data.assessments.reconcile import BIOLOGY, ESTIMATES, reconcile, spans
+from fishsim.data.assessments.reconcile import BIOLOGY, ESTIMATES, reconcile
+from fishsim.data.spans import spans
 from fishsim.data.tables import names
 from fishsim.data.tables.table import as_path
 from fishsim.errors import FishsimError

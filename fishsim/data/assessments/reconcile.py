@@ -1,12 +1,12 @@
 """Bringing an assessment's tables to the same years and ages."""
 
-from collections.abc import Iterable
 from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
+from fishsim.data.spans import spans
 from fishsim.errors import FishsimError
 from fishsim.text import listing
 
@@ -14,14 +14,6 @@ ESTIMATES = ("numbers", "fishing_mortality")
 BIOLOGY = ("stock_mass", "natural_mortality", "maturity")
 _MEND = "Check that the files are from the same assessment, and the years and ages that they state."
 _MOST_CARRIED_YEARS = 2
-
-
-def spans(values: Iterable[int]) -> str:
-    """Write whole numbers as in '1963 to 1970 and 1975'."""
-    runs = [
-        [value for _, value in run] for _, run in groupby(enumerate(sorted(values)), lambda at: at[1] - at[0])
-    ]
-    return listing(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
 
 
 def reconcile(slots: dict[str, AtAge], warnings: list[str], notes: list[str]) -> dict[str, pd.DataFrame]:

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +9,16 @@ import pandas as pd
 from fishsim.data.assessments.lowestoft import is_lowestoft, parse_lowestoft
 from fishsim.data.sizes.checks import warn_of_mixed_series, warn_of_shrinking, warn_of_strays
 from fishsim.data.sizes.columns import Asked, find_sizes
-from fishsim.data.sizes.measures import Rows, clues, note_columns, read_groups, settle_unit, unit_name
+from fishsim.data.sizes.measures import (
+    Measurements,
+    Rows,
+    Unit,
+    clues,
+    note_columns,
+    read_groups,
+    settle_unit,
+    unit_name,
+)
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import Cells
 from fishsim.data.tables.grid import load
@@ -24,22 +31,15 @@ _NOT_SIZES = re.compile(r"number|\bno\b|mortality|matur|prop|frac|tonnes|yield",
 _FLR_MASSES = re.compile(r"(stock|catch|landings|discards)[._]wt", re.IGNORECASE)
 
 
-@dataclass
-class Sizes:
-    rows: pd.DataFrame
-    """`age` in years and `size` in `unit`; and `year`, `group`, `count` and `se` where the data have them."""
-    quantity: str
-    unit: str
-    unit_stated: bool
-    unit_ambiguous: bool = False
-    age_unit: str = "years"
-    """The unit that the file's ages had."""
-    name: str = "data"
-    file: Path | None = None
-    columns: dict[str, str] = field(default_factory=dict)
-    """The file's column for each column of `rows` that came from just one."""
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+class Sizes(Measurements):
+    """Rows of `age` in years and `size`; and of `year`, `group`, `count` and `se` if the data have them."""
+
+    def __init__(
+        self, rows: pd.DataFrame, table: Table, quantity: str, unit: Unit, columns: dict[str, str]
+    ) -> None:
+        super().__init__(rows, table, quantity, unit)
+        self.columns = columns
+        """The file's column for each column of `rows` that came from just one."""
 
     def require_years(self) -> None:
         if "year" not in self.rows:
@@ -102,7 +102,7 @@ def read_sizes(
 
     _drop_plus_group(rows, lowestoft if plus_group is None else plus_group, assumed=plus_group is None)
     _drop_gaps(rows, asked)
-    age_unit = _ages_to_years(rows, age_unit, found.age_header)
+    _ages_to_years(rows, age_unit, found.age_header)
     hints = clues(table, *found.size_headers)
     quantity = (
         found.quantity or quantity or _tell_quantity(rows, [text for _, text in hints], prefer, lowestoft)
@@ -117,10 +117,7 @@ def read_sizes(
 
     order = [name for name in ("age", "size", "year", "group", "count", "se") if name in rows.frame]
     columns = {role: column for role, column in taken.items() if role in order}
-    return Sizes(
-        rows.frame[order], quantity, settled.name, settled.stated, settled.ambiguous, age_unit,
-        table.name, table.file, columns, table.notes, table.warnings,
-    )  # fmt: skip
+    return Sizes(rows.frame[order], table, quantity, settled, columns)
 
 
 def _asked_quantity(
@@ -211,7 +208,7 @@ def _drop_gaps(rows: Rows, asked: Asked) -> None:
             )
 
 
-def _ages_to_years(rows: Rows, given: str | None, header: str) -> str:
+def _ages_to_years(rows: Rows, given: str | None, header: str) -> None:
     stated = (
         unit_name(given, names.AGE_UNITS, "--age-unit") if given else names.unit_in(header, names.AGE_UNITS)
     )
@@ -226,7 +223,6 @@ def _ages_to_years(rows: Rows, given: str | None, header: str) -> str:
     if stated not in (None, "years"):
         rows.frame["age"] = ages / (1 / names.AGE_UNITS[stated])
         rows.table.notes.append(f"Ages are in {stated}, and were turned into years.")
-    return stated or "years"
 
 
 def _tell_quantity(rows: Rows, hints: list[str], prefer: str | None, lowestoft: bool) -> str:

@@ -1,14 +1,13 @@
 """Fish that were both measured and weighed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fishsim import units
 from fishsim.data.sizes.measures import (
+    Measurements,
     Rows,
     Unit,
     choose,
@@ -28,18 +27,12 @@ from fishsim.data.tables.table import Source, Table, read_table
 _CONDITION = (0.05, 8.0)
 
 
-@dataclass
-class LengthMass:
-    rows: pd.DataFrame
-    """`length` in `length_unit`, `mass` in `mass_unit`, and `group` if one was asked for."""
-    length_unit: str
-    mass_unit: str
-    unit_stated: bool
-    unit_ambiguous: bool = False
-    name: str = "data"
-    file: Path | None = None
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+class WeighedFish(Measurements):
+    """Rows of `length` in `length_unit`, `mass` in `unit`, and `group` if one was asked for."""
+
+    def __init__(self, rows: pd.DataFrame, table: Table, length_unit: Unit, mass_unit: Unit) -> None:
+        super().__init__(rows, table, "mass", mass_unit, length_unit)
+        self.length_unit = length_unit.name
 
 
 def read_length_mass(
@@ -52,7 +45,7 @@ def read_length_mass(
     sheet: str | int | None = None,
     decimal: str | None = None,
     where: Mapping[str, object] | None = None,
-) -> LengthMass:
+) -> WeighedFish:
     """Read lengths and masses. `unit` names the unit of either, or of both as in 'mm,g'."""
     given = _given_units(unit)
     table = read_table(source, sheet=sheet, decimal=decimal).where(where)
@@ -71,11 +64,7 @@ def read_length_mass(
     rows.drop_unmeasured("length", "length")
     rows.drop_unmeasured("mass", "mass")
     rows.drop_ungrouped()
-    long, heavy = _settle_units(table, rows.frame, columns, given)
-    return LengthMass(
-        rows.frame, long.name, heavy.name, long.stated and heavy.stated, long.ambiguous or heavy.ambiguous,
-        table.name, table.file, table.notes, table.warnings,
-    )  # fmt: skip
+    return WeighedFish(rows.frame, table, *_settle_units(table, rows.frame, columns, given))
 
 
 def _given_units(unit: str | None) -> dict[str, str]:

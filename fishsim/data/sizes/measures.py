@@ -27,6 +27,19 @@ class Unit:
     ambiguous: bool = False
 
 
+class Measurements:
+    """What a reader returns: the rows, their quantity and unit, and what was noted of the table.
+
+    `unit` is that of the `quantity`. Rows that hold a second quantity give its unit as well.
+    """
+
+    def __init__(self, rows: pd.DataFrame, table: Table, quantity: str, unit: Unit, *others: Unit) -> None:
+        self.rows, self.quantity, self.unit = rows, quantity, unit.name
+        self.unit_stated = all(one.stated for one in (unit, *others))
+        self.unit_ambiguous = any(one.ambiguous for one in (unit, *others))
+        self.name, self.file, self.notes, self.warnings = table.name, table.file, table.notes, table.warnings
+
+
 @dataclass
 class Rows:
     """Values read from a table, with the table's row of each, so that a message can point to it."""

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array
 from fishsim.data.sizes.measures import (
+    Measurements,
     Rows,
     clues,
     not_found,
@@ -43,19 +42,8 @@ _FORMS = {
 }
 
 
-@dataclass
-class Tags:
-    rows: pd.DataFrame
-    """`mark` and `recapture` (lengths in `unit`), `time` in years, and `group` if one was asked for."""
-    unit: str
-    unit_stated: bool
-    unit_ambiguous: bool = False
-    time_unit: str = "years"
-    """The unit that the file's times had."""
-    name: str = "data"
-    file: Path | None = None
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+class Tags(Measurements):
+    """Rows of the lengths `mark` and `recapture`, `time` in years, and `group` if one was asked for."""
 
 
 def read_tags(
@@ -66,7 +54,7 @@ def read_tags(
     time: str | None = None,
     by: str | None = None,
     unit: str | None = None,
-    time_unit: str | None = None,
+    age_unit: str | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
     where: Mapping[str, object] | None = None,
@@ -93,7 +81,7 @@ def read_tags(
         frame["recapture"] = frame["mark"] + table.numbers(increment)
     else:
         raise not_found(table, "lengths at recapture", "--recapture")
-    stated = unit_name(time_unit, names.AGE_UNITS, "--age-unit") if time_unit else None
+    stated = unit_name(age_unit, names.AGE_UNITS, "--age-unit") if age_unit else None
     if elapsed:
         frame["time"] = table.numbers(elapsed)
         stated = stated or (
@@ -136,10 +124,7 @@ def read_tags(
         raise table.error("The two lengths are in different units.", "Give both in the same one.")
     hints = clues(table, first, second or increment or "")
     settled = settle_unit(table, "length", rows.frame["recapture"].to_numpy(), unit, hints)
-    return Tags(
-        rows.frame, settled.name, settled.stated, settled.ambiguous, stated or "years",
-        table.name, table.file, table.notes, table.warnings,
-    )  # fmt: skip
+    return Tags(rows.frame, table, "length", settled)
 
 
 def _choose(table: Table, role: str, given: str | None) -> str | None:

@@ -73,8 +73,16 @@ class FitFindings:
         for group, part in parts.items():
             if None in part.growth:
                 self.growth[group] = part.growth[None]
-            for kind in ("findings", "notes", "warnings"):
-                getattr(self, kind).extend(said_of(group, sentence) for sentence in getattr(part, kind))
+            self.repeat(group, part)
+
+    def repeat(self, group: str | None, part: "FitFindings") -> None:
+        """Add what another fit says, as said of its group."""
+        for own, said in (
+            (self.findings, part.findings),
+            (self.notes, part.notes),
+            (self.warnings, part.warnings),
+        ):
+            own.extend(said_of(group, sentence) for sentence in said)
 
     def row(self, name: str, group: str | None = None) -> pd.Series:
         """Return a group's parameter, whether it has its own or shares it."""

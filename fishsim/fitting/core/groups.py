@@ -61,6 +61,9 @@ class Member:
         fitted, lower, upper = band(self.solution, lambda values: predict(self.block.own(values), x))
         return pd.DataFrame({name: x, "fitted": fitted, "lower": lower, "upper": upper})
 
+    def line_across(self, name: str, points: int) -> pd.DataFrame:
+        return self.line(name, np.linspace(self.rows[name].min(), self.rows[name].max(), points))
+
 
 def gathered(members: list[Member], table: Callable[[Member], pd.DataFrame]) -> pd.DataFrame:
     return stack({member.group: table(member) for member in members})

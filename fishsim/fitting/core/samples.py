@@ -10,6 +10,7 @@ from fishsim import units
 from fishsim.arrays import Value
 from fishsim.biology.growth.base import CUBE_LAW, LengthMass
 from fishsim.data.sizes.at_age import Sizes
+from fishsim.data.sizes.measures import Measurements
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.options import Options
@@ -28,8 +29,8 @@ class TooFewData(FishsimError):
     """The rows cannot carry this model. In one of several groups, that only drops the group."""
 
 
-def begin(model: str, sizes: Sizes) -> FitFindings:
-    return FitFindings(model, sizes.quantity, sizes.unit, notes=[*sizes.notes], warnings=[*sizes.warnings])
+def begin(model: str, data: Measurements) -> FitFindings:
+    return FitFindings(model, data.quantity, data.unit, notes=[*data.notes], warnings=[*data.warnings])
 
 
 def weighted(rows: pd.DataFrame, options: Options, outcome: FitFindings, relative: bool) -> pd.DataFrame:
@@ -82,6 +83,7 @@ def mean_cells(rows: pd.DataFrame, outcome: FitFindings, by_year: bool = True) -
 def in_kilograms(sizes: Sizes, outcome: FitFindings, relation: dict | None) -> pd.DataFrame:
     """Return the rows with sizes as masses in kg. Lengths need a `relation`, or else take the cube law."""
     require_unit(sizes)
+    outcome.quantity, outcome.unit = "mass", "kg"
     if sizes.quantity == "mass":
         return _converted(sizes.rows, sizes.rows["size"] * units.MASS[sizes.unit], 1.0)
     if relation is None:

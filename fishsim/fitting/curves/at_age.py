@@ -44,9 +44,7 @@ def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
     years = ["year"] if "year" in rows else []
     outcome.tables["predicted"] = gathered(members, lambda m: m.line("age", table_ages(m.rows["age"])))
     outcome.tables["residuals"] = gathered(members, lambda m: m.residuals(**m.rows[["age", *years]]))
-    outcome.drawn["line"] = gathered(
-        members, lambda m: m.line("age", np.linspace(m.rows["age"].min(), m.rows["age"].max(), 400))
-    )
+    outcome.drawn["line"] = gathered(members, lambda m: m.line_across("age", 400))
     for member in members:
         _describe(outcome, shape, member)
     for member in [pooled, *members]:
@@ -74,12 +72,8 @@ def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
     outcome = fit_curve(ranking["model"][0], sizes, options)
     outcome.tables = {"ranking": ranking, **outcome.tables}
     ages = np.linspace(rows["age"].min(), rows["age"].max(), 400)
-    outcome.drawn["curves"] = pd.DataFrame(
-        {
-            "age": ages,
-            **{shape.law.names().heading: shape.size_at(fit.values, ages) for shape, fit in fits.items()},
-        }
-    )
+    lines = {shape.law.names().heading: shape.size_at(fit.values, ages) for shape, fit in fits.items()}
+    outcome.drawn["curves"] = pd.DataFrame({"age": ages, **lines})
     outcome.figures.insert(1, "curves")
     rivals = ranking["model"][1:][ranking["delta_aicc"][1:] < 2]
     verdict = (

@@ -6,28 +6,24 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array, Value
-from fishsim.data.sizes.length_mass import LengthMass
+from fishsim.data.sizes.length_mass import WeighedFish
 from fishsim.fitting.core.findings import FitFindings, said_of
 from fishsim.fitting.core.groups import gathered, regress
 from fishsim.fitting.core.growth_file import GrowthFile
 from fishsim.fitting.core.least_squares import Observations, Parameter, Problem, Solution, Values
 from fishsim.fitting.core.options import REGRESSION, Options
-from fishsim.fitting.core.samples import TooFewData
+from fishsim.fitting.core.samples import TooFewData, begin
 
 
-def fit_length_mass(fish: LengthMass, options: Options) -> FitFindings:
+def fit_length_mass(fish: WeighedFish, options: Options) -> FitFindings:
     options.allow(REGRESSION, "the length-mass relation")
-    outcome = FitFindings(
-        "length_mass", "mass", fish.mass_unit, notes=[*fish.notes], warnings=[*fish.warnings]
-    )
+    outcome = begin("length_mass", fish)
     pooled, members = regress(outcome, fish.rows, lambda rows: _solve(rows, options), options)
     outcome.title, outcome.figures = "Mass at length", ["fit", "residuals"]
     outcome.labels = {"length": f"Length ({fish.length_unit})", "observed": outcome.size_label}
     outcome.details["length_unit"] = fish.length_unit
     outcome.tables["residuals"] = gathered(members, lambda m: m.residuals(length=m.rows["length"]))
-    outcome.drawn["line"] = gathered(
-        members, lambda m: m.line("length", np.linspace(m.rows["length"].min(), m.rows["length"].max(), 200))
-    )
+    outcome.drawn["line"] = gathered(members, lambda m: m.line_across("length", 200))
     for member in members:
         group, b = member.group, outcome.row("b", member.group)
         estimates = f"a is {outcome.quote('a', group)} and b is {outcome.quote('b', group)}"
@@ -36,7 +32,7 @@ def fit_length_mass(fish: LengthMass, options: Options) -> FitFindings:
         )
         if b["lower"] > 3 or b["upper"] < 3:
             shape = f" Larger fish are {'plumper' if b['lower'] > 3 else 'slimmer'} than small ones."
-        units = f"for {fish.mass_unit} and {fish.length_unit}"
+        units = f"for {fish.unit} and {fish.length_unit}"
         outcome.findings.append(said_of(group, f"{estimates}, {units}.{shape}"))
         if b["upper"] - b["lower"] > 1:
             warning = "These data determine b poorly. Add fish of other lengths, or use --fix b=3."
@@ -48,21 +44,21 @@ def fit_length_mass(fish: LengthMass, options: Options) -> FitFindings:
     return outcome
 
 
-def relation_of(fish: LengthMass, rows: pd.DataFrame) -> dict[str, object]:
+def relation_of(fish: WeighedFish, rows: pd.DataFrame) -> dict[str, object]:
     """Return the `length_mass` block of these fish, fitted on the log scale."""
     solution = _solve(rows, Options(error="lognormal"))
     return _block(solution, solution.values, fish, solution.errors[0])
 
 
 def _block(
-    solution: Solution, values: dict[str, float], fish: LengthMass, errors: Array
+    solution: Solution, values: dict[str, float], fish: WeighedFish, errors: Array
 ) -> dict[str, object]:
     """A stock's biomass needs the mean mass at length, whereas a fit to logs gives the median."""
     to_mean = math.exp(np.mean(errors**2) / 2) if solution.problem.blocks[0].log else 1.0
     return {
         "a": values["a"] * to_mean,
         "b": values["b"],
-        "mass_unit": fish.mass_unit,
+        "mass_unit": fish.unit,
         "length_unit": fish.length_unit,
     }
 

@@ -10,14 +10,13 @@ from fishsim.fitting.core.groups import gathered, regress
 from fishsim.fitting.core.growth_file import GrowthFile, sized
 from fishsim.fitting.core.least_squares import Derived, Observations, Parameter, Problem, Solution, Values
 from fishsim.fitting.core.options import REGRESSION, Options
-from fishsim.fitting.core.samples import TooFewData
+from fishsim.fitting.core.samples import TooFewData, begin
 from fishsim.text import listing, number
 
 
 def fit_fabens(tags: Tags, options: Options) -> FitFindings:
     options.allow(REGRESSION, "Fabens' method")
-    unit = tags.unit
-    outcome = FitFindings("fabens", "length", unit, notes=[*tags.notes], warnings=[*tags.warnings])
+    unit, outcome = tags.unit, begin("fabens", tags)
     pooled, members = regress(outcome, tags.rows, lambda rows: _solve(rows, unit, options), options)
     outcome.title, outcome.figures = "Von Bertalanffy growth from tags (Fabens)", ["increments", "residuals"]
     outcome.labels = {"mark": f"Length at marking ({unit})", "observed": f"Length at recapture ({unit})"}

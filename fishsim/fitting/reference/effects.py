@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishsim.arrays import Array
 from fishsim.fitting.core import intervals
-from fishsim.fitting.core.findings import FitFindings, renamed, said_of, stack
+from fishsim.fitting.core.findings import FitFindings, renamed, stack
 from fishsim.fitting.core.growth_file import GrowthFile
 from fishsim.fitting.core.least_squares import aicc
 from fishsim.fitting.core.options import Options
@@ -53,8 +53,7 @@ def explain(outcome: FitFindings, options: Options) -> None:
     parts = {None: overall} | (fit_each(series, regress, outcome) if "group" in series else {})
     for group, part in parts.items():
         outcome.parameters = pd.concat([outcome.parameters, renamed(part.parameters, group)])
-        for kind in ("findings", "notes", "warnings"):
-            getattr(outcome, kind).extend(said_of(group, sentence) for sentence in getattr(part, kind))
+        outcome.repeat(group, part)
     named = {"(all)" if group is None and len(parts) > 1 else group: part for group, part in parts.items()}
     compared = {name: stack({g: part.tables[name] for g, part in named.items()}) for name in overall.tables}
     outcome.tables = compared | outcome.tables

@@ -42,7 +42,6 @@ def fit_reference(sizes: Sizes, options: Options, relation: dict | None) -> FitF
     options.allow([*WEIGHTING, *COVARIATES, "catabolism", "steps", "residuals"], "a yearly series of G_RF")
     outcome = begin("reference", sizes)
     cells = weighted(mean_cells(in_kilograms(sizes, outcome, relation), outcome), options, outcome, True)
-    outcome.quantity, outcome.unit = "mass", "kg"
     grouped = "group" in cells
     cells = cells if grouped else cells.assign(group="")
     solution = _solve(cells, options, sizes)

@@ -30,7 +30,6 @@ def fit_trajectory(sizes: Sizes, options: Options, relation: dict | None) -> Fit
     )
     outcome = begin("reference", sizes)
     rows = in_kilograms(sizes, outcome, relation)
-    outcome.quantity, outcome.unit = "mass", "kg"
     if rows["age"].nunique() > _MOST_AGES:
         width = np.ptp(rows["age"]) / _MOST_AGES
         rows = rows.assign(age=rows["age"].groupby(rows["age"] // width).transform("mean"))

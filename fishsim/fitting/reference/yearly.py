@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
+from fishsim.data.spans import runs
 from fishsim.fitting.core.findings import FitFindings, said_of
 from fishsim.fitting.core.growth_file import GrowthFile, reference_block
 from fishsim.text import number
@@ -69,8 +70,7 @@ def describe_series(outcome: FitFindings, group: str | None, series: pd.Series, 
     finding = f"The mean G_RF is {outcome.quote('reference_growth', group)}"
     if len(series) > 1:
         finding += f", {spread}. The best year is {extremes[0]} and the worst {extremes[1]}"
-    poor = series.index[series < series.mean()].to_numpy()
-    longest = max(np.split(poor, np.flatnonzero(np.diff(poor) > 1) + 1), key=len)
+    longest = max(runs(series.index[series < series.mean()]), key=len, default=[])
     if len(longest) > 2:
         finding += f". The longest run below the mean is {len(longest)} years, {longest[0]} to {longest[-1]}"
     outcome.findings.append(said_of(group, f"{finding}."))

@@ -26,7 +26,6 @@ def fit_hidden_growth(sizes: Sizes, options: Options, relation: dict | None) -> 
     sizes.require_years()
     outcome = begin("state_space", sizes)
     cells = weighted(mean_cells(in_kilograms(sizes, outcome, relation), outcome), options, outcome, True)
-    outcome.quantity, outcome.unit = "mass", "kg"
     outcome.notes.append(YEAR_CONVENTION)
     covariates = read_covariates(options, outcome, usual_year="start")
     precision = outcome.details["weights"]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array
+from fishsim.data.spans import spans
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.screening import filled_in, gross_errors, unit_change
 from fishsim.text import listing
@@ -193,16 +194,16 @@ def _screen(survey: Survey) -> None:
         kept = np.flatnonzero(filled)[-lacking:]
         filled[kept] = False
         survey.warnings.append(
-            f"Took {spans(survey.years[kept])} as measured, though filled in, since too few other years "
-            "remain. The variation in growth is understated."
+            f"Took {spans(survey.years[kept], '–')} as measured, though filled in, since too few other "
+            "years remain. The variation in growth is understated."
         )
     if filled.any():
         survey.filled = np.flatnonzero(filled)
         # An age that has no other values keeps these.
         mass[np.ix_(filled, np.isfinite(mass[~filled]).any(axis=0))] = np.nan
         survey.warnings.append(
-            f"Left out {spans(survey.years[filled])} as filled in: the masses repeat a neighbouring year's, "
-            "or are the mean of the three years before."
+            f"Left out {spans(survey.years[filled], '–')} as filled in: the masses repeat a neighbouring "
+            "year's, or are the mean of the three years before."
         )
     if (gross := gross_errors(mass)).any():
         mass[gross] = np.nan
@@ -230,22 +231,16 @@ def _covariates(survey: Survey, covariates: pd.DataFrame | pd.Series) -> pd.Data
     for name, values in grown.items():
         if values.count() < FEWEST_YEARS - 1:
             cause = (
-                f"Covariate '{name}' has {values.count()} value(s) in {spans(grown.index)}, "
+                f"Covariate '{name}' has {values.count()} value(s) in {spans(grown.index, '–')}, "
                 f"and at least {FEWEST_YEARS - 1} are needed."
             )
             raise FishsimError(cause, "Check its years, or leave it out.")
         if values.nunique() == 1:
             raise FishsimError(f"Covariate '{name}' is the same in every year.", "Leave it out.")
         if values.hasnans:
-            gaps.setdefault(spans(grown.index[values.isna()]), []).append(f"'{name}'")
+            gaps.setdefault(spans(grown.index[values.isna()], "–"), []).append(f"'{name}'")
     survey.warnings += [
         f"Covariate(s) {listing(names)} lack {years}, and were treated as unknown then."
         for years, names in gaps.items()
     ]
     return table.loc[survey.years[0] :]
-
-
-def spans(years: "np.ndarray | pd.Index") -> str:
-    """Write years as in '1960–1975 and 1980'."""
-    runs = np.split(np.asarray(years), np.flatnonzero(np.diff(years) > 1) + 1)
-    return listing(f"{run[0]}" if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)

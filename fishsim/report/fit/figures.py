@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import cycle
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -43,9 +43,9 @@ def legend(figure: Figure, outcome: FitFindings) -> None:
         figure.legend(lines, names, loc="outside right upper", ncols=1 + len(names) // 17, fontsize=9)
 
 
-def whole_ticks(*axes: Any) -> None:
+def whole_ticks(*axes: Any, most: int | Literal["auto"] = "auto") -> None:
     for axis in axes:
-        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+        axis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
 def _scatter(axes: Axes, x: pd.Series, y: pd.Series, colour: Any, shift: float = 0.0) -> None:
@@ -75,19 +75,23 @@ def _points(axes: Axes, outcome: FitFindings, column: str) -> None:
     axes.set_xlabel(outcome.labels[x])
 
 
-@styled
-def fit(outcome: FitFindings) -> Figure:
-    figure = new_figure(7.5, 4.6)
+def _data_and_lines(outcome: FitFindings, width: float, height: float, bands: bool) -> tuple[Figure, Axes]:
+    figure, x = new_figure(width, height), _x(outcome)
     axes = figure.subplots()
     _points(axes, outcome, "observed")
     for _, line, colour in coloured(outcome, outcome.drawn["line"]):
-        axes.fill_between(
-            line[_x(outcome)], line["lower"], line["upper"], color=colour, alpha=0.18, linewidth=0
-        )
-        axes.plot(line[_x(outcome)], line["fitted"], color=colour)
+        if bands:
+            axes.fill_between(line[x], line["lower"], line["upper"], color=colour, alpha=0.18, linewidth=0)
+        axes.plot(line[x], line["fitted"], color=colour)
     axes.set(ylabel=outcome.labels["observed"], title=outcome.title)
-    axes.set_ylim(0, min(axes.get_ylim()[1], 1.5 * outcome.tables["residuals"]["observed"].max()))
     legend(figure, outcome)
+    return figure, axes
+
+
+@styled
+def fit(outcome: FitFindings) -> Figure:
+    figure, axes = _data_and_lines(outcome, 7.5, 4.6, bands=True)
+    axes.set_ylim(0, min(axes.get_ylim()[1], 1.5 * outcome.tables["residuals"]["observed"].max()))
     return figure
 
 
@@ -121,7 +125,7 @@ def residuals(outcome: FitFindings) -> Figure:
         for _, rows, colour in coloured(outcome, table):
             _scatter(axes, rows["year"], rows["residual"], colour)
         axes.set(xlabel="Year", ylabel=_residual_label(outcome), title="By year")
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+        whole_ticks(axes.xaxis, most=5)
     for axes in (first, *middle):
         axes.axhline(0, color=GREY, linewidth=1)
     scaled = (table["residual"] * np.sqrt(table["weight"])).to_numpy()
@@ -185,18 +189,11 @@ def trajectories(outcome: FitFindings) -> Figure:
 
 @styled
 def walford(outcome: FitFindings) -> Figure:
-    figure = new_figure(6, 5.4)
-    axes = figure.subplots()
-    _points(axes, outcome, "observed")
-    for _, line, colour in coloured(outcome, outcome.drawn["line"]):
-        axes.plot(line["length"], line["fitted"], color=colour)
+    figure, axes = _data_and_lines(outcome, 6, 5.4, bands=False)
     axes.axline((0, 0), slope=1, color=GREY, linewidth=1, linestyle="--", label="No growth")
     top = outcome.drawn["line"]["length"].max()
-    axes.set(
-        xlim=(0, top), ylim=(0, top), aspect="equal", ylabel=outcome.labels["observed"], title=outcome.title
-    )
+    axes.set(xlim=(0, top), ylim=(0, top), aspect="equal")
     axes.legend(loc="lower right")
-    legend(figure, outcome)
     return figure
 
 

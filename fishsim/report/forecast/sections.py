@@ -1,6 +1,6 @@
 """The report of a forecast."""
 
-from fishsim.fitting.state_space.survey import spans
+from fishsim.data.spans import spans
 from fishsim.forecast.findings import ForecastFindings
 from fishsim.report.common.page import Report, Section
 from fishsim.report.forecast import figures
@@ -43,8 +43,8 @@ def build(outcome: ForecastFindings) -> Report:
         table = outcome.tables["hindcast_scores"].round(3).rename(columns=_SCORES)
         sections.append(Section("Hindcast", note, table, figures.hindcast(outcome), "hindcast"))
     return Report(
-        title=f"Forecast of mass at age for {spans(ahead.to_numpy())}",
-        description=f"From {outcome.source or 'a table'}: {spans(survey.years)}, "
+        title=f"Forecast of mass at age for {spans(ahead, '–')}",
+        description=f"From {outcome.source or 'a table'}: {spans(survey.years, '–')}, "
         f"ages {survey.ages[0]:g} to {survey.ages[-1]:g}.",
         findings=outcome.findings,
         sections=sections,
