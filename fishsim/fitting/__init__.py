@@ -1,1 +1,1 @@
-"""Growth fitted to size-at-age data."""
+"""Growth fitted to sizes at age or to tags, and mass fitted to length."""

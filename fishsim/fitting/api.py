@@ -38,7 +38,7 @@ _ACROSS_QUANTITIES = {
 }
 _ON_SIZES = {"curves": rank_curves, "walford": fit_walford, "growth_rates": fit_rates}
 _PREFERRED = {"reference": "mass", "state_space": "mass", "millar_myers": "length", "walford": "length"}
-_TABLE = ("by", "unit", "sheet", "decimal", "where")
+_TABLE_OPTIONS = ("by", "unit", "sheet", "decimal", "where")
 
 
 def fit(
@@ -102,20 +102,20 @@ def fit(
     reading = {key: value for key, value in given.items() if key not in ("data", "model")}
 
     if name == "fabens":
-        _only(reading, name, "mark", "recapture", "time", "age_unit")
+        _refuse_other_options(reading, name, "mark", "recapture", "time", "age_unit")
         tags = read_tags(data, **reading)
-        return Fit(_checked(fit_fabens(tags, options)), tags)
+        return Fit(_withhold_refused(fit_fabens(tags, options)), tags)
     if name == "length_mass":
-        _only(reading, name, "length", "mass")
+        _refuse_other_options(reading, name, "length", "mass")
         fish = read_length_mass(data, **reading)
         return Fit(fit_length_mass(fish, options), fish)
-    _only(reading, name, *reading.keys() - {"mark", "recapture", "time"})
-    sizes, outcome = _fit_sizes(data, name, reading, options)
-    return Fit(_checked(outcome), sizes)
+    _refuse_other_options(reading, name, *reading.keys() - {"mark", "recapture", "time"})
+    sizes, findings = _fit_sizes(data, name, reading, options)
+    return Fit(_withhold_refused(findings), sizes)
 
 
-def _only(reading: Mapping[str, object], model: str, *names: str) -> None:
-    for name in reading.keys() - {*names, *_TABLE}:
+def _refuse_other_options(reading: Mapping[str, object], model: str, *names: str) -> None:
+    for name in reading.keys() - {*names, *_TABLE_OPTIONS}:
         raise FishsimError(f"{flag(name)} does not apply to --model {model}.", "Leave it out.")
 
 
@@ -130,31 +130,33 @@ def _fit_sizes(
     remarks: list[str] = []
     relations = _relations(data, sizes, reading, remarks)
     if model in _ACROSS_QUANTITIES:
-        outcome = _ACROSS_QUANTITIES[model](sizes, options, relations.get(None))
+        findings = _ACROSS_QUANTITIES[model](sizes, options, relations.get(None))
+    elif model in _ON_SIZES:
+        findings = _ON_SIZES[model](sizes, options)
     else:
-        outcome = _ON_SIZES[model](sizes, options) if model in _ON_SIZES else fit_curve(model, sizes, options)
-    if relations and outcome.growth:
+        findings = fit_curve(model, sizes, options)
+    if relations and findings.growth:
         # Converted sizes come back only through the relation that converted them.
-        own = relations if outcome.quantity == sizes.quantity else {}
-        for group, file in outcome.growth.items():
+        own = relations if findings.quantity == sizes.quantity else {}
+        for group, file in findings.growth.items():
             file.growth["length_mass"] = own.get(group, relations[None])
         used = relations[None]
-        outcome.notes.append(
+        findings.notes.append(
             f"The growth file has the relation of the data's masses ({used['mass_unit']}) "
             f"to their lengths ({used['length_unit']})."
         )
-    elif outcome.quantity != sizes.quantity:
-        for file in outcome.growth.values():
+    elif findings.quantity != sizes.quantity:
+        for file in findings.growth.values():
             file.growth["length_mass"] = CUBE_LAW.model_dump()
-    outcome.warnings += remarks
-    return sizes, outcome
+    findings.warnings += remarks
+    return sizes, findings
 
 
 def _relations(data: Source, sizes: Sizes, reading: Mapping[str, Any], remarks: list[str]) -> Relations:
     """Fit mass to length where the table has a column of each, and the result is a possible fish."""
     if "size" not in sizes.columns:
         return {}
-    asked = {key: value for key, value in reading.items() if key in (*_TABLE, "length", "mass")}
+    asked = {key: value for key, value in reading.items() if key in (*_TABLE_OPTIONS, "length", "mass")}
     asked |= {sizes.quantity: sizes.columns["size"], "unit": sizes.unit}
     try:
         fish = read_length_mass(data, **asked)
@@ -179,13 +181,13 @@ def _relations(data: Source, sizes: Sizes, reading: Mapping[str, Any], remarks: 
     return found
 
 
-def _checked(outcome: FitFindings) -> FitFindings:
+def _withhold_refused(findings: FitFindings) -> FitFindings:
     """Withhold any growth file that a scenario would refuse."""
-    for group, file in list(outcome.growth.items()):
+    for group, file in list(findings.growth.items()):
         if fault := file.fault():
-            del outcome.growth[group]
+            del findings.growth[group]
             whose = "" if group is None else f" for group {group}"
-            outcome.warnings.append(
+            findings.warnings.append(
                 f"There is no growth file{whose}, since no stock can grow like this ({fault})."
             )
-    return outcome
+    return findings

@@ -32,49 +32,49 @@ class Fit(Results):
     _metadata: ClassVar[list[str]] = [
         *Results._metadata,
         *("model", "unit", "n", "dof", "rss", "aicc", "parameters", "findings", "notes", "growth"),
-        *("_outcome", "_title", "_file", "_checksum"),
+        *("_findings", "_data_name", "_file", "_checksum"),
     ]
     _command = "fit"
 
-    def __init__(self, outcome: FitFindings, data: Measurements) -> None:
-        super().__init__(outcome.parameters, copy=True)
-        self._outcome, self._title, self._file = outcome, data.name, data.file
+    def __init__(self, findings: FitFindings, data: Measurements) -> None:
+        super().__init__(findings.parameters, copy=True)
+        self._findings, self._data_name, self._file = findings, data.name, data.file
         self._checksum = files.checksum(data.file) if data.file and data.file.is_file() else None
-        self.model, self.unit = outcome.model, outcome.unit
-        self.n, self.dof, self.rss, self.aicc = outcome.n, outcome.dof, outcome.rss, outcome.aicc
-        self.parameters, self.tables = outcome.parameters, outcome.tables
-        self.findings, self.notes, self.warnings = outcome.findings, outcome.notes, outcome.warnings
-        self.growth = _strict(outcome.growth[None].growth) if None in outcome.growth else None
+        self.model, self.unit = findings.model, findings.unit
+        self.n, self.dof, self.rss, self.aicc = findings.n, findings.dof, findings.rss, findings.aicc
+        self.parameters, self.tables = findings.parameters, findings.tables
+        self.findings, self.notes, self.warnings = findings.summary, findings.notes, findings.warnings
+        self.growth = _as_json(findings.growth[None].growth) if None in findings.growth else None
 
     def __repr__(self) -> str:
         table = [self.parameters.to_string()] if len(self.parameters) else []
         warnings = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join([f"{self._outcome.title}, n = {self.n:,}", *table, *self.findings, *warnings])
+        return "\n".join([f"{self._findings.title}, n = {self.n:,}", *table, *self.findings, *warnings])
 
     def plot(self, name: str | None = None) -> "Figure":
         """Return the main figure, or another by the name of its file."""
         figures = reporter("fit").FIGURES
-        names = self._outcome.figures
+        names = self._findings.figures
         if name is not None and name not in names:
             raise FishsimError(f"This fit has no figure '{name}'.", suggest(name, names))
-        return figures[name or names[0]].draw(self._outcome)
+        return figures[name or names[0]].draw(self._findings)
 
     def _files(self) -> dict[str, Any]:
-        summary = json.dumps(_strict(self._summary()), indent=2, ensure_ascii=False, allow_nan=False)
+        summary = json.dumps(_as_json(self._fit_json()), indent=2, ensure_ascii=False, allow_nan=False)
         found: dict[str, Any] = {"fit.json": f"{summary}\n"}
         for group, name in self._growth_names().items():
             whose = self._source if group is None else f"group {group} of {self._source}"
-            heading = f"{self._outcome.title}, fitted to {whose} by fishsim {__version__}."
-            found[name] = self._outcome.growth[group].text(heading, self.warnings)
+            heading = f"{self._findings.title}, fitted to {whose} by fishsim {__version__}."
+            found[name] = self._findings.growth[group].text(heading, self.warnings)
         if len(self.parameters):
             found["parameters.csv"] = self.parameters.reset_index()
         return found | super()._files()
 
     def _default_folder(self) -> Path:
-        return Path("outputs", files.file_name(self._title))
+        return Path("outputs", files.file_name(self._data_name))
 
     def _report(self) -> Any:
-        return reporter("fit").build(self._outcome, self._source)
+        return reporter("fit").build(self._findings, self._source)
 
     @property
     def _source(self) -> str:
@@ -83,16 +83,16 @@ class Fit(Results):
     def _growth_names(self) -> dict[str | None, str]:
         """Give each group a file name of its own, even where letter case or odd signs are lost."""
         names: dict[str | None, str] = {}
-        for position, group in enumerate(self._outcome.growth):
+        for position, group in enumerate(self._findings.growth):
             stem = "growth" if group is None else f"growth_{files.file_name(group)}"
             while f"{stem}.yaml".casefold() in map(str.casefold, names.values()):
                 stem += f"_{position}"
             names[group] = f"{stem}.yaml"
         return names
 
-    def _summary(self) -> dict[str, Any]:
-        outcome, rows = self._outcome, self.parameters.to_dict("index")
-        details, names = dict(outcome.details), self._growth_names()
+    def _fit_json(self) -> dict[str, Any]:
+        findings, rows = self._findings, self.parameters.to_dict("index")
+        details, names = dict(findings.details), self._growth_names()
         of_groups = details.pop("group_details", {})
         shared = {name: row for name, row in rows.items() if not name.endswith("]")}
         groups = {
@@ -107,12 +107,12 @@ class Fit(Results):
                 "growth_file": names.get(group),
                 **of_groups.get(group, {}),
             }
-            for group, count in outcome.groups.items()
+            for group, count in findings.groups.items()
         }
         return {
             "format": _FORMAT,
             "model": self.model,
-            **{"quantity": outcome.quantity, "unit": self.unit},
+            **{"quantity": findings.quantity, "unit": self.unit},
             **{"n": self.n, "dof": self.dof, "rss": self.rss, "aicc": self.aicc},
             "parameters": rows,
             **({"groups": groups} if groups else {}),
@@ -123,11 +123,11 @@ class Fit(Results):
         }
 
 
-def _strict(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     """Return plain Python values, with None for a number that is not finite."""
     if isinstance(value, Mapping):
-        return {str(key): _strict(item) for key, item in value.items()}
+        return {str(key): _as_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple | pd.Index):
-        return [_strict(item) for item in value]
+        return [_as_json(item) for item in value]
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -25,16 +25,16 @@ class MassForecast(Results):
     `tables` holds the other DataFrames by the name of their file. `findings` and `warnings` are sentences.
     """
 
-    _metadata: ClassVar[list[str]] = [*Results._metadata, "_outcome"]
+    _metadata: ClassVar[list[str]] = [*Results._metadata, "_findings"]
     _command = "forecast"
 
-    def __init__(self, outcome: ForecastFindings) -> None:
-        super().__init__(outcome.tables["forecast"], copy=True)
-        self._outcome, self.tables, self.warnings = outcome, outcome.tables, outcome.warnings
+    def __init__(self, findings: ForecastFindings) -> None:
+        super().__init__(findings.tables["forecast"], copy=True)
+        self._findings, self.tables, self.warnings = findings, findings.tables, findings.warnings
 
     @property
     def findings(self) -> list[str]:
-        return self._outcome.findings
+        return self._findings.summary
 
     def plot(self, name: str = "forecast") -> "Figure":
         """Return the figure 'forecast' or, if one was asked for, 'hindcast'."""
@@ -43,13 +43,13 @@ class MassForecast(Results):
             raise FishsimError(f"There is no figure '{name}'.", suggest(name, figures))
         if name not in self.tables:
             raise FishsimError("This forecast has no hindcast.", "Ask for one with hindcast=True.")
-        return figures[name](self._outcome)
+        return figures[name](self._findings)
 
     def _default_folder(self) -> Path:
         return Path("outputs", "forecast")
 
     def _report(self) -> Any:
-        return reporter("forecast").build(self._outcome)
+        return reporter("forecast").build(self._findings)
 
 
 def forecast_mass(

@@ -10,7 +10,7 @@ from fishsim.fitting.state_space.predict import Prediction
 from fishsim.fitting.state_space.survey import Survey
 from fishsim.forecast.hindcast import scores
 
-_LEVEL_PEGGING = 0.03  # A ratio this close to one is no evidence for either method.
+_TIE = 0.03  # A ratio this close to one is no evidence for either method.
 
 
 @dataclass
@@ -20,8 +20,9 @@ class ForecastFindings:
     hindcast: pd.DataFrame | None
     unit: str | None
     source: str = ""
-    """The name of the file that was read, and below it what the reader assumed."""
+    """The name of the file that was read."""
     notes: list[str] = field(default_factory=list)
+    """What the reader assumed."""
 
     @property
     def warnings(self) -> list[str]:
@@ -51,16 +52,16 @@ class ForecastFindings:
         return table.assign(three_year_mean=mean, difference=100 * (table["mass"] / mean - 1))
 
     @cached_property
-    def findings(self) -> list[str]:
+    def summary(self) -> list[str]:
         table = self.next_year.dropna()
         found = []
         if len(table):
             change = table["difference"]
             most = change.abs().idxmax()
             found.append(
-                f"For {table['year'].iloc[0]}, masses are forecast to be {_beside(change.mean())} the "
+                f"For {table['year'].iloc[0]}, masses are forecast to be {_offset(change.mean())} the "
                 f"three-year mean on average over ages. Age {table['age'][most]:g} differs most, "
-                f"at {_beside(change[most])} it."
+                f"at {_offset(change[most])} it."
             )
         if self.hindcast is not None:
             found += [_verdict(row) for _, row in self.tables["hindcast_scores"].iterrows()]
@@ -71,7 +72,7 @@ def _with_years(wide: pd.DataFrame) -> pd.DataFrame:
     return wide.rename_axis(columns=None).reset_index()
 
 
-def _beside(percent: float) -> str:
+def _offset(percent: float) -> str:
     return f"{abs(percent):.1f} % {'below' if percent < 0 else 'above'}"
 
 
@@ -80,7 +81,7 @@ def _verdict(row: pd.Series) -> str:
     if math.isnan(row["ratio"]):
         return f"{ahead}, the three-year mean made no error, since the masses did not change."
     verb = "beat" if row["ratio"] < 1 else "lost to"
-    verb = "did about as well as" if abs(row["ratio"] - 1) < _LEVEL_PEGGING else verb
+    verb = "did about as well as" if abs(row["ratio"] - 1) < _TIE else verb
     return (
         f"{ahead}, the forecast {verb} the three-year mean: error ratio {row['ratio']:.2f}, better in "
         f"{row['years_better']:.0f} of {row['years']:.0f} years. "

@@ -45,10 +45,10 @@ def forecast_file(
             raise FishsimError(error.cause, error.mend, key=("--years",)) from None
         file = covariates if error.key else data
         raise FishsimError(error.cause, error.mend, file=file) from None
-    outcome = result._outcome
-    outcome.source, outcome.notes = data.name, notes
-    outcome.warnings[:0] = warnings
-    return result, outcome.notes
+    findings = result._findings
+    findings.source, findings.notes = data.name, notes
+    findings.warnings[:0] = warnings
+    return result, findings.notes
 
 
 def _precision(sizes: Sizes) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:

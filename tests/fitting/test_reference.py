@@ -5,7 +5,7 @@ import pytest
 import fishsim
 from benchmarks.fit_coverage import mass_table
 from fishsim import FishsimError
-from fishsim.fitting.reference.yearly import Process
+from fishsim.fitting.reference.yearly import AR1
 
 GROWTH = np.array([0.5, 0.3, 0.45, 0.1, 0.6, 0.4, 0.55, 0.35, 0.5, 0.42, 0.38])
 
@@ -31,7 +31,7 @@ def test_areas_share_one_k_and_keep_their_own_years():
 def test_the_common_series_does_not_jump_where_an_area_is_missing():
     south = long_table(GROWTH + 0.3).assign(area="south").query("year >= 1996")
     fit = fishsim.fit(pd.concat([long_table().assign(area="north"), south]), "reference", by="area")
-    assert fit._outcome.details["ar1"]["sd"] == pytest.approx(GROWTH.std(ddof=1), abs=2e-3)
+    assert fit._findings.details["ar1"]["sd"] == pytest.approx(GROWTH.std(ddof=1), abs=2e-3)
     assert fit.growth["reference_growth"] == pytest.approx(GROWTH.mean() + 0.3 * 5 / 16, abs=2e-3)
 
 
@@ -100,7 +100,7 @@ def test_mistakes_are_named(rows, options, message):
 def test_the_summary_is_the_sample_autocorrelation():
     centred = GROWTH - GROWTH.mean()
     expected = (GROWTH.mean(), GROWTH.std(ddof=1), centred[1:] @ centred[:-1] / (centred @ centred))
-    found = Process.of(pd.Series(GROWTH))
+    found = AR1.of(pd.Series(GROWTH))
     assert (found.mean, found.sd, found.rho) == pytest.approx(expected)
 
 

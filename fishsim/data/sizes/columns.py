@@ -10,7 +10,7 @@ from fishsim.data.tables import names
 from fishsim.data.tables.ages import read_ages
 from fishsim.data.tables.series import year_column
 from fishsim.data.tables.table import Table, quoted
-from fishsim.data.tables.wide import Family, age_columns, unfold_ages, unfold_years, year_columns
+from fishsim.data.tables.wide import AgeColumns, age_columns, unfold_ages, unfold_years, year_columns
 from fishsim.errors import FishsimError
 
 Asked = dict[str, str | None]
@@ -20,7 +20,7 @@ _PLAIN_VALUES = ("size", "value", "data", "mean", "meansize", "obs", "y")
 
 
 @dataclass
-class Found:
+class FoundSizes:
     """The values as one layout of table gave them, before any are dropped."""
 
     rows: Rows
@@ -32,7 +32,7 @@ class Found:
 
 def find_sizes(
     table: Table, asked: Asked, group: str | None, quantity: str | None, prefer: str | None
-) -> Found:
+) -> FoundSizes:
     """Tell the layout, and read the table by it."""
     family, years = {} if asked["size"] else _age_family(table, quantity or prefer), year_columns(table)
     others = [name for name in table.columns if name not in family and name not in years]
@@ -53,7 +53,7 @@ def find_sizes(
         age_header = " ".join(["age", *family[first].words])
     table.notes.append(f"Read a table with {what} in each column, from '{first}' to '{[first, *rest][-1]}'.")
     rows = Rows(table, wide.cells.rename(columns={"value": "size"}), wide.origin, "cell")
-    return Found(rows, {**wide.labels}, [label or first, *others[:1]], age_header)
+    return FoundSizes(rows, {**wide.labels}, [label or first, *others[:1]], age_header)
 
 
 def _rows_of_sizes(
@@ -73,7 +73,7 @@ def _rows_of_sizes(
     return table.where({column: found[0]}), found[0]
 
 
-def _age_family(table: Table, quantity: str | None) -> Family:
+def _age_family(table: Table, quantity: str | None) -> AgeColumns:
     """Choose the columns of sizes among those headed by ages."""
     families = {
         words: family
@@ -91,7 +91,7 @@ def _age_family(table: Table, quantity: str | None) -> Family:
 
 def _read_long(
     table: Table, asked: Asked, group: str | None, quantity: str | None, prefer: str | None
-) -> Found:
+) -> FoundSizes:
     named = [group, *(table.column(name) for name in asked.values() if name)]
     age = choose(table, "age", asked["age"], named)
     if age is None:
@@ -115,7 +115,7 @@ def _read_long(
         )
         if column:
             columns[role], frame[role] = column, table.numbers(column)
-    return Found(Rows(table, frame), columns, [size], age, quantity)
+    return FoundSizes(Rows(table, frame), columns, [size], age, quantity)
 
 
 def _size_column(

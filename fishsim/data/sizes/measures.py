@@ -1,4 +1,4 @@
-"""What the readers of sizes share: choosing columns, telling the unit, and dropping rows with a reason."""
+"""What the readers of sizes share: their result, choosing columns, telling the unit, and dropping rows."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

@@ -39,7 +39,7 @@ _NOT_THE_FISH = _LABELS | _set(
     "gonad gonads liver otolith oto stomach scale head ovary sample haul net vessel"
 )
 # Words that keep a name from a role: 'weight at age' holds no ages, and 'year class' no years.
-_NOT = {
+_RULED_OUT_BY = {
     "length": _NOT_THE_FISH,
     "mass": _NOT_THE_FISH,
     "age": _LABELS | WORDS["length"] | WORDS["mass"],
@@ -129,7 +129,7 @@ def fit(name: str, role: str) -> int:
     if role == "count":
         counted = set(core) - {"aged", "measured", "sampled", "weighed", "samples"}
         return 2 * (len(counted) == 1 < len(parts) and words(name)[0] in ("n", "no", "num", "number"))
-    if parts & _SPREAD or present & {"se", "count"} or parts & _NOT.get(role, frozenset()):
+    if parts & _SPREAD or present & {"se", "count"} or parts & _RULED_OUT_BY.get(role, frozenset()):
         return 0
     if role in present:
         return 2 if set(core) - WORDS[role] <= _QUALIFIERS else 1

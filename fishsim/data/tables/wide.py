@@ -13,7 +13,7 @@ from fishsim.data.tables.cells import Rows
 from fishsim.data.tables.series import year_column
 from fishsim.data.tables.table import Table, as_year, quoted
 
-Family = dict[str, AgeLabel]
+AgeColumns = dict[str, AgeLabel]
 """Columns that are labelled alike, such as W1 to W9, with the age of each."""
 
 _SUMMARIES = frozenset(["total", "sum", "mean", "average", "all", "n", "fbar"])
@@ -29,9 +29,9 @@ class Unfolded:
     """The column that labels the rows, under its role."""
 
 
-def age_columns(table: Table) -> dict[tuple[str, ...], Family]:
+def age_columns(table: Table) -> dict[tuple[str, ...], AgeColumns]:
     """Find the columns that are headed by ages, by the other words in their headers."""
-    families: dict[tuple[str, ...], Family] = defaultdict(dict)
+    families: dict[tuple[str, ...], AgeColumns] = defaultdict(dict)
     previous = None
     for column in table.columns:
         label = None if column in table.unnamed else age_label(column)
@@ -49,7 +49,9 @@ def year_columns(table: Table) -> dict[str, int]:
     return {name: int(year) for name, year in years.items() if year}
 
 
-def unfold_ages(table: Table, family: Family, year: str | None = None, group: str | None = None) -> Unfolded:
+def unfold_ages(
+    table: Table, family: AgeColumns, year: str | None = None, group: str | None = None
+) -> Unfolded:
     """Read a table with an age in each column, and a year or a year class in each row."""
     others = [name for name in table.columns if name not in family and name != group]
     year = table.column(year) if year else year_column(table)

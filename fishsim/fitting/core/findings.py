@@ -38,7 +38,8 @@ class FitFindings:
     """What the figures show besides the tables."""
     labels: dict[str, str] = field(default_factory=dict)
     """Axis labels, by column."""
-    findings: list[str] = field(default_factory=list)
+    summary: list[str] = field(default_factory=list)
+    """The sentences that a user sees as `findings`."""
     assumptions: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -77,12 +78,8 @@ class FitFindings:
 
     def repeat(self, group: str | None, part: "FitFindings") -> None:
         """Add what another fit says, as said of its group."""
-        for own, said in (
-            (self.findings, part.findings),
-            (self.notes, part.notes),
-            (self.warnings, part.warnings),
-        ):
-            own.extend(said_of(group, sentence) for sentence in said)
+        for kind in ("summary", "notes", "warnings"):
+            getattr(self, kind).extend(said_of(group, sentence) for sentence in getattr(part, kind))
 
     def row(self, name: str, group: str | None = None) -> pd.Series:
         """Return a group's parameter, whether it has its own or shares it."""

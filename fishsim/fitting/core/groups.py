@@ -29,7 +29,7 @@ _INTERVALS = {
 
 @dataclass(frozen=True)
 class Member:
-    """The rows of one group, or all rows, as one block of a solution."""
+    """The rows of one group, or all rows, as one set of a solution's observations."""
 
     group: str | None
     rows: pd.DataFrame
@@ -37,12 +37,12 @@ class Member:
     position: int = 0
 
     @property
-    def block(self) -> Observations:
-        return self.solution.problem.blocks[self.position]
+    def observations(self) -> Observations:
+        return self.solution.problem.observations[self.position]
 
     @property
     def values(self) -> dict[str, float]:
-        return dict(self.block.own(self.solution.values))  # type: ignore[arg-type]
+        return dict(self.observations.own(self.solution.values))  # type: ignore[arg-type]
 
     @property
     def errors(self) -> Array:
@@ -50,15 +50,15 @@ class Member:
 
     def residuals(self, **columns: object) -> pd.DataFrame:
         """Return `columns` beside the observed and fitted values. A lognormal residual is a log ratio."""
-        scale = np.exp if self.block.log else np.asarray
-        values = {"observed": scale(self.block.y), "fitted": scale(self.block.y - self.errors)}
+        scale = np.exp if self.observations.log else np.asarray
+        values = {"observed": scale(self.observations.y), "fitted": scale(self.observations.y - self.errors)}
         given = {name: np.asarray(column) for name, column in columns.items()}
-        return pd.DataFrame({**given, **values, "residual": self.errors, "weight": self.block.weights})
+        return pd.DataFrame({**given, **values, "residual": self.errors, "weight": self.observations.weights})
 
     def line(self, name: str, x: Array, of: Callable[[Values, Array], Value] | None = None) -> pd.DataFrame:
         """Return the model's values at `x`, with their intervals."""
-        predict = of or self.block.predict
-        fitted, lower, upper = band(self.solution, lambda values: predict(self.block.own(values), x))
+        predict = of or self.observations.predict
+        fitted, lower, upper = band(self.solution, lambda values: predict(self.observations.own(values), x))
         return pd.DataFrame({name: x, "fitted": fitted, "lower": lower, "upper": upper})
 
     def line_across(self, name: str, points: int) -> pd.DataFrame:
@@ -70,24 +70,24 @@ def gathered(members: list[Member], table: Callable[[Member], pd.DataFrame]) -> 
 
 
 def regress(
-    outcome: FitFindings, rows: pd.DataFrame, solve: Callable[[pd.DataFrame], Solution], options: Options
+    findings: FitFindings, rows: pd.DataFrame, solve: Callable[[pd.DataFrame], Solution], options: Options
 ) -> tuple[Member, list[Member]]:
-    """Put the estimates into `outcome`. Return the fit to all rows, and the fits to be shown."""
+    """Put the estimates into `findings`. Return the fit to all rows, and the fits to be shown."""
 
     def table(solution: Solution) -> pd.DataFrame:
         return estimates(solution, options.intervals, options.resamples, options.seed)
 
-    outcome.details |= {"error": options.error, "intervals": options.intervals}
-    outcome.assumptions["Errors"] = _ERRORS[options.error]
-    outcome.assumptions["Intervals"] = _INTERVALS[options.intervals].format(resamples=options.resamples)
+    findings.details |= {"error": options.error, "intervals": options.intervals}
+    findings.assumptions["Errors"] = _ERRORS[options.error]
+    findings.assumptions["Intervals"] = _INTERVALS[options.intervals].format(resamples=options.resamples)
     if "group" not in rows:
         if options.share:
             raise FishsimError("--share needs groups.", "Name their column with --by.")
         pooled = Member(None, rows, solve(rows))
-        outcome.take(pooled.solution, table(pooled.solution))
+        findings.take(pooled.solution, table(pooled.solution))
         return pooled, [pooled]
 
-    members = list(fit_each(rows, lambda group, part: Member(group, part, solve(part)), outcome).values())
+    members = list(fit_each(rows, lambda group, part: Member(group, part, solve(part)), findings).values())
     kept = pd.concat([member.rows for member in members])
     pooled = Member(None, kept, solve(kept))
     names = [parameter.name for parameter in pooled.solution.problem.free]
@@ -96,27 +96,29 @@ def regress(
             raise FishsimError(f"--share: '{name}' is not estimated in this fit.", suggest(name, names))
     joint = _joint(members, pooled, [name for name in names if name not in options.share])
     if options.share:
-        outcome.take(joint, table(joint))
+        findings.take(joint, table(joint))
         shown = [replace(member, solution=joint, position=i) for i, member in enumerate(members)]
     else:
-        outcome.take(joint, pd.concat([renamed(table(member.solution), member.group) for member in members]))
+        findings.take(joint, pd.concat([renamed(table(member.solution), member.group) for member in members]))
         shown = members
-    outcome.groups = {str(member.group): len(member.errors) for member in members}
+    findings.groups = {str(member.group): len(member.errors) for member in members}
     if len(members) > 1 and names:
-        _compare(outcome, members, pooled, names)
+        _compare(findings, members, pooled, names)
     return pooled, shown
 
 
 def _joint(members: list[Member], pooled: Member, separate: Collection[str]) -> Solution:
     """Fit all groups at once, each with its own value of the `separate` parameters."""
     base = pooled.solution.problem
-    blocks = [replace(m.block, names={name: of_group(name, m.group) for name in separate}) for m in members]
+    observations = [
+        replace(m.observations, names={name: of_group(name, m.group) for name in separate}) for m in members
+    ]
     parameters = [parameter for parameter in base.parameters if parameter.name not in separate]
     derived = []
-    for member, block in zip(members, blocks, strict=True):
+    for member, observed in zip(members, observations, strict=True):
         own = member.solution.problem
-        parameters += [replace(p, name=block.names[p.name]) for p in own.parameters if p.name in separate]
-        derived += [_within(block, item, member.group) for item in own.derived]
+        parameters += [replace(p, name=observed.names[p.name]) for p in own.parameters if p.name in separate]
+        derived += [_derived_for_group(observed, item, member.group) for item in own.derived]
 
     def start(source: Callable[[Member], Mapping[str, float]], shared: Member) -> dict[str, float]:
         own = {of_group(name, m.group): source(m)[name] for m in members for name in separate}
@@ -124,14 +126,14 @@ def _joint(members: list[Member], pooled: Member, separate: Collection[str]) -> 
 
     largest = max(members, key=lambda member: len(member.rows))
     starts = [start(lambda _: pooled.values, pooled), start(lambda member: member.values, largest)]
-    return Problem(blocks, parameters, base.fixed, derived).solve(starts)
+    return Problem(observations, parameters, base.fixed, derived).solve(starts)
 
 
-def _within(block: Observations, item: Derived, group: str | None) -> Derived:
-    return replace(item, name=of_group(item.name, group), of=lambda values: item.of(block.own(values)))
+def _derived_for_group(observed: Observations, item: Derived, group: str | None) -> Derived:
+    return replace(item, name=of_group(item.name, group), of=lambda values: item.of(observed.own(values)))
 
 
-def _compare(outcome: FitFindings, members: list[Member], pooled: Member, names: list[str]) -> None:
+def _compare(findings: FitFindings, members: list[Member], pooled: Member, names: list[str]) -> None:
     """Test none, each one, all but one, and all of the parameters as differing (Kimura 1980)."""
     counts = sorted({0, 1, len(names) - 1, len(names)})
     fits = {
@@ -152,11 +154,11 @@ def _compare(outcome: FitFindings, members: list[Member], pooled: Member, names:
     tests = ["f_vs_none", "p_vs_none", "f_vs_all", "p_vs_all"]
     table = pd.DataFrame(rows, columns=["differ", "rss", "dof", "aicc", *tests])
     table.insert(4, "delta_aicc", table["aicc"] - table["aicc"].min())
-    outcome.tables["group_tests"] = table
+    findings.tables["group_tests"] = table
     overall = table.iloc[-1]
     if table["aicc"].notna().all():
         best = list(fits)[table["aicc"].argmin()]
         verdict = "differ" if overall["p_vs_none"] < 0.05 else "do not differ significantly"
         choice = f"lets {listing(best)} differ" if best else "has one set of parameters for all"
         test = f"F = {number(overall['f_vs_none'], 3)}, p = {number(overall['p_vs_none'], 2)}"
-        outcome.findings.append(f"The groups {verdict} ({test}). The model with the lowest AICc {choice}.")
+        findings.summary.append(f"The groups {verdict} ({test}). The model with the lowest AICc {choice}.")

@@ -27,7 +27,7 @@ class GrowthFile:
     def fault(self) -> str | None:
         """Return why a scenario would refuse the growth block, if it would."""
         try:
-            _laws().validate_python(_plain(self.growth))
+            _growth_validator().validate_python(_for_yaml(self.growth))
         except ValidationError as refusal:
             first = refusal.errors()[0]
             reason = getattr(first.get("ctx", {}).get("error"), "cause", first["msg"])
@@ -43,7 +43,7 @@ class GrowthFile:
         blocks = {"growth": self.growth, "environment": self.environment}
         writer = YAML()
         writer.width = 4096
-        writer.dump({name: _plain(block) for name, block in blocks.items() if block}, stream)
+        writer.dump({name: _for_yaml(block) for name, block in blocks.items() if block}, stream)
         stream.writelines(f"  # {line}\n" for line in self.alternative)
         return stream.getvalue()
 
@@ -66,19 +66,19 @@ def sized(value: float, unit: str) -> str:
 
 
 @cache
-def _laws() -> TypeAdapter:
+def _growth_validator() -> TypeAdapter:
     return TypeAdapter(Annotated[Growth, Family(Growth)])
 
 
-def _plain(value: Any, depth: int = 0) -> Any:
+def _for_yaml(value: Any, depth: int = 0) -> Any:
     """Round numbers to eight digits, and set the innermost blocks on one line."""
     if isinstance(value, Mapping):
-        block = CommentedMap({key: _plain(item, depth + 1) for key, item in value.items()})
+        block = CommentedMap({key: _for_yaml(item, depth + 1) for key, item in value.items()})
         if depth and not any(isinstance(item, Mapping) for item in value.values()):
             block.fa.set_flow_style()
         return block
     if isinstance(value, list | tuple):
-        items = CommentedSeq(_plain(item) for item in value)
+        items = CommentedSeq(_for_yaml(item) for item in value)
         items.fa.set_flow_style()
         return items
     return float(f"{value:.8g}") if isinstance(value, float) else value

@@ -199,8 +199,8 @@ def _bootstrap(solution: Solution, resamples: int, seed: int) -> Array:
     draws = np.empty((resamples, len(solution.at)))
     for draw in draws:
         again = problem.with_observations(
-            block.y - errors + random.choice(scaled, len(errors)) / np.sqrt(block.weights)
-            for block, errors in zip(problem.blocks, solution.errors, strict=True)
+            observed.y - errors + random.choice(scaled, len(errors)) / np.sqrt(observed.weights)
+            for observed, errors in zip(problem.observations, solution.errors, strict=True)
         )
         draw[:] = minimise(again.residuals, solution.at, *problem.bounds, 1e-9)
     return draws

@@ -119,9 +119,9 @@ def pool(x: Array, y: Array, weights: Array, most: int = _MOST_POINTS) -> tuple[
 
 @dataclass(frozen=True)
 class Problem:
-    """Blocks of observations that share parameters. Those named in `fixed` are not estimated."""
+    """Sets of observations that share parameters. Those named in `fixed` are not estimated."""
 
-    blocks: Sequence[Observations]
+    observations: Sequence[Observations]
     parameters: Sequence[Parameter]
     fixed: Mapping[str, float] = field(default_factory=dict)
     derived: Sequence[Derived] = ()
@@ -138,9 +138,9 @@ class Problem:
     def escapes(self, at: Array) -> list[Array]:
         """Return coordinates to search on from, if a search may have stalled at these."""
         values, found = self.values(at[None]), []
-        for block in self.blocks:
-            for changes in block.escapes(block.own(values)) if block.escapes else ():
-                moved = values | {block.names.get(name, name): value for name, value in changes.items()}
+        for observed in self.observations:
+            for changes in observed.escapes(observed.own(values)) if observed.escapes else ():
+                moved = values | {observed.names.get(name, name): value for name, value in changes.items()}
                 found.append(self.coordinates({name: np.squeeze(value) for name, value in moved.items()}))
         return found
 
@@ -157,9 +157,9 @@ class Problem:
         parts = []
         with np.errstate(all="ignore"):
             values = self.values(trials)
-            for block in self.blocks:
-                x, y, root = block.points
-                part = (y - block.fitted(values, x)) * root
+            for observed in self.observations:
+                x, y, root = observed.points
+                part = (y - observed.fitted(values, x)) * root
                 parts.append(part if part.ndim == 2 else np.tile(part, (len(trials), 1)))
         return np.fmax(np.fmin(np.concatenate(parts, axis=1), 1e100), -1e100)
 
@@ -171,9 +171,9 @@ class Problem:
         reached = np.array([minimise(self.residuals, self.coordinates(s), *self.bounds) for s in starts])
         return Solution(self, reached[np.argmin(self.misfit(reached))])
 
-    def with_observations(self, observations: Iterable[Array]) -> "Problem":
-        blocks = [replace(block, y=y) for block, y in zip(self.blocks, observations, strict=True)]
-        return replace(self, blocks=blocks)
+    def with_observations(self, ys: Iterable[Array]) -> "Problem":
+        observations = [replace(observed, y=y) for observed, y in zip(self.observations, ys, strict=True)]
+        return replace(self, observations=observations)
 
 
 def jacobian(function: Batch, at: Array) -> Array:
@@ -233,13 +233,13 @@ class Solution:
 
     @cached_property
     def errors(self) -> list[Array]:
-        """Observed less fitted, for the rows of each block, before weighting."""
+        """Observed less fitted, for the rows of each set, before weighting."""
         with np.errstate(all="ignore"):
-            return [block.y - block.fitted(self.values, block.x) for block in self.problem.blocks]
+            return [one.y - one.fitted(self.values, one.x) for one in self.problem.observations]
 
     @cached_property
     def weights(self) -> Array:
-        return np.concatenate([block.weights for block in self.problem.blocks])
+        return np.concatenate([observed.weights for observed in self.problem.observations])
 
     @cached_property
     def rss(self) -> float:
@@ -262,7 +262,8 @@ class Solution:
         """The residual standard error. For data without noise, rounding takes its place."""
         if self.dof < 1:
             return math.nan
-        level = max(float(np.abs(y * root).max()) for _, y, root in (b.points for b in self.problem.blocks))
+        points = (observed.points for observed in self.problem.observations)
+        level = max(float(np.abs(y * root).max()) for _, y, root in points)
         return max(math.sqrt(self.rss / self.dof), 1e-11 * level, 1e-100)
 
     @cached_property

@@ -33,7 +33,7 @@ def begin(model: str, data: Measurements) -> FitFindings:
     return FitFindings(model, data.quantity, data.unit, notes=[*data.notes], warnings=[*data.warnings])
 
 
-def weighted(rows: pd.DataFrame, options: Options, outcome: FitFindings, relative: bool) -> pd.DataFrame:
+def weighted(rows: pd.DataFrame, options: Options, findings: FitFindings, relative: bool) -> pd.DataFrame:
     """Drop the small samples, and add the `weight` of each size, or of its log if errors are `relative`."""
     if options.min_count > 1:
         keys = [key for key in ("group", "age") if key in rows]
@@ -42,7 +42,7 @@ def weighted(rows: pd.DataFrame, options: Options, outcome: FitFindings, relativ
         if small.all():
             mend = "Lower --min-count, or name the column of sample sizes with --count."
             raise FishsimError(f"No sample has {options.min_count} fish or more.", mend)
-        outcome.notes.append(
+        findings.notes.append(
             f"Dropped {small.sum():,} row(s) from samples of under {options.min_count} fish."
         )
         rows = rows[~small]
@@ -51,18 +51,18 @@ def weighted(rows: pd.DataFrame, options: Options, outcome: FitFindings, relativ
         kind = next((name for name in ("se", "count") if name in rows), "equal")
     if kind != "equal" and kind not in rows:
         raise FishsimError(f"--weights {kind} needs a column of them.", f"Name it with --{kind}.")
-    outcome.details["weights"], outcome.assumptions["Weights"] = kind, _WEIGHTINGS[kind]
+    findings.details["weights"], findings.assumptions["Weights"] = kind, _WEIGHTINGS[kind]
     if kind != "equal":
-        outcome.notes.append(f"{_WEIGHTINGS[kind]} --weights changes that.")
+        findings.notes.append(f"{_WEIGHTINGS[kind]} --weights changes that.")
     if kind == "se":
         return rows.assign(weight=((rows["size"] if relative else 1) / rows["se"]) ** 2)
     return rows.assign(weight=rows["count"].astype(float) if kind == "count" else 1.0)
 
 
-def mean_cells(rows: pd.DataFrame, outcome: FitFindings, by_year: bool = True) -> pd.DataFrame:
+def mean_cells(rows: pd.DataFrame, findings: FitFindings, by_year: bool = True) -> pd.DataFrame:
     """Return one mean for each group, whole age and year. Single fish give a cell its `count`."""
     if (rows["age"] % 1 > 0).any():
-        outcome.notes.append("Ages were rounded down to whole years.")
+        findings.notes.append("Ages were rounded down to whole years.")
     rows = rows.assign(age=np.floor(rows["age"] + 1e-9).astype(np.int64))
     keys = [key for key in ("group", "year", "age") if key in rows and (by_year or key != "year")]
     count = rows["count"] if "count" in rows else pd.Series(1.0, rows.index)
@@ -74,20 +74,20 @@ def mean_cells(rows: pd.DataFrame, outcome: FitFindings, by_year: bool = True) -
     if "se" in rows:
         sums["se"] = np.sqrt(sums["se"]) / sums["count"]
     if len(sums) < len(rows):
-        outcome.notes.append(f"{len(rows):,} rows were averaged into {len(sums):,} by {' and '.join(keys)}.")
+        findings.notes.append(f"{len(rows):,} rows were averaged into {len(sums):,} by {' and '.join(keys)}.")
     elif "count" not in rows:
         del sums["count"]
     return sums.reset_index()
 
 
-def in_kilograms(sizes: Sizes, outcome: FitFindings, relation: dict | None) -> pd.DataFrame:
+def in_kilograms(sizes: Sizes, findings: FitFindings, relation: dict | None) -> pd.DataFrame:
     """Return the rows with sizes as masses in kg. Lengths need a `relation`, or else take the cube law."""
     require_unit(sizes)
-    outcome.quantity, outcome.unit = "mass", "kg"
+    findings.quantity, findings.unit = "mass", "kg"
     if sizes.quantity == "mass":
         return _converted(sizes.rows, sizes.rows["size"] * units.MASS[sizes.unit], 1.0)
     if relation is None:
-        outcome.warnings.append(
+        findings.warnings.append(
             "The data are lengths, so masses were taken from the cube law, in which a fish of 46.4 cm "
             "weighs 1 kg. G_RF is then the growth of a fish of that length."
         )
@@ -95,18 +95,18 @@ def in_kilograms(sizes: Sizes, outcome: FitFindings, relation: dict | None) -> p
     return _converted(sizes.rows, law.mass_of(sizes.rows["size"] * units.LENGTH[sizes.unit]), law.b)
 
 
-def in_length(sizes: Sizes, outcome: FitFindings, relation: dict | None) -> pd.DataFrame:
+def in_length(sizes: Sizes, findings: FitFindings, relation: dict | None) -> pd.DataFrame:
     """Return the rows with sizes as lengths. Those that come from masses are in cm."""
     if sizes.quantity == "length":
         return sizes.rows
     require_unit(sizes)
     if relation is None:
-        outcome.warnings.append(
+        findings.warnings.append(
             "The data are masses, so lengths were taken from the cube law, in which a fish of 46.4 cm weighs "
             "1 kg. They need not be the fish's true lengths, but they give the masses back."
         )
     law = LengthMass.model_validate(relation) if relation else CUBE_LAW
-    outcome.quantity, outcome.unit = "length", "cm"
+    findings.quantity, findings.unit = "length", "cm"
     return _converted(sizes.rows, law.length_of(sizes.rows["size"] * units.MASS[sizes.unit]), 1 / law.b)
 
 
@@ -125,7 +125,7 @@ def require_unit(sizes: Sizes) -> None:
 
 
 def fit_each(
-    rows: pd.DataFrame, fit: Callable[[str, pd.DataFrame], _Result], outcome: FitFindings
+    rows: pd.DataFrame, fit: Callable[[str, pd.DataFrame], _Result], findings: FitFindings
 ) -> dict[str, _Result]:
     """Fit every group that has the data for it, and warn of the others."""
     groups = rows.groupby("group")
@@ -138,28 +138,28 @@ def fit_each(
             results[str(group)] = fit(str(group), part.drop(columns="group"))
         except TooFewData as error:
             reason = error
-            outcome.warnings.append(f"Group {group} was left out. {error.cause}")
+            findings.warnings.append(f"Group {group} was left out. {error.cause}")
     if reason and not results:
         raise FishsimError(f"No group of --by can be fitted. {reason.cause}", reason.mend)
     return results
 
 
 def fit_apart(
-    outcome: FitFindings, rows: pd.DataFrame, fit: Callable[[FitFindings, pd.DataFrame], None]
+    findings: FitFindings, rows: pd.DataFrame, fit: Callable[[FitFindings, pd.DataFrame], None]
 ) -> FitFindings:
-    """Let `fit` fill the outcome. Groups are fitted one by one, and all together for growth.yaml."""
+    """Let `fit` fill the findings. Groups are fitted one by one, and all together for growth.yaml."""
     if "group" not in rows:
-        fit(outcome, rows)
-        return outcome
+        fit(findings, rows)
+        return findings
 
     def alone(_: str, part: pd.DataFrame) -> FitFindings:
-        fit(own := outcome.blank(), part)
+        fit(own := findings.blank(), part)
         return own
 
-    parts = fit_each(rows, alone, outcome)
+    parts = fit_each(rows, alone, findings)
     pooled = alone("", rows[rows["group"].isin(list(parts))].drop(columns="group"))
-    pooled.findings, pooled.notes, pooled.warnings = [], outcome.notes, outcome.warnings
-    pooled.details |= outcome.details
-    pooled.assumptions |= outcome.assumptions
+    pooled.summary, pooled.notes, pooled.warnings = [], findings.notes, findings.warnings
+    pooled.details |= findings.details
+    pooled.assumptions |= findings.assumptions
     pooled.absorb(parts)
     return pooled

@@ -26,30 +26,30 @@ _WIDE = 2.0
 
 def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
     options.allow([*REGRESSION, *WEIGHTING], "a growth curve")
-    outcome = begin(model, sizes)
+    findings = begin(model, sizes)
     shape = Shape(curves()[model], sizes.quantity == "length", sizes.unit)
-    rows = weighted(sizes.rows, options, outcome, options.log)
+    rows = weighted(sizes.rows, options, findings, options.log)
     if shape.seasonal and _times_of_year(rows) == 1 and not {"c", "ts"} <= options.fix.keys():
-        outcome.warnings.append(
+        findings.warnings.append(
             "All fish were measured at one time of their year, so the data cannot show seasons, and c and ts "
             "were held at 0. Give ages with their fractions of a year, such as 1.25, or if they "
             "are months or days, say so with --age-unit."
         )
         options = replace(options, fix={"c": 0, "ts": 0, **options.fix})
-    pooled, members = regress(outcome, rows, _solver(shape, rows, options), options)
+    pooled, members = regress(findings, rows, _solver(shape, rows, options), options)
 
-    outcome.title = f"{shape.law.names().heading} growth in {sizes.quantity}"
-    outcome.figures = ["fit", "residuals"]
-    outcome.labels = {"age": "Age (years)", "observed": outcome.size_label}
+    findings.title = f"{shape.law.names().heading} growth in {sizes.quantity}"
+    findings.figures = ["fit", "residuals"]
+    findings.labels = {"age": "Age (years)", "observed": findings.size_label}
     years = ["year"] if "year" in rows else []
-    outcome.tables["predicted"] = gathered(members, lambda m: m.line("age", table_ages(m.rows["age"])))
-    outcome.tables["residuals"] = gathered(members, lambda m: m.residuals(**m.rows[["age", *years]]))
-    outcome.drawn["line"] = gathered(members, lambda m: m.line_across("age", 400))
+    findings.tables["predicted"] = gathered(members, lambda m: m.line("age", table_ages(m.rows["age"])))
+    findings.tables["residuals"] = gathered(members, lambda m: m.residuals(**m.rows[["age", *years]]))
+    findings.drawn["line"] = gathered(members, lambda m: m.line_across("age", 400))
     for member in members:
-        _describe(outcome, shape, member)
+        _describe(findings, shape, member)
     for member in [pooled, *members]:
-        outcome.growth[member.group] = _growth_file(shape, member)
-    return outcome
+        findings.growth[member.group] = _growth_file(shape, member)
+    return findings
 
 
 def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
@@ -69,12 +69,12 @@ def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
     support = np.exp(-ranking["delta_aicc"] / 2)
     ranking["aicc_weight"] = support / support.sum(min_count=1)
 
-    outcome = fit_curve(ranking["model"][0], sizes, options)
-    outcome.tables = {"ranking": ranking, **outcome.tables}
+    findings = fit_curve(ranking["model"][0], sizes, options)
+    findings.tables = {"ranking": ranking, **findings.tables}
     ages = np.linspace(rows["age"].min(), rows["age"].max(), 400)
     lines = {shape.law.names().heading: shape.size_at(fit.values, ages) for shape, fit in fits.items()}
-    outcome.drawn["curves"] = pd.DataFrame({"age": ages, **lines})
-    outcome.figures.insert(1, "curves")
+    findings.drawn["curves"] = pd.DataFrame({"age": ages, **lines})
+    findings.figures.insert(1, "curves")
     rivals = ranking["model"][1:][ranking["delta_aicc"][1:] < 2]
     verdict = (
         "the lowest AICc"
@@ -82,9 +82,9 @@ def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
         else "the lowest RSS; the data are too few for AICc"
     )
     close = f" Within 2 of it, and so about as good: {listing(rivals)}." if len(rivals) else ""
-    pooled = " for all groups together" if outcome.groups else ""
-    outcome.findings.insert(0, f"Of {len(ranking)} curves{pooled}, {outcome.model} has {verdict}.{close}")
-    return outcome
+    pooled = " for all groups together" if findings.groups else ""
+    findings.summary.insert(0, f"Of {len(ranking)} curves{pooled}, {findings.model} has {verdict}.{close}")
+    return findings
 
 
 def _can_rank(shape: Shape, rows: pd.DataFrame) -> bool:
@@ -131,33 +131,33 @@ def _solver(shape: Shape, rows: pd.DataFrame, options: Options) -> Callable[[pd.
     return solve
 
 
-def _describe(outcome: FitFindings, shape: Shape, member: Member) -> None:
+def _describe(findings: FitFindings, shape: Shape, member: Member) -> None:
     group, values = member.group, member.values
-    estimates = listing(f"{name} is {outcome.quote(name, group)}" for name in shape.estimated)
-    outcome.findings.append(said_of(group, f"{estimates}."))
-    if member.solution.dof > 0 and (warning := doubts(outcome, shape, member, list(shape.terms))):
-        outcome.warnings.append(said_of(group, warning))
-    if shape.law is Somers and outcome.row("t0", group)["status"] != "fixed":
+    estimates = listing(f"{name} is {findings.quote(name, group)}" for name in shape.estimated)
+    findings.summary.append(said_of(group, f"{estimates}."))
+    if member.solution.dof > 0 and (warning := doubts(findings, shape, member, list(shape.terms))):
+        findings.warnings.append(said_of(group, warning))
+    if shape.law is Somers and findings.row("t0", group)["status"] != "fixed":
         others = [number(root) for root in equivalent_t0(values) if abs(root - values["t0"]) > 1e-6]
         if others:
-            outcome.notes.append(
+            findings.notes.append(
                 said_of(group, f"With c above 1, t0 = {' or '.join(others)} gives the same curve.")
             )
-    if issubclass(shape.law, Bertalanffy) and values["t0"] > 0 and not outcome.undetermined(["t0"], group):
-        outcome.notes.append(
+    if issubclass(shape.law, Bertalanffy) and values["t0"] > 0 and not findings.undetermined(["t0"], group):
+        findings.notes.append(
             said_of(group, f"The curve is negative below t0 = {number(values['t0'], 3)} years.")
         )
 
 
-def doubts(outcome: FitFindings, shape: Shape, member: Member, names: list[str]) -> str | None:
+def doubts(findings: FitFindings, shape: Shape, member: Member, names: list[str]) -> str | None:
     """Say which parameters the data determine poorly or not at all, and what they do show."""
     group, power = member.group, 1 if shape.in_length else 3
     ends = member.line("age", member.rows["age"].agg(["min", "max"]).to_numpy(float), shape.size_at)
     widest = {shape.asymptote: _WIDE**power, shape.first_in("per year"): _WIDE**2.5}
-    judged = {name: outcome.row(name, group) for name in widest if name}
+    judged = {name: findings.row(name, group) for name in widest if name}
     top = judged[shape.asymptote]
-    if missing := outcome.undetermined(names, group):
-        bounds = listing(f"{name} is {outcome.quote(name, group)}" for name in missing)
+    if missing := findings.undetermined(names, group):
+        bounds = listing(f"{name} is {findings.quote(name, group)}" for name in missing)
         trouble = f"These data cannot determine {listing(missing)}: {bounds}."
     elif any(row["upper"] > widest[name] * row["lower"] for name, row in judged.items()):
         trouble = f"These data determine {listing(judged)} poorly; quote them with their intervals."
@@ -190,7 +190,7 @@ def _growth_file(shape: Shape, member: Member) -> GrowthFile:
     comments = [f"Fitted to ages {youngest:.3g} to {oldest:.3g}."]
     if shape.seasonal:
         comments.append("ts counts from the fish's birthday, which in a scenario is 1 January.")
-    if member.block.log:
+    if member.observations.log:
         factor = math.exp(np.var(member.errors) / 2)
         comments.append(f"This is the median size. The mean is about {factor:.4g} times as large.")
     return GrowthFile(block, comments=comments)

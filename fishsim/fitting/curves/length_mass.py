@@ -17,44 +17,44 @@ from fishsim.fitting.core.samples import TooFewData, begin
 
 def fit_length_mass(fish: WeighedFish, options: Options) -> FitFindings:
     options.allow(REGRESSION, "the length-mass relation")
-    outcome = begin("length_mass", fish)
-    pooled, members = regress(outcome, fish.rows, lambda rows: _solve(rows, options), options)
-    outcome.title, outcome.figures = "Mass at length", ["fit", "residuals"]
-    outcome.labels = {"length": f"Length ({fish.length_unit})", "observed": outcome.size_label}
-    outcome.details["length_unit"] = fish.length_unit
-    outcome.tables["residuals"] = gathered(members, lambda m: m.residuals(length=m.rows["length"]))
-    outcome.drawn["line"] = gathered(members, lambda m: m.line_across("length", 200))
+    findings = begin("length_mass", fish)
+    pooled, members = regress(findings, fish.rows, lambda rows: _solve(rows, options), options)
+    findings.title, findings.figures = "Mass at length", ["fit", "residuals"]
+    findings.labels = {"length": f"Length ({fish.length_unit})", "observed": findings.size_label}
+    findings.details["length_unit"] = fish.length_unit
+    findings.tables["residuals"] = gathered(members, lambda m: m.residuals(length=m.rows["length"]))
+    findings.drawn["line"] = gathered(members, lambda m: m.line_across("length", 200))
     for member in members:
-        group, b = member.group, outcome.row("b", member.group)
-        estimates = f"a is {outcome.quote('a', group)} and b is {outcome.quote('b', group)}"
+        group, b = member.group, findings.row("b", member.group)
+        estimates = f"a is {findings.quote('a', group)} and b is {findings.quote('b', group)}"
         shape = (
             "" if math.isnan(b["se"]) else " They keep their shape as they grow, for all that the data show."
         )
         if b["lower"] > 3 or b["upper"] < 3:
             shape = f" Larger fish are {'plumper' if b['lower'] > 3 else 'slimmer'} than small ones."
         units = f"for {fish.unit} and {fish.length_unit}"
-        outcome.findings.append(said_of(group, f"{estimates}, {units}.{shape}"))
+        findings.summary.append(said_of(group, f"{estimates}, {units}.{shape}"))
         if b["upper"] - b["lower"] > 1:
             warning = "These data determine b poorly. Add fish of other lengths, or use --fix b=3."
-            outcome.warnings.append(said_of(group, warning))
+            findings.warnings.append(said_of(group, warning))
     for member in [pooled, *members]:
         comment = "This is no growth law by itself. Copy length_mass into a scenario's stock.growth."
-        block = {"length_mass": _block(member.solution, member.values, fish, member.errors)}
-        outcome.growth[member.group] = GrowthFile(block, comments=[comment])
-    return outcome
+        block = {"length_mass": _relation_block(member.solution, member.values, fish, member.errors)}
+        findings.growth[member.group] = GrowthFile(block, comments=[comment])
+    return findings
 
 
 def relation_of(fish: WeighedFish, rows: pd.DataFrame) -> dict[str, object]:
     """Return the `length_mass` block of these fish, fitted on the log scale."""
     solution = _solve(rows, Options(error="lognormal"))
-    return _block(solution, solution.values, fish, solution.errors[0])
+    return _relation_block(solution, solution.values, fish, solution.errors[0])
 
 
-def _block(
+def _relation_block(
     solution: Solution, values: dict[str, float], fish: WeighedFish, errors: Array
 ) -> dict[str, object]:
     """A stock's biomass needs the mean mass at length, whereas a fit to logs gives the median."""
-    to_mean = math.exp(np.mean(errors**2) / 2) if solution.problem.blocks[0].log else 1.0
+    to_mean = math.exp(np.mean(errors**2) / 2) if solution.problem.observations[0].log else 1.0
     return {
         "a": values["a"] * to_mean,
         "b": values["b"],
@@ -75,7 +75,7 @@ def _solve(rows: pd.DataFrame, options: Options) -> Solution:
         raise TooFewData("Fish of one length cannot give both a and b.", "Add other fish, or use --fix b=3.")
     x, y = np.log(length), np.log(mass)
     b = fixed.get("b", float(np.cov(x, y)[0, 1] / x.var(ddof=1)) if np.ptp(x) else 3.0)
-    block = Observations(
+    observed = Observations(
         _mass, length, y if options.log else mass, np.ones(len(rows)), options.log, smooth=True
     )
-    return Problem([block], parameters, fixed).solve([{"a": math.exp(np.mean(y - b * x)), "b": b}])
+    return Problem([observed], parameters, fixed).solve([{"a": math.exp(np.mean(y - b * x)), "b": b}])

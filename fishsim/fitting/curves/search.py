@@ -33,6 +33,9 @@ _SEASONS = 12
 _HOPS = (-0.7, -0.4, 0.4, 0.7)
 _SCATTERED, _POLISHED = 2000, 8
 
+_Trials = tuple[dict[str, Value], np.ndarray]
+"""A column of points for each parameter, and the region of each point."""
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -115,13 +118,13 @@ def best_curve(
 ) -> Solution:
     moving_t0 = shape.law is Somers and "t0" not in fixed
     escapes = _past_fold if moving_t0 else None
-    block = Observations(
+    observed = Observations(
         shape.size_at, ages, np.log(sizes) if log else sizes, weights, log, True, escapes=escapes
     )
-    problem = Problem([block], shape.parameters(ages, float(sizes.max())), fixed, shape.derived())
-    x, y, root = block.points
+    problem = Problem([observed], shape.parameters(ages, float(sizes.max())), fixed, shape.derived())
+    x, y, root = observed.points
     x, y, pooled = pool(x, y, root**2, _COARSE_POINTS)
-    coarse = replace(problem, blocks=[replace(block, x=x, y=y, weights=pooled, smooth=False)])
+    coarse = replace(problem, observations=[replace(observed, x=x, y=y, weights=pooled, smooth=False)])
     found = coarse.solve(_starts(shape, coarse))
     if moving_t0 and found.values["c"] > 0.9:
         # Where the curve falls, so does the effect of t0, and a search can stall at the turn.
@@ -156,15 +159,15 @@ def _starts(shape: Shape, problem: Problem) -> list[Values]:
     """Return the few points that are worth polishing."""
     if not problem.free:
         return [problem.fixed]
-    block = problem.blocks[0]
-    sizes = np.exp(block.y) if block.log else np.maximum(block.y, 1e-6 * block.y.max())
-    weights = block.weights / sizes**2 if block.log else block.weights
+    observed = problem.observations[0]
+    sizes = np.exp(observed.y) if observed.log else np.maximum(observed.y, 1e-6 * observed.y.max())
+    weights = observed.weights / sizes**2 if observed.log else observed.weights
     on_grid = {shape.first_in("per year"), shape.first_in("years"), *(("c", "ts") if shape.seasonal else ())}
     straightens = shape.law.straight_power is not None and on_grid == set(shape.estimated[1:])
     with np.errstate(all="ignore"):
         values, regions = (_grid if straightens else _scatter)(shape, problem, sizes, weights)
         if shape.asymptote not in values:
-            share = shape.size_at({**values, shape.asymptote: 1.0}, block.x)
+            share = shape.size_at({**values, shape.asymptote: 1.0}, observed.x)
             scale = np.sum(weights * sizes * share, axis=-1) / np.sum(weights * share**2, axis=-1)
             values[shape.asymptote] = np.where(scale > 0, scale, sizes.max())
     trials = problem.coordinates({name: np.ravel(value) for name, value in values.items()})
@@ -174,7 +177,7 @@ def _starts(shape: Shape, problem: Problem) -> list[Values]:
     return [Solution(problem, trials[i]).values for i in leaders[:most]]
 
 
-def _scatter(shape: Shape, problem: Problem, sizes: Array, weights: Array) -> tuple[dict[str, Value], Array]:
+def _scatter(shape: Shape, problem: Problem, sizes: Array, weights: Array) -> _Trials:
     """Return points spread over the likely values of the parameters, each a region of its own."""
     random, values = np.random.default_rng(1), dict[str, Value](problem.fixed)
     for parameter, low, high in zip(problem.free, *problem.bounds, strict=True):
@@ -185,9 +188,9 @@ def _scatter(shape: Shape, problem: Problem, sizes: Array, weights: Array) -> tu
     return values, np.arange(_SCATTERED)
 
 
-def _grid(shape: Shape, problem: Problem, sizes: Array, weights: Array) -> tuple[dict[str, Value], Array]:
+def _grid(shape: Shape, problem: Problem, sizes: Array, weights: Array) -> _Trials:
     """Return a grid over the rate and the season, with the origin that suits each point, and its regions."""
-    ages, fixed, rate = problem.blocks[0].x, problem.fixed, shape.first_in("per year")
+    ages, fixed, rate = problem.observations[0].x, problem.fixed, shape.first_in("per year")
     rates = np.geomspace(0.01, 30, 16 if shape.seasonal else 48) / max(np.ptp(ages), 1e-3)
     axes = {rate: rates}
     if shape.seasonal:

@@ -16,40 +16,43 @@ from fishsim.text import listing, number
 
 def fit_fabens(tags: Tags, options: Options) -> FitFindings:
     options.allow(REGRESSION, "Fabens' method")
-    unit, outcome = tags.unit, begin("fabens", tags)
-    pooled, members = regress(outcome, tags.rows, lambda rows: _solve(rows, unit, options), options)
-    outcome.title, outcome.figures = "Von Bertalanffy growth from tags (Fabens)", ["increments", "residuals"]
-    outcome.labels = {"mark": f"Length at marking ({unit})", "observed": f"Length at recapture ({unit})"}
-    outcome.assumptions["Fish"] = (
+    unit, findings = tags.unit, begin("fabens", tags)
+    pooled, members = regress(findings, tags.rows, lambda rows: _solve(rows, unit, options), options)
+    findings.title, findings.figures = (
+        "Von Bertalanffy growth from tags (Fabens)",
+        ["increments", "residuals"],
+    )
+    findings.labels = {"mark": f"Length at marking ({unit})", "observed": f"Length at recapture ({unit})"}
+    findings.assumptions["Fish"] = (
         "All grow along one curve. Where they differ much, l_inf comes out too high."
     )
-    outcome.tables["residuals"] = gathered(members, lambda m: m.residuals(**m.rows[["mark", "time"]]))
+    findings.tables["residuals"] = gathered(members, lambda m: m.residuals(**m.rows[["mark", "time"]]))
     for member in members:
         group = member.group
-        finding = f"l_inf is {outcome.quote('l_inf', group)} and k is {outcome.quote('k', group)}."
-        outcome.findings.append(said_of(group, finding))
-        if outcome.dof > 0 and (missing := outcome.undetermined(["l_inf", "k"], group)):
+        finding = f"l_inf is {findings.quote('l_inf', group)} and k is {findings.quote('k', group)}."
+        findings.summary.append(said_of(group, finding))
+        if findings.dof > 0 and (missing := findings.undetermined(["l_inf", "k"], group)):
             speed = (member.rows["recapture"] - member.rows["mark"]).sum() / member.rows["time"].sum()
             warning = (
                 f"These tags cannot determine {listing(missing)}. "
                 f"The fish grew {number(speed, 3)} {unit} a year."
             )
-            outcome.warnings.append(said_of(group, warning))
+            findings.warnings.append(said_of(group, warning))
     for member in [pooled, *members]:
         curve = {"l_inf": sized(member.values["l_inf"], unit), "k": member.values["k"], "t0": 0.0}
         comment = "Tags say nothing of age, so t0 is not estimated. Set it if you know it."
-        outcome.growth[member.group] = GrowthFile({"model": "von_bertalanffy", **curve}, comments=[comment])
-    return outcome
+        findings.growth[member.group] = GrowthFile({"model": "von_bertalanffy", **curve}, comments=[comment])
+    return findings
 
 
-def _closed(k: Value, time: Array) -> Value:
+def _share_made_up(k: Value, time: Array) -> Value:
     """Return the share of its distance from l_inf that a fish makes up in this time."""
     return -np.expm1(-k * time)
 
 
-def _recaptured(values: Values, x: Array) -> Value:
+def _recapture_length(values: Values, x: Array) -> Value:
     mark, time = x
-    return mark + (values["l_inf"] - mark) * _closed(values["k"], time)
+    return mark + (values["l_inf"] - mark) * _share_made_up(values["k"], time)
 
 
 def _solve(rows: pd.DataFrame, unit: str, options: Options) -> Solution:
@@ -64,17 +67,17 @@ def _solve(rows: pd.DataFrame, unit: str, options: Options) -> Solution:
         raise TooFewData("One recapture cannot give both l_inf and k.", "Add more, or use --fix l_inf=VALUE.")
     starts = []
     for k in [fixed["k"]] if "k" in fixed else np.geomspace(1e-3, 20, 16):
-        share = np.asarray(_closed(k, time))
+        share = np.asarray(_share_made_up(k, time))
         starts.append({"k": k, "l_inf": share @ (length - mark + mark * share) / (share @ share)})
-    block = Observations(
-        _recaptured,
+    observed = Observations(
+        _recapture_length,
         np.array([mark, time]),
         np.log(length) if options.log else length,
         np.ones(len(rows)),
         options.log,
     )
     problem = Problem(
-        [block], parameters, fixed, [Derived("omega", lambda v: v["k"] * v["l_inf"], f"{unit} per year")]
+        [observed], parameters, fixed, [Derived("omega", lambda v: v["k"] * v["l_inf"], f"{unit} per year")]
     )
     starts.sort(key=lambda start: problem.misfit(problem.coordinates(start)[None]).item())
     return problem.solve(starts[:2])

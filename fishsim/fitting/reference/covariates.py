@@ -17,7 +17,7 @@ from fishsim.fitting.core.growth_file import GrowthFile
 from fishsim.fitting.core.least_squares import f_test
 from fishsim.fitting.core.options import COVARIATES, Options, flag
 from fishsim.fitting.core.samples import TooFewData
-from fishsim.fitting.reference.yearly import Process
+from fishsim.fitting.reference.yearly import AR1
 from fishsim.text import listing, number
 
 Terms = tuple[tuple[str, str], ...]
@@ -96,7 +96,7 @@ class Covariates:
         """Add the effects to a growth file, and the covariates but density to its environment."""
         file.growth["effects"] = {name: self.effect(name, form, slopes[name]) for name, form in terms}
         for name, _ in terms:
-            process = Process.of(self.table[name]).block()
+            process = AR1.of(self.table[name]).block()
             if name == DENSITY:
                 file.comments.append(
                     f"The density slope, baseline and range are in the unit of the data's biomass "
@@ -116,18 +116,18 @@ class Covariates:
     def timing(self) -> str:
         return f"Growth from year y to y + 1 takes the covariates of year {'y + 1' if self.lag else 'y'}."
 
-    def state(self, outcome: FitFindings, terms: Terms) -> None:
+    def state(self, findings: FitFindings, terms: Terms) -> None:
         effects = {
             name: {"column": self.columns[name], **self.effect(name, form, None)} for name, form in terms
         }
-        outcome.details["covariates"] = {
+        findings.details["covariates"] = {
             n: {k: v for k, v in e.items() if k != "slope"} for n, e in effects.items()
         }
-        outcome.details["covariate_year"] = "end" if self.lag else "start"
-        outcome.assumptions["Covariates"] = f"{self.timing} Effects are zero at their means. {CAUTION}"
+        findings.details["covariate_year"] = "end" if self.lag else "start"
+        findings.assumptions["Covariates"] = f"{self.timing} Effects are zero at their means. {CAUTION}"
 
 
-def read_covariates(options: Options, outcome: FitFindings, usual_year: str) -> Covariates | None:
+def read_covariates(options: Options, findings: FitFindings, usual_year: str) -> Covariates | None:
     """Read the covariates that are named, or else find biomass and temperature by their headers."""
     if options.covariates is None:
         for name in COVARIATES:
@@ -145,24 +145,24 @@ def read_covariates(options: Options, outcome: FitFindings, usual_year: str) -> 
     read = read_yearly(source, list(columns.values()) or None)
     if read.index.name != "year":
         raise FishsimError("The covariates have no column of years.", "Add one headed 'year'.", file=file)
-    outcome.warnings += read.attrs["warnings"]
-    columns = columns or _recognise(list(read.columns), outcome, file)
-    outcome.notes.append(
+    findings.warnings += read.attrs["warnings"]
+    columns = columns or _recognise(list(read.columns), findings, file)
+    findings.notes.append(
         f"Covariates: {listing(f'{name} from {column!r}' for name, column in columns.items())}."
     )
 
     lag = int((options.covariate_year or usual_year) == "end")
     years = pd.RangeIndex(read.index.min(), read.index.max() + 1)
     table = pd.DataFrame(
-        {name: _bridged(read[column].reindex(years), outcome) for name, column in columns.items()}
+        {name: _bridged(read[column].reindex(years), findings) for name, column in columns.items()}
     )
     forms = (options.form,) if options.form else ("linear", "inverse")
     found = Covariates(table.set_axis(years - lag).dropna(), columns, forms, lag)
-    outcome.notes.append(f"{found.timing} --covariate-year changes that.")
+    findings.notes.append(f"{found.timing} --covariate-year changes that.")
     return found
 
 
-def _recognise(headers: list[str], outcome: FitFindings, file: str | None) -> dict[str, str]:
+def _recognise(headers: list[str], findings: FitFindings, file: str | None) -> dict[str, str]:
     columns: dict[str, str] = {}
     for name, patterns in _HEADERS.items():
         fitting = [h for pattern in patterns for h in headers if re.search(pattern, h, re.IGNORECASE)]
@@ -173,20 +173,20 @@ def _recognise(headers: list[str], outcome: FitFindings, file: str | None) -> di
         cause = f"None of the columns {listing(map(repr, others))} is plainly a biomass or a temperature."
         raise FishsimError(cause, "Choose with --biomass, --temperature or --covariate.", file=file)
     if columns and others:
-        outcome.notes.append(
+        findings.notes.append(
             f"Not used as covariates: {listing(map(repr, others))}. Choose with --biomass, "
             "--temperature or --covariate."
         )
     return columns or {header: header for header in others}
 
 
-def _bridged(series: pd.Series, outcome: FitFindings) -> pd.Series:
+def _bridged(series: pd.Series, findings: FitFindings) -> pd.Series:
     """Fill short gaps by straight lines. Longer ones stay."""
     missing = series.isna()
     length = missing.groupby((~missing).cumsum()).transform("sum")
     filled = series.interpolate(limit_area="inside").where(~missing | (length <= _LONGEST_GAP))
     if len(years := series.index[missing & filled.notna()]):
-        outcome.notes.append(f"'{series.name}' was interpolated in {listing(years)}.")
+        findings.notes.append(f"'{series.name}' was interpolated in {listing(years)}.")
     return filled
 
 
@@ -207,12 +207,12 @@ def effect_finding(name: str, form: str, slope: float, clear: bool) -> str:
     return f"Growth is {direction} at higher {what}" if clear else f"There is no clear effect of {what}"
 
 
-def judge_terms(outcome: FitFindings, terms: Terms, sums: Mapping[Terms, tuple[float, int]]) -> pd.DataFrame:
+def judge_terms(findings: FitFindings, terms: Terms, sums: Mapping[Terms, tuple[float, int]]) -> pd.DataFrame:
     """Test each effect in the presence of the others, given every model's RSS and degrees of freedom."""
     rows = []
     for term in terms:
         f, p = f_test(*sums[tuple(other for other in terms if other != term)], *sums[terms])
         rows.append((label((term,)), f, p))
-        verdict = effect_finding(*term, outcome.row(f"{term[0]}_slope")["estimate"], p < 0.05)
-        outcome.findings.append(f"{verdict} (F = {number(f, 3)}, p = {number(p, 2)}).")
+        verdict = effect_finding(*term, findings.row(f"{term[0]}_slope")["estimate"], p < 0.05)
+        findings.summary.append(f"{verdict} (F = {number(f, 3)}, p = {number(p, 2)}).")
     return pd.DataFrame(rows, columns=["effect", "f", "p"])

@@ -23,7 +23,7 @@ from fishsim.fitting.reference.covariates import (
     label,
     read_covariates,
 )
-from fishsim.fitting.reference.yearly import Process, common_series
+from fishsim.fitting.reference.yearly import AR1, common_series
 
 _PERSISTENT = 0.3
 
@@ -38,29 +38,29 @@ class _Line:
     dof: int
 
 
-def explain(outcome: FitFindings, options: Options) -> None:
-    """Regress the outcome's series on the covariates, if there are any: for all data and for each group."""
-    covariates = read_covariates(options, outcome, usual_year="start")
+def explain(findings: FitFindings, options: Options) -> None:
+    """Regress the fitted series on the covariates, if there are any: for all data and for each group."""
+    covariates = read_covariates(options, findings, usual_year="start")
     if covariates is None:
         return
-    series = outcome.tables["reference_growth"]
+    series = findings.tables["reference_growth"]
 
     def regress(group: str | None, rows: pd.DataFrame) -> FitFindings:
         values = common_series(rows)
-        return _regress(outcome.blank(), values, covariates.within(values.index), outcome.growth[group])
+        return _regress(findings.blank(), values, covariates.within(values.index), findings.growth[group])
 
     overall = regress(None, series)
-    parts = {None: overall} | (fit_each(series, regress, outcome) if "group" in series else {})
+    parts = {None: overall} | (fit_each(series, regress, findings) if "group" in series else {})
     for group, part in parts.items():
-        outcome.parameters = pd.concat([outcome.parameters, renamed(part.parameters, group)])
-        outcome.repeat(group, part)
+        findings.parameters = pd.concat([findings.parameters, renamed(part.parameters, group)])
+        findings.repeat(group, part)
     named = {"(all)" if group is None and len(parts) > 1 else group: part for group, part in parts.items()}
     compared = {name: stack({g: part.tables[name] for g, part in named.items()}) for name in overall.tables}
-    outcome.tables = compared | outcome.tables
-    outcome.drawn |= overall.drawn
-    outcome.details |= overall.details
-    outcome.assumptions |= overall.assumptions
-    outcome.figures.insert(1, "effects")
+    findings.tables = compared | findings.tables
+    findings.drawn |= overall.drawn
+    findings.details |= overall.details
+    findings.assumptions |= overall.assumptions
+    findings.figures.insert(1, "effects")
 
 
 def _line(values: Array, covariates: Covariates, terms: Terms) -> _Line:
@@ -75,7 +75,7 @@ def _line(values: Array, covariates: Covariates, terms: Terms) -> _Line:
 
 
 def _regress(
-    outcome: FitFindings, series: pd.Series, covariates: Covariates, file: GrowthFile
+    findings: FitFindings, series: pd.Series, covariates: Covariates, file: GrowthFile
 ) -> FitFindings:
     years = covariates.table.index
     values = series[years].to_numpy()
@@ -84,7 +84,7 @@ def _regress(
         (terms for terms in lines if len(terms) == len(covariates.columns)), key=lambda t: lines[t].rss
     )
     best, plain = lines[chosen], lines[()]
-    outcome.parameters = intervals.table(
+    findings.parameters = intervals.table(
         {
             f"{name}_slope": intervals.wald_row(
                 best.slopes[name], se, best.dof, covariates.slope_unit("per year", name, form)
@@ -92,7 +92,7 @@ def _regress(
             for (name, form), se in zip(chosen, best.errors, strict=True)
         }
     )
-    outcome.tables["comparison"] = pd.DataFrame(
+    findings.tables["comparison"] = pd.DataFrame(
         {
             "effects": label(terms),
             **{f"{name}_slope": line.slopes.get(name, np.nan) for name in covariates.columns},
@@ -102,30 +102,30 @@ def _regress(
         for terms, line in lines.items()
     )
     share = 1 - best.rss / max(plain.rss, 1e-300)
-    outcome.findings.append(
+    findings.summary.append(
         f"{label(chosen)} explains {100 * share:.0f} % of G_RF's variance over {len(years)} years."
     )
     sums = {terms: (line.rss, line.dof) for terms, line in lines.items()}
-    outcome.tables["effect_tests"] = judge_terms(outcome, chosen, sums)
+    findings.tables["effect_tests"] = judge_terms(findings, chosen, sums)
     if len(years) < len(series):
-        outcome.notes.append(
+        findings.notes.append(
             f"{len(series) - len(years)} year(s) lack a covariate, and are in none of the regressions."
         )
 
-    rest = replace(Process.of(pd.Series(best.residuals, years), len(chosen) + 1), mean=float(values.mean()))
+    rest = replace(AR1.of(pd.Series(best.residuals, years), len(chosen) + 1), mean=float(values.mean()))
     if rest.rho > _PERSISTENT:
-        outcome.warnings.append(
+        findings.warnings.append(
             f"What the covariates leave of G_RF runs in spells (autocorrelation {rest.rho:.2f}), "
             "so the p values are too small and the slopes' intervals too narrow."
         )
     file.growth["reference_growth"], file.environment["reference_growth"] = rest.mean, rest.block()
     covariates.drive(file, chosen, best.slopes)
-    covariates.state(outcome, chosen)
-    outcome.drawn["effects"] = pd.concat(
+    covariates.state(findings, chosen)
+    findings.drawn["effects"] = pd.concat(
         pd.DataFrame(
             {"name": name, "x": covariates.table[name], "fitted": own, "observed": own + best.residuals}
         )
         for name, form in chosen
         for own in [rest.mean + best.slopes[name] * covariates.regressor(name, form)]
     )
-    return outcome
+    return findings

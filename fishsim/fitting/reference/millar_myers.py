@@ -40,16 +40,16 @@ _PAPER_NAMES = {DENSITY: "d", "temperature": "t"}
 def fit_millar_myers(sizes: Sizes, options: Options, relation: dict | None) -> FitFindings:
     allowed = {*REGRESSION, *WEIGHTING, *COVARIATES, "variant", "first_affected_age"} - {"share", "free"}
     options.allow(allowed, "Millar and Myers' models")
-    outcome = begin("millar_myers", sizes)
-    covariates = read_covariates(options, outcome, usual_year="end")
+    findings = begin("millar_myers", sizes)
+    covariates = read_covariates(options, findings, usual_year="end")
     if covariates is None:
         raise FishsimError(
             "Millar and Myers' models need yearly covariates.", "Give their file with --covariates."
         )
     sizes.require_years()
-    cells = mean_cells(in_length(sizes, outcome, relation), outcome)
-    cells = weighted(cells, options, outcome, options.log)
-    return fit_apart(outcome, cells, lambda own, rows: _fit(own, rows, covariates, options))
+    cells = mean_cells(in_length(sizes, findings, relation), findings)
+    cells = weighted(cells, options, findings, options.log)
+    return fit_apart(findings, cells, lambda own, rows: _fit(own, rows, covariates, options))
 
 
 @dataclass(frozen=True)
@@ -108,16 +108,16 @@ class _Model:
             scale = values[shifted] / self.covariates.regressor(name, form).std()
             slope_unit = self.covariates.slope_unit(own_unit, name, form)
             slopes.append(Parameter(f"{name}_slope", -1e3 * scale, 1e3 * scale, slope_unit, scale=scale))
-        block = replace(base.blocks[0], predict=self.lengths, x=cells, smooth=False)
-        return Problem([block], [*base.parameters, *slopes], base.fixed, derived)
+        observed = replace(base.observations[0], predict=self.lengths, x=cells, smooth=False)
+        return Problem([observed], [*base.parameters, *slopes], base.fixed, derived)
 
 
 def _a(values: Values) -> Value:
     return np.exp(values["k"] * values["t0"])
 
 
-def _covered(
-    outcome: FitFindings, rows: pd.DataFrame, covariates: Covariates, onset: int
+def _cells_with_covariates(
+    findings: FitFindings, rows: pd.DataFrame, covariates: Covariates, onset: int
 ) -> tuple[pd.DataFrame, set]:
     """Return the cells whose year class has covariates for all its affected years, and those years."""
     known = set(covariates.table.index)
@@ -130,7 +130,7 @@ def _covered(
         cause = f"No year class has covariates for its growth from age {onset} on."
         raise TooFewData(cause, "Check that both files cover the same years.")
     if not covered.all():
-        outcome.notes.append(
+        findings.notes.append(
             f"{(~covered).sum():,} of {len(rows):,} means are in none of the fits, "
             "since their year class lived "
             f"through a year without covariates after age {onset}."
@@ -138,9 +138,9 @@ def _covered(
     return rows[covered], years
 
 
-def _fit(outcome: FitFindings, rows: pd.DataFrame, covariates: Covariates, options: Options) -> None:
-    rows, years = _covered(outcome, rows, covariates, options.first_affected_age - 1)
-    covariates, shape = covariates.within(years), Shape(VonBertalanffy, True, outcome.unit)
+def _fit(findings: FitFindings, rows: pd.DataFrame, covariates: Covariates, options: Options) -> None:
+    rows, years = _cells_with_covariates(findings, rows, covariates, options.first_affected_age - 1)
+    covariates, shape = covariates.within(years), Shape(VonBertalanffy, True, findings.unit)
     require_ages(rows, 3 + len(covariates.columns))
     ages, lengths, weights = (rows[name].to_numpy(float) for name in ("age", "size", "weight"))
     fixed = options.fixed(shape.parameters(ages, lengths.max()))
@@ -162,29 +162,31 @@ def _fit(outcome: FitFindings, rows: pd.DataFrame, covariates: Covariates, optio
             ]
             zeros = {f"{name}_slope": 0.0 for name, _ in terms}
             starts = [zeros | fit.values for fit in [plain, *nested]]
-            fits[variant, terms] = model.problem(plain, cells, outcome.unit).solve(starts)
+            fits[variant, terms] = model.problem(plain, cells, findings.unit).solve(starts)
     variant, terms = min(
         (key for key in fits if len(key[1]) == len(covariates.columns)), key=lambda k: fits[k].rss
     )
     best, model = fits[variant, terms], _Model(variant, terms, covariates, options.first_affected_age)
 
-    member, _ = regress(outcome, rows, lambda _: best, options)
+    member, _ = regress(findings, rows, lambda _: best, options)
     listed: list[tuple[str, Terms, Solution]] = [(name, (), fit) for name, fit in curves.items()] + [
         (_VARIANTS[v], t, f) for (v, t), f in fits.items()
     ]
-    outcome.tables["comparison"] = pd.DataFrame(_compared(*entry, plain, covariates) for entry in listed)
-    outcome.findings.append(
+    findings.tables["comparison"] = pd.DataFrame(
+        _comparison_row(*entry, plain, covariates) for entry in listed
+    )
+    findings.summary.append(
         f"Model {variant} with {label(terms)} fits best. "
         f"It explains {100 * (1 - best.rss / max(plain.rss, 1e-300)):.0f} % "
         f"of the 3-parameter curve's sum of squares, on {best.n:,} means."
     )
     sums = {part: (fit.rss, fit.dof) for (other, part), fit in fits.items() if other == variant}
-    outcome.tables["effect_tests"] = judge_terms(outcome, terms, {(): (plain.rss, plain.dof), **sums})
-    outcome.tables["residuals"] = member.residuals(**rows[["year", "age"]])
-    _report(outcome, model, member, shape)
+    findings.tables["effect_tests"] = judge_terms(findings, terms, {(): (plain.rss, plain.dof), **sums})
+    findings.tables["residuals"] = member.residuals(**rows[["year", "age"]])
+    _report(findings, model, member, shape)
 
 
-def _compared(
+def _comparison_row(
     name: str, terms: Terms, fit: Solution, plain: Solution, covariates: Covariates
 ) -> dict[str, object]:
     values = fit.values
@@ -198,41 +200,41 @@ def _compared(
     }
 
 
-def _report(outcome: FitFindings, model: _Model, member: Member, shape: Shape) -> None:
+def _report(findings: FitFindings, model: _Model, member: Member, shape: Shape) -> None:
     values, covariates = member.values, model.covariates
     for name, symbol in _PAPER_NAMES.items():
         if name in covariates.columns:
-            slope = outcome.row(f"{name}_slope")
+            slope = findings.row(f"{name}_slope")
             turned = {"estimate": -slope["estimate"], "lower": -slope["upper"], "upper": -slope["lower"]}
-            outcome.parameters.loc[symbol] = {**slope, **turned, "status": "derived"}
-    if member.solution.dof > 0 and (warning := doubts(outcome, shape, member, ["l_inf", "k", "t0"])):
-        outcome.warnings.append(warning)
+            findings.parameters.loc[symbol] = {**slope, **turned, "status": "derived"}
+    if member.solution.dof > 0 and (warning := doubts(findings, shape, member, ["l_inf", "k", "t0"])):
+        findings.warnings.append(warning)
     shifted = "k" if model.variant == 1 else "l_inf"
     level = values[shifted] + model.yearly_effect(values)
     years = covariates.table.index + covariates.lag
     if (level <= 0).any():
-        outcome.warnings.append(
+        findings.warnings.append(
             f"{shifted} + e fell below zero in {listing(years[level <= 0])}, and was held there."
         )
-    outcome.tables["yearly_effect"] = pd.DataFrame({"year": years, "effect": level - values[shifted]})
+    findings.tables["yearly_effect"] = pd.DataFrame({"year": years, "effect": level - values[shifted]})
 
-    outcome.title, outcome.figures = (
+    findings.title, findings.figures = (
         "Millar and Myers' growth with covariates",
         ["trajectories", "residual_grid", "residuals"],
     )
-    outcome.labels = {"age": "Age (years)", "observed": outcome.size_label}
-    outcome.details |= {"variant": model.variant, "first_affected_age": model.first_affected_age}
-    covariates.state(outcome, model.terms)
-    outcome.assumptions["Tests"] = caveat = (
+    findings.labels = {"age": "Age (years)", "observed": findings.size_label}
+    findings.details |= {"variant": model.variant, "first_affected_age": model.first_affected_age}
+    covariates.state(findings, model.terms)
+    findings.assumptions["Tests"] = caveat = (
         "The F tests take the means as independent. "
         "Those of one year or one year class seldom are, so the p values "
         "are too small; --model reference --covariates counts each year once."
     )
-    outcome.notes.append(caveat)
+    findings.notes.append(caveat)
 
     # A law takes e in cm, whatever unit l_inf is written in.
-    to_law = 1.0 if model.variant == 1 else LENGTH[outcome.unit]
-    curve = {"l_inf": sized(values["l_inf"], outcome.unit), "k": values["k"], "a": float(_a(values))}
+    to_law = 1.0 if model.variant == 1 else LENGTH[findings.unit]
+    curve = {"l_inf": sized(values["l_inf"], findings.unit), "k": values["k"], "a": float(_a(values))}
     file = GrowthFile(
         {
             "model": "millar_myers",
@@ -246,4 +248,4 @@ def _report(outcome: FitFindings, model: _Model, member: Member, shape: Shape) -
         ],
     )
     covariates.drive(file, model.terms, {name: to_law * values[f"{name}_slope"] for name, _ in model.terms})
-    outcome.growth[None] = file
+    findings.growth[None] = file

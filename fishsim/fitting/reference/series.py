@@ -18,8 +18,8 @@ from fishsim.fitting.reference.effects import explain
 from fishsim.fitting.reference.series_solver import LEAST_CATABOLISM, Pairs, SeriesSolution, most_catabolism
 from fishsim.fitting.reference.trajectory import fit_trajectory
 from fishsim.fitting.reference.yearly import (
+    AR1,
     YEAR_CONVENTION,
-    Process,
     describe_series,
     series_growth_file,
     year_mixes,
@@ -40,36 +40,36 @@ def fit_reference(sizes: Sizes, options: Options, relation: dict | None) -> FitF
     if "year" not in rows or one_cohort or rows["year"].nunique() == 1:
         return fit_trajectory(sizes, options, relation)
     options.allow([*WEIGHTING, *COVARIATES, "catabolism", "steps", "residuals"], "a yearly series of G_RF")
-    outcome = begin("reference", sizes)
-    cells = weighted(mean_cells(in_kilograms(sizes, outcome, relation), outcome), options, outcome, True)
+    findings = begin("reference", sizes)
+    cells = weighted(mean_cells(in_kilograms(sizes, findings, relation), findings), options, findings, True)
     grouped = "group" in cells
     cells = cells if grouped else cells.assign(group="")
     solution = _solve(cells, options, sizes)
-    series = _tabulate(outcome, solution)
-    _report_catabolism(outcome, solution)
+    series = _tabulate(findings, solution)
+    _report_catabolism(findings, solution)
     summaries = {}
     for group in [*series["group"].unique(), None] if grouped else [None]:
         mixes = year_mixes(series[series["group"] == group] if group else series)
         mixes = mixes.reindex(columns=series.index, fill_value=0.0)
         values = mixes @ series["reference_growth"]
-        process = summaries[group] = Process.of(values)
-        _add_means(outcome, solution, group, mixes.mean().to_numpy(), values)
-        describe_series(outcome, group, values, process)
+        process = summaries[group] = AR1.of(values)
+        _add_means(findings, solution, group, mixes.mean().to_numpy(), values)
+        describe_series(findings, group, values, process)
         own = cells[cells["group"] == group] if group else cells
-        outcome.growth[group] = series_growth_file(
+        findings.growth[group] = series_growth_file(
             values, process, solution.catabolism, own.groupby("age")["size"].mean()
         )
-    outcome.details["ar1"] = asdict(summaries.pop(None))
+    findings.details["ar1"] = asdict(summaries.pop(None))
     if grouped:
-        outcome.groups = solution.pairs.rows.groupby("group").size().to_dict()
-        outcome.details["group_details"] = {group: {"ar1": asdict(one)} for group, one in summaries.items()}
-        for group in sorted(set(cells["group"]) - set(outcome.groups)):
-            outcome.warnings.append(f"Group {group} was left out. No cohort is seen in two years running.")
+        findings.groups = solution.pairs.rows.groupby("group").size().to_dict()
+        findings.details["group_details"] = {group: {"ar1": asdict(one)} for group, one in summaries.items()}
+        for group in sorted(set(cells["group"]) - set(findings.groups)):
+            findings.warnings.append(f"Group {group} was left out. No cohort is seen in two years running.")
     else:
-        outcome.tables = {name: table.drop(columns="group") for name, table in outcome.tables.items()}
-    _state_method(outcome, options)
-    explain(outcome, options)
-    return outcome
+        findings.tables = {name: table.drop(columns="group") for name, table in findings.tables.items()}
+    _state_method(findings, options)
+    explain(findings, options)
+    return findings
 
 
 def check_catabolism(catabolism: float | None, steps: int) -> None:
@@ -95,7 +95,7 @@ def _solve(cells: pd.DataFrame, options: Options, sizes: Sizes) -> SeriesSolutio
     return SeriesSolution(pairs, pairs.catabolism(), estimated=True)
 
 
-def _tabulate(outcome: FitFindings, solution: SeriesSolution) -> pd.DataFrame:
+def _tabulate(findings: FitFindings, solution: SeriesSolution) -> pd.DataFrame:
     pairs = solution.pairs
     series = pairs.rows.groupby(["group", "year"]).size().reset_index(name="n")
     growth = solution.assimilation - solution.catabolism
@@ -103,20 +103,20 @@ def _tabulate(outcome: FitFindings, solution: SeriesSolution) -> pd.DataFrame:
     half = intervals.critical(solution.dof) * se
     series = series.assign(reference_growth=growth, se=se, upper=growth + half)
     series["lower"] = np.maximum(growth - half, -solution.catabolism)
-    outcome.tables["reference_growth"] = series[
+    findings.tables["reference_growth"] = series[
         ["group", "year", "reference_growth", "lower", "upper", "n", "se"]
     ]
-    outcome.tables["residuals"] = pairs.rows[["group", "year", "age"]].assign(
+    findings.tables["residuals"] = pairs.rows[["group", "year", "age"]].assign(
         start=pairs.start,
         observed=pairs.end,
         fitted=solution.fitted,
         residual=(pairs.end - solution.fitted) / pairs.divisor,
         weight=pairs.weights,
     )
-    outcome.n, outcome.dof, outcome.rss = len(pairs.rows), solution.dof, solution.rss
-    outcome.aicc = aicc(solution.rss, pairs.weights, outcome.n - solution.dof)
+    findings.n, findings.dof, findings.rss = len(pairs.rows), solution.dof, solution.rss
+    findings.aicc = aicc(solution.rss, pairs.weights, findings.n - solution.dof)
     if len(starved := series["year"][solution.assimilation == 0].unique()):
-        outcome.warnings.append(
+        findings.warnings.append(
             f"In {listing(starved)} the fish lost more mass than if they had eaten nothing, "
             "so G_RF is held at -K. "
             "Check those years' samples."
@@ -130,7 +130,7 @@ def _unbiased_row(estimate: float, bias: float, se: float, dof: float, status: s
     return estimate, se, np.minimum(lower, estimate), np.maximum(upper, estimate), _RATE, status
 
 
-def _report_catabolism(outcome: FitFindings, solution: SeriesSolution) -> None:
+def _report_catabolism(findings: FitFindings, solution: SeriesSolution) -> None:
     value, remark = solution.catabolism, ""
     if not solution.estimated:
         row = intervals.bare_row(value, _RATE)
@@ -140,7 +140,7 @@ def _report_catabolism(outcome: FitFindings, solution: SeriesSolution) -> None:
         capped = value > 0.99 * most_catabolism(solution.pairs.steps)
         if capped or value < 1.01 * LEAST_CATABOLISM or not row[2] > 0:
             row = (value, se, 0.0, math.inf if capped else row[3], _RATE, "undetermined")
-            outcome.warnings.append(
+            findings.warnings.append(
                 "These data cannot determine K, nor therefore the largest mass that the fish reach. "
                 "The years can still be compared. "
                 "Give K with --catabolism; it is three times von Bertalanffy's k."
@@ -150,15 +150,15 @@ def _report_catabolism(outcome: FitFindings, solution: SeriesSolution) -> None:
                 f" Sampling noise has raised it by about {number(solution.bias, 2)}, "
                 "which the interval allows for."
             )
-    outcome.parameters = intervals.table({"catabolism": row})
-    outcome.findings.append(f"K is {outcome.quote('catabolism')}.{remark}")
+    findings.parameters = intervals.table({"catabolism": row})
+    findings.summary.append(f"K is {findings.quote('catabolism')}.{remark}")
 
 
 def _add_means(
-    outcome: FitFindings, solution: SeriesSolution, group: str | None, shares: np.ndarray, values: pd.Series
+    findings: FitFindings, solution: SeriesSolution, group: str | None, shares: np.ndarray, values: pd.Series
 ) -> None:
     """Add the long-run means, which are as uncertain as the years are few, varied and alike in runs."""
-    process = Process.of(values)
+    process = AR1.of(values)
     persistence = max(process.rho, 0.0)
     years = max(len(values) * (1 - persistence) / (1 + persistence), min(len(values), 2))
     rows = {}
@@ -166,26 +166,26 @@ def _add_means(
         mean = float(shares @ solution.assimilation) + loss * solution.catabolism
         se = math.hypot(solution.standard_errors(shares[None], loss).item(), process.sd / math.sqrt(years))
         rows[of_group(name, group)] = _unbiased_row(mean, (1 + loss) * solution.bias, se, years - 1, status)
-    outcome.parameters = pd.concat([outcome.parameters, intervals.table(rows)])
+    findings.parameters = pd.concat([findings.parameters, intervals.table(rows)])
 
 
-def _state_method(outcome: FitFindings, options: Options) -> None:
-    outcome.title = "Reference growth by year"
-    outcome.figures = ["reference_growth", "residual_grid", "residuals"]
-    outcome.labels = {
+def _state_method(findings: FitFindings, options: Options) -> None:
+    findings.title = "Reference growth by year"
+    findings.figures = ["reference_growth", "residual_grid", "residuals"]
+    findings.labels = {
         "age": "Age at the start of the year (years)",
         "residual": "Residual (share of mean mass)" if options.residuals == "relative" else "Residual (kg)",
     }
-    outcome.details |= {"steps": options.steps, "residuals": options.residuals}
-    outcome.assumptions |= {
+    findings.details |= {"steps": options.steps, "residuals": options.residuals}
+    findings.assumptions |= {
         "Years": YEAR_CONVENTION,
         "Growth": f"Each mass is carried a year on in {options.steps} step(s). The reference mass is 1 kg.",
         "Residuals": _RESIDUALS[options.residuals],
         "Intervals": "95 %, from the sampling noise of the masses. That of the mean is for the long run.",
     }
     bias = " and K comes out too high" if options.catabolism is None else ""
-    outcome.notes.append(YEAR_CONVENTION)
-    outcome.findings.append(
+    findings.notes.append(YEAR_CONVENTION)
+    findings.summary.append(
         "Least squares takes sampling noise for growth, "
         f"so the series varies more than true growth did{bias}. "
         "--model state_space tells the two apart."

@@ -28,13 +28,13 @@ def fit_trajectory(sizes: Sizes, options: Options, relation: dict | None) -> Fit
     options.allow(
         [*REGRESSION, *WEIGHTING, "catabolism", "steps"], "reference growth from data without years"
     )
-    outcome = begin("reference", sizes)
-    rows = in_kilograms(sizes, outcome, relation)
+    findings = begin("reference", sizes)
+    rows = in_kilograms(sizes, findings, relation)
     if rows["age"].nunique() > _MOST_AGES:
         width = np.ptp(rows["age"]) / _MOST_AGES
         rows = rows.assign(age=rows["age"].groupby(rows["age"] // width).transform("mean"))
-        outcome.notes.append(f"Ages were pooled in classes of {width:.2g} years.")
-    rows = weighted(rows, options, outcome, options.log)
+        findings.notes.append(f"Ages were pooled in classes of {width:.2g} years.")
+    rows = weighted(rows, options, findings, options.log)
     if options.catabolism is not None:
         options = replace(options, fix={**options.fix, "catabolism": options.catabolism})
     youngest = rows["age"].min()
@@ -42,25 +42,25 @@ def fit_trajectory(sizes: Sizes, options: Options, relation: dict | None) -> Fit
     exact_start = (rows["age"] == youngest).sum() == 1 and rows["age"].is_unique
     exact_start = exact_start and "start_mass" not in (*options.free, *options.fix)
     pooled, members = regress(
-        outcome, rows, lambda part: _solve(part, youngest, exact_start, options), options
+        findings, rows, lambda part: _solve(part, youngest, exact_start, options), options
     )
 
-    outcome.title = "Reference growth along one trajectory"
-    outcome.details["steps"] = options.steps
-    outcome.assumptions["Trajectory"] = (
+    findings.title = "Reference growth along one trajectory"
+    findings.details["steps"] = options.steps
+    findings.assumptions["Trajectory"] = (
         f"It runs in {options.steps} step(s) a year from age {youngest:g}, where its mass is "
         f"{'the observed one' if exact_start else 'start_mass'}. The reference mass is 1 kg."
     )
-    outcome.figures, outcome.labels = ["fit", "residuals"], {"age": "Age (years)", "observed": "Mass (kg)"}
-    outcome.tables["predicted"] = gathered(members, lambda m: m.line("age", table_ages(m.rows["age"])))
-    outcome.tables["residuals"] = gathered(members, lambda m: m.residuals(age=m.block.x))
+    findings.figures, findings.labels = ["fit", "residuals"], {"age": "Age (years)", "observed": "Mass (kg)"}
+    findings.tables["predicted"] = gathered(members, lambda m: m.line("age", table_ages(m.rows["age"])))
+    findings.tables["residuals"] = gathered(members, lambda m: m.residuals(age=m.observations.x))
     ages = np.union1d(np.arange(youngest, rows["age"].max(), 1 / min(options.steps, 12)), rows["age"].max())
-    outcome.drawn["line"] = gathered(members, lambda member: member.line("age", ages))
+    findings.drawn["line"] = gathered(members, lambda member: member.line("age", ages))
     for member in members:
-        _describe(outcome, member.group)
+        _describe(findings, member.group)
     for member in [pooled, *members]:
-        outcome.growth[member.group] = _growth_file(member, youngest, options.steps)
-    return outcome
+        findings.growth[member.group] = _growth_file(member, youngest, options.steps)
+    return findings
 
 
 def _solve(rows: pd.DataFrame, youngest: float, exact_start: bool, options: Options) -> Solution:
@@ -78,7 +78,7 @@ def _solve(rows: pd.DataFrame, youngest: float, exact_start: bool, options: Opti
         return _masses(values, at, youngest, options.steps)
 
     used = ages > youngest if exact_start else slice(None)
-    block = Observations(
+    observed = Observations(
         predict, ages[used], (np.log(mass) if options.log else mass)[used], weights[used], options.log, True
     )
     derived = [Derived("reference_growth", lambda v: v["assimilation"] - v["catabolism"], "per year")]
@@ -91,7 +91,7 @@ def _solve(rows: pd.DataFrame, youngest: float, exact_start: bool, options: Opti
         {"assimilation": rate * np.cbrt(top), "catabolism": rate, "start_mass": first}
         for rate, top in ((3 * curve["k"], curve["w_inf"]), (min(0.6, highest / 2), 2 * largest))
     ]
-    return Problem([block], parameters, fixed, derived).solve(starts)
+    return Problem([observed], parameters, fixed, derived).solve(starts)
 
 
 def _masses(values: Values, ages: Array, youngest: float, steps: int) -> Array:
@@ -109,16 +109,16 @@ def _masses(values: Values, ages: Array, youngest: float, steps: int) -> Array:
     return masses if given[0].ndim else masses[0]
 
 
-def _describe(outcome: FitFindings, group: str | None) -> None:
+def _describe(findings: FitFindings, group: str | None) -> None:
     names = {"reference_growth": "G_RF", "assimilation": "A_RF", "catabolism": "K"}
-    estimates = listing(f"{symbol} is {outcome.quote(name, group)}" for name, symbol in names.items())
-    outcome.findings.append(said_of(group, f"{estimates}."))
-    if outcome.dof > 0 and (missing := outcome.undetermined(["assimilation", "catabolism"], group)):
+    estimates = listing(f"{symbol} is {findings.quote(name, group)}" for name, symbol in names.items())
+    findings.summary.append(said_of(group, f"{estimates}."))
+    if findings.dof > 0 and (missing := findings.undetermined(["assimilation", "catabolism"], group)):
         warning = (
             f"These data cannot determine {listing(missing)}. The trajectory holds for the ages seen; "
             "to go beyond them, add older fish or give --catabolism."
         )
-        outcome.warnings.append(said_of(group, warning))
+        findings.warnings.append(said_of(group, warning))
 
 
 def _growth_file(member: Member, youngest: float, steps: int) -> GrowthFile:

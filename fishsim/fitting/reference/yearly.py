@@ -16,7 +16,7 @@ _FEW_YEARS = 10
 
 
 @dataclass(frozen=True)
-class Process:
+class AR1:
     """An AR(1) process. `sd` is the marginal one."""
 
     mean: float
@@ -24,7 +24,7 @@ class Process:
     rho: float
 
     @classmethod
-    def of(cls, series: pd.Series, parameters: int = 1) -> "Process":
+    def of(cls, series: pd.Series, parameters: int = 1) -> "AR1":
         """Summarise a series indexed by year. Only consecutive years count towards `rho`."""
         deviations = series - series.mean()
         products = (deviations * deviations.rename(lambda year: year - 1)).dropna()
@@ -61,21 +61,21 @@ def common_series(table: pd.DataFrame) -> pd.Series:
     return year_mixes(table) @ table["reference_growth"]
 
 
-def describe_series(outcome: FitFindings, group: str | None, series: pd.Series, process: Process) -> None:
+def describe_series(findings: FitFindings, group: str | None, series: pd.Series, process: AR1) -> None:
     """Add the findings on one series, indexed by year."""
     spread = (
         f"with a standard deviation of {number(process.sd, 3)} and an autocorrelation of {process.rho:.2f}"
     )
     extremes = [f"{year} ({number(series[year], 3)})" for year in (series.idxmax(), series.idxmin())]
-    finding = f"The mean G_RF is {outcome.quote('reference_growth', group)}"
+    finding = f"The mean G_RF is {findings.quote('reference_growth', group)}"
     if len(series) > 1:
         finding += f", {spread}. The best year is {extremes[0]} and the worst {extremes[1]}"
     longest = max(runs(series.index[series < series.mean()]), key=len, default=[])
     if len(longest) > 2:
         finding += f". The longest run below the mean is {len(longest)} years, {longest[0]} to {longest[-1]}"
-    outcome.findings.append(said_of(group, f"{finding}."))
+    findings.summary.append(said_of(group, f"{finding}."))
     if group is None and series.mean() < 0:
-        outcome.findings.append(
+        findings.summary.append(
             "G_RF is negative only because these fish stay below the reference mass of 1 kg. "
             "They do grow, and a higher G_RF is still a better year."
         )
@@ -83,11 +83,11 @@ def describe_series(outcome: FitFindings, group: str | None, series: pd.Series, 
         warning = (
             f"{len(series)} year(s) say little about the standard deviation and autocorrelation of G_RF."
         )
-        outcome.warnings.append(said_of(group, warning))
+        findings.warnings.append(said_of(group, warning))
 
 
 def series_growth_file(
-    series: pd.Series, process: Process, catabolism: float, mean_mass: pd.Series
+    series: pd.Series, process: AR1, catabolism: float, mean_mass: pd.Series
 ) -> GrowthFile:
     """Return the mean law, through the mean mass at the youngest age, and G_RF as its environment."""
     youngest = mean_mass.index.min()

@@ -208,7 +208,7 @@ def _sensitivity_of_catabolism(model: Model, best: Trial) -> Array:
     return np.where(step, 0.0, (below - 2 * best.gradient + above) / step[at] ** 2 / precision)
 
 
-def _rows(model: Model, point: Array) -> tuple[float, Array, Array, Array]:
+def _growth_rows(model: Model, point: Array) -> tuple[float, Array, Array, Array]:
     """Return G_RF per unit of state, and the rows that give its mean, its yearly value and the offsets."""
     value = model.values(point[None])
     k = value["catabolism"].item()
@@ -221,7 +221,7 @@ def _rows(model: Model, point: Array) -> tuple[float, Array, Array, Array]:
 
 def _quantities(model: Model, trial: Trial) -> dict[str, Array]:
     value = {name: column[0] for name, column in model.values(trial.point[None]).items()}
-    unit, mean, yearly, offsets = _rows(model, trial.point)
+    unit, mean, yearly, offsets = _growth_rows(model, trial.point)
     k, state = value["catabolism"], trial.smoothed.state[model.past]
     base = 3 * unit * model.gains(k).mean() - k
     return value | {
@@ -236,7 +236,7 @@ def _quantities(model: Model, trial: Trial) -> dict[str, Array]:
 
 
 def _state_variances(model: Model, best: Trial) -> dict[str, Array]:
-    _, mean, yearly, offsets = _rows(model, best.point)
+    _, mean, yearly, offsets = _growth_rows(model, best.point)
     recruits = model.typical[0] * np.eye(mean.size)[model.levels[:1]]
     variance = best.smoothed.variance(np.vstack([mean, yearly, recruits, offsets]))[model.past]
     return {

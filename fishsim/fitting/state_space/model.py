@@ -17,7 +17,7 @@ from fishsim.fitting.state_space.forms import Form, Prior, positive
 from fishsim.fitting.state_space.kalman import System
 from fishsim.fitting.state_space.survey import Survey
 
-Observations = tuple[str, Any, Array]
+Entries = tuple[str, Any, Array]
 """A matrix of the system, an index into it, and the values there with one row for each set of parameters."""
 
 _DIGITS = 8  # Rounding the scaled data makes the search take the same path whatever their unit.
@@ -125,21 +125,21 @@ class Model:
         """Return the gain that takes each age's typical size to the next one's."""
         return self.root[1:] - np.exp(-catabolism / 3) * self.root[:-1]
 
-    def blocks(self, points: Array) -> list[Observations]:
+    def entries(self, points: Array) -> list[Entries]:
         value = self.values(points)
         return [*self._growth(value), *self._processes(value), *self._sampling(value)]
 
-    def system(self, blocks: list[Observations]) -> System:
+    def system(self, entries: list[Entries]) -> System:
         """Assemble the system for the first set of parameters."""
         years, (cells, size) = len(self.years), self.design.shape
         square = (size, size)
         system = System(*map(np.zeros, (square, (years, size), square, square, (years, cells))))
-        for matrix, index, values in blocks:
+        for matrix, index, values in entries:
             getattr(system, matrix)[index] = values[0]
         system.errors[:] += _LEAST_VARIANCE
         return system
 
-    def _growth(self, value: dict[str, Array]) -> Iterator[Observations]:
+    def _growth(self, value: dict[str, Array]) -> Iterator[Entries]:
         """Move each cohort up an age, and bring in the recruits."""
         root, cohorts, levels = self.root, self.cohorts, self.levels
         older, youngest = cohorts[1:], cohorts[:1]
@@ -166,7 +166,7 @@ class Model:
         yield "shocks", (youngest, youngest), value["recruit_scatter"] ** 2
         yield "shocks", _square(older), _linked(value["cell_sd"] / root[1:], value["cell_link"])
 
-    def _processes(self, value: dict[str, Array]) -> Iterator[Observations]:
+    def _processes(self, value: dict[str, Array]) -> Iterator[Entries]:
         """The AR(1) processes, which start in their stationary state."""
         for name, state in (("growth", self.growth), ("recruit", self.recruit)):
             variance, rho = value[f"{name}_sd"] ** 2, value[f"{name}_rho"]
@@ -184,7 +184,7 @@ class Model:
             yield "start", _square(self.covariates), (shocks / (1 - np.outer(rho, rho)))[None]
             yield "shocks", _square(self.covariates), shocks[None]
 
-    def _sampling(self, value: dict[str, Array]) -> Iterator[Observations]:
+    def _sampling(self, value: dict[str, Array]) -> Iterator[Entries]:
         yield "shocks", ([self.survey_error], self.survey_error), value["survey_sd"] ** 2
         variance = (value["error_sd"] * value["error_by_age"])[:, None] ** 2
         if self._stated is not None:

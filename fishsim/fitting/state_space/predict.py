@@ -46,7 +46,7 @@ def predict(survey: Survey, years: int) -> Prediction:
         mass=mass.ravel(), lower=(mass / factor).ravel(), upper=(mass * factor).ravel()
     )
     true_mass = model.mass(smoothed.state[model.past] @ model.true_mass.T)
-    return Prediction(table, true_mass, [*survey.warnings, *model.doubts(settled), *_stale(survey)])
+    return Prediction(table, true_mass, [*survey.warnings, *model.doubts(settled), *_stale_ages(survey)])
 
 
 def _recent_scale(misses: Array) -> Array:
@@ -64,7 +64,7 @@ def _recent_scale(misses: Array) -> Array:
     )
 
 
-def _stale(survey: Survey) -> list[str]:
+def _stale_ages(survey: Survey) -> list[str]:
     unseen = survey.ages[np.isnan(survey.mass[-5:]).all(axis=0)]
     if not len(unseen):
         return []

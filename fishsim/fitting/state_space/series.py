@@ -13,7 +13,7 @@ from fishsim.fitting.core.options import COVARIATES, WEIGHTING, Options
 from fishsim.fitting.core.samples import TooFewData, begin, fit_apart, in_kilograms, mean_cells, weighted
 from fishsim.fitting.reference.covariates import Covariates, Terms, effect_finding, read_covariates
 from fishsim.fitting.reference.series import check_catabolism
-from fishsim.fitting.reference.yearly import YEAR_CONVENTION, Process, describe_series, series_growth_file
+from fishsim.fitting.reference.yearly import AR1, YEAR_CONVENTION, describe_series, series_growth_file
 from fishsim.fitting.state_space.estimates import StateSpaceFit, fit_state_space
 from fishsim.text import number
 
@@ -24,22 +24,22 @@ def fit_hidden_growth(sizes: Sizes, options: Options, relation: dict | None) -> 
     options.allow([*WEIGHTING, *COVARIATES, "catabolism"], "the state-space fit")
     check_catabolism(options.catabolism, options.steps)
     sizes.require_years()
-    outcome = begin("state_space", sizes)
-    cells = weighted(mean_cells(in_kilograms(sizes, outcome, relation), outcome), options, outcome, True)
-    outcome.notes.append(YEAR_CONVENTION)
-    covariates = read_covariates(options, outcome, usual_year="start")
-    precision = outcome.details["weights"]
+    findings = begin("state_space", sizes)
+    cells = weighted(mean_cells(in_kilograms(sizes, findings, relation), findings), options, findings, True)
+    findings.notes.append(YEAR_CONVENTION)
+    covariates = read_covariates(options, findings, usual_year="start")
+    precision = findings.details["weights"]
 
     def fit(own: FitFindings, rows: pd.DataFrame) -> None:
-        rows = mean_cells(rows, outcome.blank())  # Pools the groups, for the fit to all of them.
+        rows = mean_cells(rows, findings.blank())  # Pools the groups, for the fit to all of them.
         years = range(rows["year"].min(), rows["year"].max())
         _fit(own, rows, precision, options, covariates and covariates.within(years))
 
-    return fit_apart(outcome, cells, fit)
+    return fit_apart(findings, cells, fit)
 
 
 def _fit(
-    outcome: FitFindings, rows: pd.DataFrame, precision: str, options: Options, covariates: Covariates | None
+    findings: FitFindings, rows: pd.DataFrame, precision: str, options: Options, covariates: Covariates | None
 ) -> None:
     def wide(column: str) -> pd.DataFrame:
         return rows.pivot(index="year", columns="age", values=column)
@@ -61,14 +61,14 @@ def _fit(
         )
     except FishsimError as refusal:
         raise TooFewData(refusal.cause, refusal.mend) from refusal
-    _tabulate(outcome, found, options.catabolism is not None)
+    _tabulate(findings, found, options.catabolism is not None)
 
     series = found.yearly.set_index("year")["reference_growth"]
-    process = Process(*(part.estimate for part in found.growth))
-    outcome.details["ar1"] = asdict(process)
-    outcome.findings.append(f"K is {outcome.quote('catabolism')}.")
-    describe_series(outcome, None, series, Process.of(series) if covariates else process)
-    outcome.findings.append(
+    process = AR1(*(part.estimate for part in found.growth))
+    findings.details["ar1"] = asdict(process)
+    findings.summary.append(f"K is {findings.quote('catabolism')}.")
+    describe_series(findings, None, series, AR1.of(series) if covariates else process)
+    findings.summary.append(
         f"Sampling noise in a mean mass is about {number(100 * found.sampling_error.median(), 2)} %. "
         "It is kept out of K and G_RF."
     )
@@ -77,47 +77,47 @@ def _fit(
         int(age): float(value) for age, value in found.age_offsets["estimate"].items()
     }
     file.comments.append("age_offsets are the lasting departures of single ages from G_RF.")
-    outcome.growth[None] = file
+    findings.growth[None] = file
     if covariates:
         for name, form in terms:
             slope = found.slopes.loc[name]
             unit = covariates.slope_unit(_RATE, name, form)
-            outcome.parameters.loc[f"{name}_slope"] = [*slope[intervals.COLUMNS[:4]], unit, "estimated"]
+            findings.parameters.loc[f"{name}_slope"] = [*slope[intervals.COLUMNS[:4]], unit, "estimated"]
             said = effect_finding(name, form, slope["estimate"], slope["lower"] * slope["upper"] > 0)
-            outcome.findings.append(f"{said}: the slope is {outcome.quote(f'{name}_slope')}.")
+            findings.summary.append(f"{said}: the slope is {findings.quote(f'{name}_slope')}.")
         covariates.drive(file, terms, found.slopes["estimate"].to_dict())
-        covariates.state(outcome, terms)
+        covariates.state(findings, terms)
 
 
-def _tabulate(outcome: FitFindings, found: StateSpaceFit, held: bool) -> None:
+def _tabulate(findings: FitFindings, found: StateSpaceFit, held: bool) -> None:
     estimates = {
         "catabolism": (*found.catabolism, _RATE, "fixed" if held else "estimated"),
         "reference_growth": (*found.growth.mean, _RATE, "estimated"),
         "sd": (*found.growth.sd, _RATE, "estimated"),
         "rho": (*found.growth.rho, "", "estimated"),
     }
-    outcome.parameters = intervals.table(estimates)
-    outcome.n, outcome.dof, outcome.aicc = found.n, found.n - found.n_parameters, found.aicc
-    outcome.rss = float(np.square(found.residuals["residual"]).sum())
-    outcome.details["log_likelihood"] = found.log_likelihood
-    outcome.tables["reference_growth"] = found.yearly
-    outcome.tables["residuals"] = found.residuals
+    findings.parameters = intervals.table(estimates)
+    findings.n, findings.dof, findings.aicc = found.n, found.n - found.n_parameters, found.aicc
+    findings.rss = float(np.square(found.residuals["residual"]).sum())
+    findings.details["log_likelihood"] = found.log_likelihood
+    findings.tables["reference_growth"] = found.yearly
+    findings.tables["residuals"] = found.residuals
     by_age = {
         "mass": found.mean_mass,
         "offset": found.age_offsets["estimate"],
         "sampling_error": found.sampling_error,
     }
-    outcome.tables["at_age"] = pd.DataFrame(by_age).rename_axis("age").reset_index()
-    outcome.warnings += found.warnings
+    findings.tables["at_age"] = pd.DataFrame(by_age).rename_axis("age").reset_index()
+    findings.warnings += found.warnings
     if (blind := int((found.yearly["n"] == 0).sum())) > len(found.yearly) / 2:
-        outcome.warnings.append(
+        findings.warnings.append(
             f"In {blind} of {len(found.yearly)} years no cohort was weighed at both ends, "
             "so the data say little about single years."
         )
-    outcome.title = "Reference growth by year, free of sampling noise"
-    outcome.figures = ["reference_growth", "residual_grid", "residuals"]
-    outcome.labels = {"age": "Age (years)", "residual": "Residual (log of observed / fitted)"}
-    outcome.assumptions |= {
+    findings.title = "Reference growth by year, free of sampling noise"
+    findings.figures = ["reference_growth", "residual_grid", "residuals"]
+    findings.labels = {"age": "Age (years)", "residual": "Residual (log of observed / fitted)"}
+    findings.assumptions |= {
         "Years": YEAR_CONVENTION,
         "Growth": "True masses are hidden behind sampling noise, and G_RF is an AR(1) process. "
         "The reference mass is 1 kg.",

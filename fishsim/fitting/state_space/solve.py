@@ -26,11 +26,11 @@ class Trial:
 
 def evaluate(model: Model, point: Array) -> Trial:
     """The filter's derivatives are by the system's entries. Differences carry them on to the parameters."""
-    blocks = model.blocks(point + _NUDGE * np.eye(len(point) + 1, len(point), -1))
-    system = model.system(blocks)
+    entries = model.entries(point + _NUDGE * np.eye(len(point) + 1, len(point), -1))
+    system = model.system(entries)
     smoothed = smooth(system, model.design, model.observed)
     change = np.zeros(len(point) + 1)
-    for matrix, index, values in blocks:
+    for matrix, index, values in entries:
         if len(values) > 1:
             slope = getattr(smoothed.gradient, matrix)[index]
             slope = slope.sum(axis=0) if matrix == "drift" else slope
@@ -46,9 +46,9 @@ def solve(model: Model, wild: float) -> tuple[Trial, bool]:
     A cell is wild if it lies more than `wild` standard deviations from what all the others predict.
     """
     point, _ = _search(model, model.centre, steps=12)
-    _tame(model, point, wild)
+    _discount_wild_cells(model, point, wild)
     point, settled = _search(model, point, steps=300)
-    _tame(model, point, wild)
+    _discount_wild_cells(model, point, wild)
     return evaluate(model, point), settled
 
 
@@ -71,11 +71,11 @@ def _search(model: Model, start: Array, steps: int) -> tuple[Array, bool]:
     return model.centre + found.x * unit, bool(found.success or np.abs(found.jac).max() < 1)
 
 
-def _tame(model: Model, point: Array, wild: float) -> None:
+def _discount_wild_cells(model: Model, point: Array, wild: float) -> None:
     """Raise each wild cell's error variance until it is only just wild."""
     cells = np.s_[:, : model.ages]
     for _ in range(3):
-        system = model.system(model.blocks(point[None]))
+        system = model.system(model.entries(point[None]))
         smoothed = smooth(system, model.design, model.observed)
         errors, precision = system.errors[cells], smoothed.precision[cells]
         from_others = 1 / precision - errors

@@ -1,4 +1,4 @@
-"""The figures of fits to sizes: data with their curves, and residuals."""
+"""The figures of fits: data with their curves, growth rates and residuals."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -21,23 +21,23 @@ _MOST_POINTS = 4000
 _MOST_PANELS = 6
 
 
-def coloured(outcome: FitFindings, table: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame, Any]]:
+def coloured(findings: FitFindings, table: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame, Any]]:
     """Yield each group's name, rows and colour."""
     if "group" not in table:
         yield None, table, COLOURS[0]
         return
-    for group, colour in _colours(outcome).items():
+    for group, colour in _colours(findings).items():
         yield group, table[table["group"] == group], colour
 
 
-def _colours(outcome: FitFindings) -> dict[str, Any]:
-    count = len(outcome.groups)
+def _colours(findings: FitFindings) -> dict[str, Any]:
+    count = len(findings.groups)
     palette = COLOURS if count <= len(COLOURS) else colormaps[SEQUENTIAL](np.linspace(0, 0.95, count))
-    return dict(zip(outcome.groups, palette, strict=False))
+    return dict(zip(findings.groups, palette, strict=False))
 
 
-def legend(figure: Figure, outcome: FitFindings) -> None:
-    if colours := _colours(outcome):
+def legend(figure: Figure, findings: FitFindings) -> None:
+    if colours := _colours(findings):
         lines = [Line2D([], [], color=colour, marker="o") for colour in colours.values()]
         names = [name if len(name) <= 24 else f"{name[:23]}…" for name in colours]
         figure.legend(lines, names, loc="outside right upper", ncols=1 + len(names) // 17, fontsize=9)
@@ -57,74 +57,74 @@ def _scatter(axes: Axes, x: pd.Series, y: pd.Series, colour: Any, shift: float =
     axes.scatter(x + shift, y, size, color=colour, alpha=alpha, linewidths=0)
 
 
-def _x(outcome: FitFindings) -> str:
-    return next(iter(outcome.labels))
+def _x_column(findings: FitFindings) -> str:
+    return next(iter(findings.labels))
 
 
-def _points(axes: Axes, outcome: FitFindings, column: str) -> None:
+def _points(axes: Axes, findings: FitFindings, column: str) -> None:
     """Draw a column of the residuals' table. Groups at the same whole ages stand side by side."""
-    x, table = _x(outcome), outcome.tables["residuals"]
+    x, table = _x_column(findings), findings.tables["residuals"]
     whole = x == "age" and not (table[x] % 1).any()
-    count = max(len(outcome.groups), 1)
-    for place, (_, rows, colour) in enumerate(coloured(outcome, table)):
+    count = max(len(findings.groups), 1)
+    for place, (_, rows, colour) in enumerate(coloured(findings, table)):
         _scatter(
             axes, rows[x], rows[column], colour, whole * min(0.1, 0.5 / count) * (place - (count - 1) / 2)
         )
     if whole:
         whole_ticks(axes.xaxis)
-    axes.set_xlabel(outcome.labels[x])
+    axes.set_xlabel(findings.labels[x])
 
 
-def _data_and_lines(outcome: FitFindings, width: float, height: float, bands: bool) -> tuple[Figure, Axes]:
-    figure, x = new_figure(width, height), _x(outcome)
+def _data_and_lines(findings: FitFindings, width: float, height: float, bands: bool) -> tuple[Figure, Axes]:
+    figure, x = new_figure(width, height), _x_column(findings)
     axes = figure.subplots()
-    _points(axes, outcome, "observed")
-    for _, line, colour in coloured(outcome, outcome.drawn["line"]):
+    _points(axes, findings, "observed")
+    for _, line, colour in coloured(findings, findings.drawn["line"]):
         if bands:
             axes.fill_between(line[x], line["lower"], line["upper"], color=colour, alpha=0.18, linewidth=0)
         axes.plot(line[x], line["fitted"], color=colour)
-    axes.set(ylabel=outcome.labels["observed"], title=outcome.title)
-    legend(figure, outcome)
+    axes.set(ylabel=findings.labels["observed"], title=findings.title)
+    legend(figure, findings)
     return figure, axes
 
 
 @styled
-def fit(outcome: FitFindings) -> Figure:
-    figure, axes = _data_and_lines(outcome, 7.5, 4.6, bands=True)
-    axes.set_ylim(0, min(axes.get_ylim()[1], 1.5 * outcome.tables["residuals"]["observed"].max()))
+def fit(findings: FitFindings) -> Figure:
+    figure, axes = _data_and_lines(findings, 7.5, 4.6, bands=True)
+    axes.set_ylim(0, min(axes.get_ylim()[1], 1.5 * findings.tables["residuals"]["observed"].max()))
     return figure
 
 
 @styled
-def curves(outcome: FitFindings) -> Figure:
+def curves(findings: FitFindings) -> Figure:
     figure = new_figure(7.5, 4.6)
-    axes, table, lines = figure.subplots(), outcome.tables["residuals"], outcome.drawn["curves"]
+    axes, table, lines = figure.subplots(), findings.tables["residuals"], findings.drawn["curves"]
     _scatter(axes, table["age"], table["observed"], GREY)
     for name, dashes in zip(lines.columns[1:], cycle(("-", "--", ":", "-.")), strict=False):
         axes.plot(lines["age"], lines[name], dashes, label=name)
-    axes.set(xlabel=outcome.labels["age"], ylabel=outcome.labels["observed"], title="The curves compared")
+    axes.set(xlabel=findings.labels["age"], ylabel=findings.labels["observed"], title="The curves compared")
     axes.set_ylim(bottom=0)
     axes.legend(loc="lower right")
     return figure
 
 
-def _residual_label(outcome: FitFindings) -> str:
-    usual = "Residual (log of observed / fitted)" if outcome.details.get("error") == "lognormal" else None
-    return outcome.labels.get("residual") or usual or f"Residual ({outcome.unit})"
+def _residual_label(findings: FitFindings) -> str:
+    usual = "Residual (log of observed / fitted)" if findings.details.get("error") == "lognormal" else None
+    return findings.labels.get("residual") or usual or f"Residual ({findings.unit})"
 
 
 @styled
-def residuals(outcome: FitFindings) -> Figure:
-    table = outcome.tables["residuals"]
+def residuals(findings: FitFindings) -> Figure:
+    table = findings.tables["residuals"]
     dated = "year" in table and table["year"].nunique() > 1
     figure = new_figure(10.5 if dated else 8, 3.6)
     first, *middle, last = figure.subplots(1, 2 + dated)
-    _points(first, outcome, "residual")
-    first.set(ylabel=_residual_label(outcome), title="Residuals")
+    _points(first, findings, "residual")
+    first.set(ylabel=_residual_label(findings), title="Residuals")
     for axes in middle:
-        for _, rows, colour in coloured(outcome, table):
+        for _, rows, colour in coloured(findings, table):
             _scatter(axes, rows["year"], rows["residual"], colour)
-        axes.set(xlabel="Year", ylabel=_residual_label(outcome), title="By year")
+        axes.set(xlabel="Year", ylabel=_residual_label(findings), title="By year")
         whole_ticks(axes.xaxis, most=5)
     for axes in (first, *middle):
         axes.axhline(0, color=GREY, linewidth=1)
@@ -134,13 +134,13 @@ def residuals(outcome: FitFindings) -> Figure:
     _scatter(last, pd.Series(ndtri((ranks + 0.5) / len(scaled))), pd.Series(scaled[ranks]), GREY)
     last.axline((0, 0), slope=1, color=COLOURS[1], linewidth=1)
     last.set(xlabel="Normal quantile (sd)", ylabel="Weighted residual (sd)", title="Against the normal")
-    legend(figure, outcome)
+    legend(figure, findings)
     return figure
 
 
-def _panels(outcome: FitFindings, height: float) -> tuple[Figure, list[tuple[Axes, str, pd.DataFrame]]]:
+def _panels(findings: FitFindings, height: float) -> tuple[Figure, list[tuple[Axes, str, pd.DataFrame]]]:
     """Return a panel, a title and the residuals for each of the first few groups."""
-    groups = list(coloured(outcome, outcome.tables["residuals"]))[:_MOST_PANELS]
+    groups = list(coloured(findings, findings.tables["residuals"]))[:_MOST_PANELS]
     figure = new_figure(8, 0.8 + height * len(groups) ** 0.75)
     panels = figure.subplots(len(groups), sharex=True, squeeze=False)[:, 0]
     panels[-1].set_xlabel("Year")
@@ -149,9 +149,9 @@ def _panels(outcome: FitFindings, height: float) -> tuple[Figure, list[tuple[Axe
 
 
 @styled
-def residual_grid(outcome: FitFindings) -> Figure:
-    figure, panels = _panels(outcome, 3.0)
-    limit = max(outcome.tables["residuals"]["residual"].abs().quantile(0.98), 1e-9)
+def residual_grid(findings: FitFindings) -> Figure:
+    figure, panels = _panels(findings, 3.0)
+    limit = max(findings.tables["residuals"]["residual"].abs().quantile(0.98), 1e-9)
     for axes, group, rows in panels:
         years, ages = (np.arange(rows[key].min(), rows[key].max() + 1) for key in ("year", "age"))
         grid = rows.pivot_table("residual", "age", "year").reindex(index=ages, columns=years)
@@ -161,15 +161,15 @@ def residual_grid(outcome: FitFindings) -> Figure:
         axes.grid(False)
         whole_ticks(axes.yaxis)
     figure.colorbar(
-        mesh, ax=[axes for axes, _, _ in panels], label=_residual_label(outcome), extend="both", aspect=35
+        mesh, ax=[axes for axes, _, _ in panels], label=_residual_label(findings), extend="both", aspect=35
     )
     return figure
 
 
 @styled
-def trajectories(outcome: FitFindings) -> Figure:
-    figure, panels = _panels(outcome, 4.2)
-    ages = outcome.tables["residuals"]["age"]
+def trajectories(findings: FitFindings) -> Figure:
+    figure, panels = _panels(findings, 4.2)
+    ages = findings.tables["residuals"]["age"]
     palette = ListedColormap(colormaps[SEQUENTIAL](np.linspace(0, 0.9, int(np.ptp(ages)) + 1)))
     for axes, group, rows in panels:
         shades = {"cmap": palette, "vmin": ages.min() - 0.5, "vmax": ages.max() + 0.5}
@@ -180,7 +180,7 @@ def trajectories(outcome: FitFindings) -> Figure:
         for age, line in fitted.items():
             axes.plot(line, color=points.to_rgba(age), linewidth=1.3)
         axes.set(
-            ylabel=outcome.labels["observed"], title=group or "Mean length at each age, observed and fitted"
+            ylabel=findings.labels["observed"], title=group or "Mean length at each age, observed and fitted"
         )
     bar = figure.colorbar(points, ax=[axes for axes, _, _ in panels], label="Age (years)", aspect=35)
     whole_ticks(bar.ax.yaxis)
@@ -188,48 +188,48 @@ def trajectories(outcome: FitFindings) -> Figure:
 
 
 @styled
-def walford(outcome: FitFindings) -> Figure:
-    figure, axes = _data_and_lines(outcome, 6, 5.4, bands=False)
+def walford(findings: FitFindings) -> Figure:
+    figure, axes = _data_and_lines(findings, 6, 5.4, bands=False)
     axes.axline((0, 0), slope=1, color=GREY, linewidth=1, linestyle="--", label="No growth")
-    top = outcome.drawn["line"]["length"].max()
+    top = findings.drawn["line"]["length"].max()
     axes.set(xlim=(0, top), ylim=(0, top), aspect="equal")
     axes.legend(loc="lower right")
     return figure
 
 
 @styled
-def increments(outcome: FitFindings) -> Figure:
+def increments(findings: FitFindings) -> Figure:
     figure = new_figure(8.5, 4)
     by_size, compared = figure.subplots(1, 2)
-    for _, rows, colour in coloured(outcome, outcome.tables["residuals"]):
+    for _, rows, colour in coloured(findings, findings.tables["residuals"]):
         growth = rows["observed"] - rows["mark"]
         _scatter(by_size, rows["mark"], growth / rows["time"], colour)
         _scatter(compared, rows["fitted"] - rows["mark"], growth, colour)
-    for group, _, colour in coloured(outcome, outcome.tables["residuals"]):
-        l_inf, k = (outcome.row(name, group)["estimate"] for name in ("l_inf", "k"))
-        marks = outcome.tables["residuals"]["mark"].agg(["min", "max"]).to_numpy()
+    for group, _, colour in coloured(findings, findings.tables["residuals"]):
+        l_inf, k = (findings.row(name, group)["estimate"] for name in ("l_inf", "k"))
+        marks = findings.tables["residuals"]["mark"].agg(["min", "max"]).to_numpy()
         by_size.plot(marks, k * (l_inf - marks), color=colour)
     compared.axline((0, 0), slope=1, color=GREY, linewidth=1)
-    unit = outcome.unit
+    unit = findings.unit
     by_size.set(
-        xlabel=outcome.labels["mark"], ylabel=f"Growth rate ({unit} per year)", title="Growth at length"
+        xlabel=findings.labels["mark"], ylabel=f"Growth rate ({unit} per year)", title="Growth at length"
     )
     compared.set(
         xlabel=f"Fitted growth ({unit})", ylabel=f"Observed growth ({unit})", title="Growth at liberty"
     )
-    legend(figure, outcome)
+    legend(figure, findings)
     return figure
 
 
 @styled
-def growth_rates(outcome: FitFindings) -> Figure:
+def growth_rates(findings: FitFindings) -> Figure:
     figure = new_figure(10, 3.4)
-    units = {"absolute": f"{outcome.unit} per year", "relative": "per year", "instantaneous": "per year"}
+    units = {"absolute": f"{findings.unit} per year", "relative": "per year", "instantaneous": "per year"}
     for axes, (name, unit) in zip(figure.subplots(1, 3), units.items(), strict=True):
-        for _, rows, colour in coloured(outcome, outcome.tables["growth_rates"]):
+        for _, rows, colour in coloured(findings, findings.tables["growth_rates"]):
             axes.plot((rows["age"] + rows["next_age"]) / 2, rows[name], "o-", color=colour, markersize=4)
         axes.axhline(0, color=GREY, linewidth=1)
         axes.set(xlabel="Age (years)", ylabel=f"Growth rate ({unit})", title=name.capitalize())
         whole_ticks(axes.xaxis)
-    legend(figure, outcome)
+    legend(figure, findings)
     return figure

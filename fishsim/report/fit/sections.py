@@ -78,28 +78,28 @@ _TABLES = {
 }
 
 
-def build(outcome: FitFindings, source: str) -> Report:
+def build(findings: FitFindings, source: str) -> Report:
     main, *others = (
-        Section(FIGURES[name].heading, FIGURES[name].note, figure=FIGURES[name].draw(outcome), name=name)
-        for name in outcome.figures
+        Section(FIGURES[name].heading, FIGURES[name].note, figure=FIGURES[name].draw(findings), name=name)
+        for name in findings.figures
     )
     tables = {
-        name: Section(*_TABLES[name], table=for_reading(name, outcome.tables[name]))
+        name: Section(*_TABLES[name], table=for_reading(name, findings.tables[name]))
         for name in _TABLES
-        if name in outcome.tables
+        if name in findings.tables
     }
     long = [tables.pop(name) for name in ("reference_growth", "at_age", "predicted") if name in tables]
     sections = [main, *tables.values(), *others, *long]
-    if len(outcome.parameters):
-        measures = {"RSS": outcome.rss, "AICc": outcome.aicc}
-        note = f"lower and upper bound the 95 % interval. n = {outcome.n:,}"
+    if len(findings.parameters):
+        measures = {"RSS": findings.rss, "AICc": findings.aicc}
+        note = f"lower and upper bound the 95 % interval. n = {findings.n:,}"
         note += "".join(
             f", {name} = {number(value, 6)}" for name, value in measures.items() if value == value
         )
-        sections.insert(1, Section("Parameters", f"{note}.", table=outcome.parameters.reset_index()))
-    stated = " ".join(outcome.assumptions.values())
-    notes = [("Data", note) for note in outcome.notes if note.split(". ")[0] not in stated]
-    assumptions = [*outcome.assumptions.items(), *notes]
+        sections.insert(1, Section("Parameters", f"{note}.", table=findings.parameters.reset_index()))
+    stated = " ".join(findings.assumptions.values())
+    notes = [("Data", note) for note in findings.notes if note.split(". ")[0] not in stated]
+    assumptions = [*findings.assumptions.items(), *notes]
     return Report(
-        outcome.title, outcome.findings, sections, assumptions, outcome.warnings, f"Fitted to {source}."
+        findings.title, findings.summary, sections, assumptions, findings.warnings, f"Fitted to {source}."
     )

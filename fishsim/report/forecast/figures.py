@@ -12,49 +12,49 @@ from fishsim.forecast.findings import ForecastFindings
 from fishsim.forecast.hindcast import errors_by
 from fishsim.report.common.style import COLOURS, GREY, new_figure, styled
 
-_OURS, _THEIRS = COLOURS[:2]
-_METHODS = (("error", "Forecast", _OURS), ("three_year_mean_error", "Three-year mean", _THEIRS))
+_FORECAST, _BASELINE = COLOURS[:2]
+_METHODS = (("error", "Forecast", _FORECAST), ("three_year_mean_error", "Three-year mean", _BASELINE))
 _MOST_PANELS, _YEARS_SHOWN = 20, 25
 
 
 @styled
-def forecast(outcome: ForecastFindings) -> Figure:
+def forecast(findings: ForecastFindings) -> Figure:
     """Draw a panel for each age, or for evenly spaced ones if there are many."""
-    ages = len(outcome.survey.ages)
+    ages = len(findings.survey.ages)
     shown = range(0, ages, math.ceil(ages / _MOST_PANELS))
     columns = len(shown) if len(shown) < 4 else 2 if len(shown) == 4 else 3 if len(shown) < 10 else 4
     rows = math.ceil(len(shown) / columns)
     figure = new_figure(9, 1.1 + 1.9 * rows)
     for place, column in enumerate(shown, 1):
         axes = figure.add_subplot(rows, columns, place)
-        _draw_age(axes, outcome, column)
+        _draw_age(axes, findings, column)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5, columnspacing=1.2)
     figure.supxlabel("Year", fontsize=10)
-    figure.supylabel(f"Mean mass ({outcome.unit_name})", fontsize=10)
+    figure.supylabel(f"Mean mass ({findings.unit_name})", fontsize=10)
     return figure
 
 
-def _draw_age(axes: Axes, outcome: ForecastFindings, column: int) -> None:
-    survey, recent = outcome.survey, slice(-_YEARS_SHOWN, None)
+def _draw_age(axes: Axes, findings: ForecastFindings, column: int) -> None:
+    survey, recent = findings.survey, slice(-_YEARS_SHOWN, None)
     years, used = survey.years[recent], survey.mass[recent, column]
-    smoothed = outcome.prediction.smoothed[recent, column]
-    ahead = outcome.prediction.table.iloc[column :: len(survey.ages)]
+    smoothed = findings.prediction.smoothed[recent, column]
+    ahead = findings.prediction.table.iloc[column :: len(survey.ages)]
     axes.plot(years, used, "o", color=GREY, markersize=3, label="Observed")
     axes.plot(years, smoothed, color="black", linewidth=1.1, label="Without sampling error")
     edges = np.column_stack([ahead["year"] - 0.5, ahead["year"] + 0.5]).ravel()
     band = [ahead[side].repeat(2) for side in ("lower", "upper")]
-    axes.fill_between(edges, *band, color=_OURS, alpha=0.22, linewidth=0, label="90 % interval")
+    axes.fill_between(edges, *band, color=_FORECAST, alpha=0.22, linewidth=0, label="90 % interval")
     mean = [survey.recent_mean()[column]] * 2
-    axes.plot([years[-3] - 0.5, edges[-1]], mean, color=_THEIRS, linewidth=1.3, label="Three-year mean")
-    axes.plot(ahead["year"], ahead["mass"], "o-", color=_OURS, markersize=3.5, label="Forecast")
+    axes.plot([years[-3] - 0.5, edges[-1]], mean, color=_BASELINE, linewidth=1.3, label="Three-year mean")
+    axes.plot(ahead["year"], ahead["mass"], "o-", color=_FORECAST, markersize=3.5, label="Forecast")
     axes.set_title(f"Age {survey.ages[column]:g}")
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
 
 
 @styled
-def hindcast(outcome: ForecastFindings) -> Figure:
-    tests, scores = outcome.tables["hindcast"], outcome.tables["hindcast_scores"]
+def hindcast(findings: ForecastFindings) -> Figure:
+    tests, scores = findings.tables["hindcast"], findings.tables["hindcast_scores"]
     figure = new_figure(9, 6)
     panels = figure.subplot_mosaic([["ahead", "age"], ["year", "year"]])
     axes = panels["ahead"]

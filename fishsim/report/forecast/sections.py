@@ -18,9 +18,9 @@ _SCORES = {
 }
 
 
-def build(outcome: ForecastFindings) -> Report:
-    survey, unit = outcome.survey, outcome.unit_name
-    ahead = outcome.tables["forecast_wide"]["year"]
+def build(findings: ForecastFindings) -> Report:
+    survey, unit = findings.survey, findings.unit_name
+    ahead = findings.tables["forecast_wide"]["year"]
     headers = {
         "age": "Age",
         "mass": f"Forecast ({unit})",
@@ -29,39 +29,39 @@ def build(outcome: ForecastFindings) -> Report:
         "three_year_mean": "Three-year mean",
         "difference": "Difference (%)",
     }
-    first = outcome.next_year.round({"difference": 1})[list(headers)].rename(columns=headers)
+    first = findings.next_year.round({"difference": 1})[list(headers)].rename(columns=headers)
     note = "The interval is for the mass that will be observed, sampling error included."
     sections = [
-        Section("Mass at age", note, figure=figures.forecast(outcome), name="forecast"),
+        Section("Mass at age", note, figure=figures.forecast(findings), name="forecast"),
         Section(f"Forecast for {ahead.iloc[0]}", "forecast.csv has every year ahead.", first),
     ]
-    if outcome.hindcast is not None:
+    if findings.hindcast is not None:
         note = (
             "Each year was forecast from earlier years alone. The error is the root mean square of log mass "
             "over all ages but the youngest. A ratio below 1 favours the forecast."
         )
-        table = outcome.tables["hindcast_scores"].round(3).rename(columns=_SCORES)
-        sections.append(Section("Hindcast", note, table, figures.hindcast(outcome), "hindcast"))
+        table = findings.tables["hindcast_scores"].round(3).rename(columns=_SCORES)
+        sections.append(Section("Hindcast", note, table, figures.hindcast(findings), "hindcast"))
     return Report(
         title=f"Forecast of mass at age for {spans(ahead, '–')}",
-        description=f"From {outcome.source or 'a table'}: {spans(survey.years, '–')}, "
+        description=f"From {findings.source or 'a table'}: {spans(survey.years, '–')}, "
         f"ages {survey.ages[0]:g} to {survey.ages[-1]:g}.",
-        findings=outcome.findings,
+        findings=findings.summary,
         sections=sections,
-        assumptions=_assumptions(outcome),
-        warnings=outcome.warnings,
+        assumptions=_assumptions(findings),
+        warnings=findings.warnings,
     )
 
 
-def _assumptions(outcome: ForecastFindings) -> list[tuple[str, str]]:
-    survey = outcome.survey
+def _assumptions(findings: ForecastFindings) -> list[tuple[str, str]]:
+    survey = findings.survey
     stated = "" if survey.stated_variance is None else ", beside the sample sizes or standard errors given"
     assumptions = {
         "Growth": "Each cohort grows by reference growth. Good and bad years carry over, and ages may "
         "depart from the curve for a while or for good.",
         "Sampling error": f"Estimated for each age{stated}.",
         "Forecast": "The median, drawn a tenth of the way to the three-year mean.",
-        "Data": " ".join(outcome.notes),
+        "Data": " ".join(findings.notes),
     }
     if not survey.covariates.empty:
         assumptions["Covariates"] = (
