@@ -30,7 +30,7 @@ def bare_kernels(cohort_years):
     rates = (one[0] * NATURAL, replicates * F, one, 0 * one, 1 / 12, 0, 12)
     for _ in range(cohort_years):
         grow(mass, *growth)
-        survive(replicates, tally, mass, mass, (1.0, 0.5), *rates)
+        survive(replicates, tally, np.empty((0, 0)), mass, mass, (1.0, 0.5), *rates)
 
 
 def main():

@@ -4,7 +4,7 @@ State is held in arrays whose last axis runs over replicates. Cases that differ 
 F's of an equilibrium, lie side by side on that axis as further replicates.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -20,6 +20,15 @@ def spread(value: Value, replicates: int) -> Array:
     filled = np.empty(replicates)
     filled[:] = value
     return filled
+
+
+def total(amounts: Iterable[Value], replicates: int | None = None) -> Array:
+    """Add in order, into a new array. Give `replicates` if the first may be a plain number, or absent."""
+    rest = iter(amounts)
+    found = np.array(next(rest), dtype=float) if replicates is None else np.zeros(replicates)
+    for amount in rest:
+        found += amount
+    return found
 
 
 def as_row(value: Value) -> Array:

@@ -80,3 +80,19 @@ def continuous_shock(new_growth, *, growth, catabolism, natural, f, edge, max_ag
     new_f = brentq(lambda f: year(new_growth, f)[:, 2].sum() - target, 0, 20)
     after = year(new_growth, new_f)[:-1]
     return recruit[0] * recruit[1] + after[:, 0] @ after[:, 1], new_f
+
+
+def lifetime(mass, *, natural, f, selected, mature=lambda age: 1.0, first=1, last=250):
+    """Biomass and SSB on 1 January, yield, and mean biomass of one recruit, by the midpoint rule in age."""
+    cells = 2000
+    ages = first + (np.arange((last - first) * cells) + 0.5) / cells
+    z = natural + f * selected(ages)
+    alive = np.exp(-(np.cumsum(z) - z / 2) / cells)
+    birthdays = np.arange(first, last, dtype=float)
+    biomass = np.exp(-(np.cumsum(z) - z)[::cells] / cells) * mass(birthdays)
+    return {
+        "biomass": biomass.sum(),
+        "ssb": (biomass * mature(birthdays)).sum(),
+        "catch": (f * selected(ages) * alive * mass(ages)).sum() / cells,
+        "mean_biomass": (alive * mass(ages)).sum() / cells,
+    }

@@ -63,10 +63,3 @@ Shares = Annotated[
     _spread_in(units.PERCENT),
     _IN_ORDER,
 ]
-
-
-def check_f(f: float, max_f: float, key: str) -> None:
-    if f > max_f:
-        raise FishsimError(
-            f"F = {f:g} is above max_f, {max_f:g}.", "Lower it or raise fishery.max_f.", key=(key,)
-        )

@@ -1,6 +1,6 @@
 """What every kind of analysis takes and gives."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -24,6 +24,8 @@ class Case:
     setup: Setup
     analysis: "Analysis"
     metrics: Metrics
+    agents: Mapping[str, Any] = field(default_factory=dict)
+    """The user's own `cohort`, `fleet` or `manager` class."""
 
     @property
     def title(self) -> str:

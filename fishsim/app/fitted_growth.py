@@ -8,6 +8,7 @@ from fishsim.app.controls.stock import level_of, moved
 from fishsim.biology.growth.curves import curves
 from fishsim.errors import FishsimError
 from fishsim.fitting.result import Fit
+from fishsim.parameters.by_year import versions
 from fishsim.scenario.loading import Scenario
 from fishsim.simulation.stock import Numbers
 
@@ -54,16 +55,16 @@ def growth_changes(scenario: Scenario, fit: Fit) -> Changes:
     old, growth = scenario.stock.growth, dict(fit.growth)
     if old.knows_length and not growth.get("length_mass"):
         growth["length_mass"] = old.relation.as_data()
-    series, rule = scenario.environment.reference_growth, scenario.management.as_data()
+    series = scenario.environment.reference_growth
     changes: Changes = {"stock.growth": growth, "environment": {}}
     if factor := scenario.environment.recruit_mass:
         changes["environment.recruit_mass"] = factor.as_data()
     if growth["model"] == "reference" and series:
         level = growth["reference_growth"]
         changes["environment.reference_growth"] = moved(series.as_data(), level_of(series), level)
-    if growth["model"] != "reference" and rule["rule"] == "growth_aware":
-        kept = {key: value for key, value in rule.items() if key not in ("persistence", "response")}
-        changes["management"] = kept | {"rule": "hockey_stick", "control": "quota"}
+    if growth["model"] != "reference":
+        for key, rule in versions(scenario.management, "management"):
+            changes[".".join(map(str, key))] = rule._without_reference_growth().as_data()
     if isinstance(scenario.stock.initial, Numbers):
         changes["stock.initial.mass"] = None
     return changes

@@ -40,9 +40,9 @@ def per_recruit(scenario: Scenario, analysis: Changes) -> Scenario:
 
 
 def surface(scenario: Scenario, analysis: Changes) -> Surface:
-    study, now = Study(per_recruit(scenario, analysis)._runs[0]), present_f(scenario)
-    asked, capture = study.analysis, study.capture
-    usual = min(1.0, 6 * min(scenario.stock.natural_mortality) or 1.0)  # Long-lived fish bear little F.
+    study = Study(per_recruit(scenario, analysis)._runs[0])
+    asked, capture, now = study.analysis, study.capture, present_f(study.setup)
+    usual = min(1.0, 6 * min(study.setup.stock.natural_mortality) or 1.0)  # Long-lived fish bear little F.
     f = np.array(asked.f or np.linspace(0, min(round_up(max(1.5 * now, usual)), scenario.fishery.max_f), _FS))
     captures = np.array(asked.first_capture.values if asked.first_capture else capture.default_grid())
     yields = study.life.meeting(capture.gears(captures), len(captures)).at(f).landings

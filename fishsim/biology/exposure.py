@@ -57,9 +57,6 @@ class Exposure:
         """Where it is full for one end of the step and nothing for the other."""
         return np.not_equal(self.lag, 0) & (np.abs(self.share + 2 * np.abs(self.lag) - 1) < 1e-12)
 
-    def in_step(self, step: int) -> Value:
-        return self.share if self.steady else self.share[step]  # type: ignore[index]
-
     def until(self, time: float, steps: int) -> Value:
         """Return the exposure summed from the start of the year to `time`, in years."""
         if steps == 1 and self.steady:

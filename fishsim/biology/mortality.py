@@ -99,6 +99,7 @@ def _take_steps(
 def survive(
     numbers: Array,
     tally: Array,
+    so_far: Array,
     mass: Array,
     mean: Array,
     weighing: tuple[float, float],
@@ -115,6 +116,7 @@ def survive(
     A caught fish weighs weighing[0] × (`mean` + weighing[1] × the step's gain in `mass`), if it is
     caught at mid-step. A tally of one row takes the catch alone. `share` and `lag` have a row for each
     step or one for all. They, `numbers`, `natural` and `f` may have one entry for all replicates.
+    If `so_far` has rows, those after its first get the tally's catch as it stands after each step.
     """
     replicates, counted = mass.shape[1], len(tally) > 1
     survivors, tile = np.empty(replicates), np.empty((11, TILE))
@@ -134,12 +136,14 @@ def survive(
                 if start == 0 or lag.size > 1:
                     load(tile[_LAG], lag[min(step, len(lag) - 1)], start, size)
                 _step_rates(tile, size, dt)
-            if len(share) == 1 and step + _RUN <= last:
+            if len(share) == 1 and step + _RUN <= last and not len(so_far):
                 _take_steps(tile, mass, mean, start, size, step, _RUN, counted, weighing)
                 step += _RUN
             else:
                 _take_steps(tile, mass, mean, start, size, step, 1, counted, weighing)
                 step += 1
+                for i in range(size if len(so_far) else 0):
+                    so_far[step - first, offset(start, i)] = tile[CATCH, i]
         for row in range(len(tally)):
             for i in range(size):
                 tally[row, offset(start, i)] = tile[row, i]

@@ -16,6 +16,8 @@ def ar1(normal: Array, sd: Value, rho: Value, last: Value | None = None) -> Arra
     It carries on from `last` if that is given, and is otherwise stationary from the start.
     """
     series = normal * (sd * np.sqrt(1 - rho * rho))
+    if last is not None:
+        series = series + np.zeros(np.shape(last))
     series[0] = normal[0] * sd if last is None else series[0] + rho * last
     for year in range(1, len(series)):
         series[year] += rho * series[year - 1]

@@ -164,15 +164,17 @@ class Sized(Ogive):
             cause = "This is a length, but the growth law knows only mass."
             mend = "Give a mass, or add length_mass: {a: ..., b: ...} to stock.growth."
             raise FishsimError(cause, mend, key=("length",))
-        if self.age is not None and self.age >= stock.max_age + 1:
+        if self.age is not None and self.age >= stock.max_age + 1 and not stock.plus_group:
             cause = f"Age {self.age:g} is past the oldest age, max_age = {stock.max_age}."
             raise FishsimError(cause, "Lower it or raise max_age.", key=("age",))
 
     def out_of_reach(self, stock: Population) -> str | None:
         oldest = stock.max_age + (50.0 if stock.plus_group else 1.0)
         largest = float(self.size_of(stock, oldest, stock.growth.mass_at(oldest)))
-        if self.measure == "age" or self.position < 1.5 * largest:
+        if self.position < 1.5 * largest:
             return None
+        if self.measure == "age":
+            return f"is at age {self.position:g}, far past max_age. If a size was meant, give length or mass."
         unit, smaller = ("kg", "g") if self.measure == "mass" else ("cm", "mm")
         return (
             f"is at {self.position:g} {unit}, but the fish grow to {largest:.3g} {unit}. "

@@ -10,9 +10,11 @@ from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.noise import Noise
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
+from fishsim.parameters.by_year import Changing, YearlyValues
 from fishsim.parameters.quantities import Biomass, Correlation, NonNegative, Positive, Whole
 
 _FEWEST_PAIRS = 5
+_Count = Annotated[NonNegative, Field(le=1e18)]
 
 
 class Recruitment(Part):
@@ -67,6 +69,19 @@ class Resampled(Recruitment):
     @property
     def pool(self) -> list[float]:
         return self.values
+
+
+class YearlyRecruits(YearlyValues, Recruitment, Changing):
+    """Given recruits for each year, whatever the SSB. A bare {file: ..., column: ...} means this."""
+
+    array_fields = ("values", "then")
+
+    model: Literal["yearly"] = "yearly"
+    values: list[_Count] = Field(min_length=1, description="The recruits of 1 January, year by year.")
+    then: _Count | None = Field(None, description="Those of all years after the last one listed.")
+
+    def in_year(self, year: int, start: int) -> Constant:
+        return Constant.model_construct(recruits=self.value_in(year, start), lag=self.lag, noise=self.noise)
 
 
 class Pairs(Part):

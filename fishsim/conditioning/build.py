@@ -11,12 +11,11 @@ from fishsim.conditioning.growth import Calibration, calibrate
 from fishsim.conditioning.recent import Recent, catch_at_age
 from fishsim.conditioning.recruitment import History, put_recruitment
 from fishsim.data.assessments.assessment import Assessment
-from fishsim.data.assessments.reconcile import spans
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import Process
 from fishsim.scenario.loading import Scenario, load_scenario
 from fishsim.scenario.schema import FORMAT
-from fishsim.text import number
+from fishsim.text import number, spans
 
 YEARS, REPLICATES = 30, 500
 _SD_OF_RECRUITS, _SD_OF_OLDER_FISH = 0.3, 0.15

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from fishsim import units
-from fishsim.data.assessments.reconcile import spans
 from fishsim.errors import FishsimError
+from fishsim.text import spans
 
 Ask = Callable[[str, str, Callable[[str], Any]], Any]
 """Takes a question, a suggested answer and the reader of answers; returns what that reader made of one."""

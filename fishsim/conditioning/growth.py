@@ -12,11 +12,12 @@ import pandas as pd
 from fishsim.arrays import Array, Value
 from fishsim.conditioning.recent import Recent
 from fishsim.data.assessments.assessment import Assessment
-from fishsim.data.assessments.reconcile import spans
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import StateSpaceFit, fit_state_space
 from fishsim.fitting.state_space.survey import FEWEST_YEARS
 from fishsim.roots import falling_root
+from fishsim.simulation.rates import LONGEST_PLUS_GROUP
+from fishsim.text import spans
 
 _CLOSE = 0.05
 """The share by which the mean trajectory may miss a mean mass without a warning."""
@@ -84,7 +85,7 @@ def _grown(mass: Value, assimilation: Value, k: float, years: Value = 1.0) -> Va
 def _trajectory(wanted: Array, k: float, survival: float) -> tuple[Array, Array]:
     """Return A_RF at each age, and the masses that it gives: the wanted ones, wherever fish can reach them.
 
-    The last true age and the plus group share the A_RF at which newcomers and survivors mix to its mass.
+    The last true age and the plus group share the A_RF at which the group's ages have its mean mass.
     """
     kept = np.exp(-k / 3)
     mass, assimilation = [wanted[0]], []
@@ -92,13 +93,16 @@ def _trajectory(wanted: Array, k: float, survival: float) -> tuple[Array, Array]
         assimilation.append(max(k * (np.cbrt(target) - kept * np.cbrt(mass[-1])) / (1 - kept), 0.0))
         mass.append(_grown(mass[-1], assimilation[-1], k))
 
-    def lacking(gain: Value, plus: Value) -> Array:
-        mixed = (1 - survival) * _grown(mass[-1], gain, k) + survival * _grown(plus, gain, k)
-        return np.atleast_1d(plus - mixed)
+    years: Array = np.arange(LONGEST_PLUS_GROUP, dtype=float)[:, None]
 
-    starved = (1 - survival) * mass[-1] * kept**3 / (1 - survival * kept**3)
+    def mean_mass(gain: Value) -> Array:
+        return np.average(
+            _grown(mass[-1], gain, k, np.add(years, 1)), axis=0, weights=survival ** years[:, 0]
+        )
+
+    starved = mean_mass(0.0)[0]
     plus = max(wanted[-1], starved)
-    last = falling_root(lambda gain: lacking(gain, plus), np.array([k]))[0] if plus > starved else 0.0
+    last = falling_root(lambda gain: plus - mean_mass(gain), np.array([k]))[0] if plus > starved else 0.0
     return np.array([*assimilation, last, last]), np.array([*mass, plus])
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from fishsim.conditioning.choices import Question, read_span
 from fishsim.data.assessments.assessment import Assessment
-from fishsim.data.assessments.reconcile import spans
 from fishsim.errors import FishsimError
+from fishsim.text import spans
 
 _MOST_SELECTIVITY = 20
 _BULK_OF_CATCH = 0.75

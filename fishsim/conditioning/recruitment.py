@@ -11,9 +11,8 @@ from fishsim.biology.recruitment import BevertonHolt, CurveFit, Ricker, Segmente
 from fishsim.conditioning.choices import Question, read_biomass, read_option, read_span
 from fishsim.conditioning.draft import Draft, significant
 from fishsim.data.assessments.assessment import Assessment
-from fishsim.data.assessments.reconcile import spans
 from fishsim.errors import FishsimError
-from fishsim.text import listing
+from fishsim.text import listing, spans
 
 _CURVES: dict[str, type[StockRecruitCurve]] = {
     "segmented": Segmented,

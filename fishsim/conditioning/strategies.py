@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fishsim.analysis.msy import msy
+from fishsim.analysis.msy import Equilibria
 from fishsim.conditioning.draft import Draft, significant
 from fishsim.conditioning.growth import Calibration
-from fishsim.simulation.equilibrium import equilibrium
 from fishsim.simulation.setup import Setup
 
 TRIGGER_OVER_LIMIT = 1.4
@@ -21,9 +20,10 @@ def suggested_f(setup: Setup, b_trigger: float) -> tuple[float, str]:
     With segmented recruitment the equilibrium Fmsy is often the very F at which the stock crashes, so the
     target must also keep the equilibrium SSB above the trigger.
     """
-    best = msy(setup)
+    stock = Equilibria(setup)
+    best = stock.msy()
     grid = np.linspace(0, best.f if best else setup.fishery.max_f, 401)[1:]
-    state = equilibrium(setup, grid)
+    state = stock.at(grid)
     safe = grid[state.ssb * state.recruits >= b_trigger]
     if 0 < len(safe) < len(grid):
         return significant(safe[-1], 3), "the F whose equilibrium SSB is the trigger"
@@ -33,7 +33,7 @@ def suggested_f(setup: Setup, b_trigger: float) -> tuple[float, str]:
 
 
 def warn_of_extrapolation(draft: Draft, setup: Setup, f: float, highest_ssb: float) -> None:
-    state = equilibrium(setup, np.array([f]))
+    state = Equilibria(setup).at(np.array([f]))
     if (times := state.ssb[0] * state.recruits[0] / highest_ssb) > _FAR_BEYOND:
         draft.warnings.append(
             f"At the target F the SSB settles at {times:.1f} times the highest in the assessment. Nothing "

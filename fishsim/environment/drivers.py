@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from fishsim.biology.growth.base import Growth
+from fishsim.biology.growth.base import Drivers, Growth
 from fishsim.biology.growth.effects import DENSITY
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.noise import Noise
@@ -51,8 +51,13 @@ class Environment(Part):
                     growth.check_value(value, *key)
                 self.reference_growth.check(years)
 
-    def warnings(self, growth: Growth) -> list[str]:
-        """Name series and effects that have no counterpart."""
+    def lasting(self) -> Drivers:
+        """Return each series' constant or mean. One without either leaves growth at its own mean."""
+        levels = {name: series.level for name, series in self.drivers.items() if series.level is not None}
+        return Drivers(self.reference_growth.level if self.reference_growth else None, levels)
+
+    def warnings(self, growth: Growth, years: range) -> list[str]:
+        """Name series and effects that have no counterpart, or that do not fit each other."""
         idle = [name for name in growth.covariates if name != DENSITY and name not in self.drivers]
         found = [
             f"The growth effect '{name}' has no series under environment, so it does nothing."
@@ -60,4 +65,13 @@ class Environment(Part):
         ]
         if self.temperature and "temperature" not in growth.covariates:
             found.append("Growth has no effect named 'temperature', so the temperature series does nothing.")
+        for name, series in self.drivers.items():
+            if getattr(growth.covariates.get(name), "baseline", 0) is None:
+                (low,), (high,) = series.extremes(years)
+                if low > 0 or high < 0:  # Departures from a mean would reach zero.
+                    found.append(
+                        f"The growth effect '{name}' has no baseline, so its whole series counts as a "
+                        "departure from normal, and growth changes at once. Give the normal value as "
+                        f"stock.growth.effects.{name}.baseline, or 0 if the series holds departures."
+                    )
         return found

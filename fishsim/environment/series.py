@@ -1,7 +1,8 @@
 """Yearly series. The value of year y holds from 1 January of y to 1 January of y + 1."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Protocol, Self
+from itertools import accumulate
+from typing import Annotated, Any, Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,6 +11,7 @@ from fishsim.arrays import Array, Value
 from fishsim.biology.noise import ar1
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Family, Part
+from fishsim.parameters.by_year import YearlyValues
 from fishsim.parameters.quantities import Correlation, NonNegative, Number, Whole
 
 Stated = tuple[float, tuple[str | int, ...]]
@@ -21,6 +23,18 @@ class Draws(Protocol):
 
     def normal(self, rows: int) -> Array: ...
     def uniform(self, rows: int) -> Array: ...
+
+
+class _Leaning(NamedTuple):
+    """Draws that all lean one way. Half an sd is two sd's of the mean of sixteen years."""
+
+    by: float
+
+    def normal(self, rows: int) -> Array:
+        return np.full((rows, 1), self.by)
+
+    def uniform(self, rows: int) -> Array:
+        return np.arange(rows)[:, None] / rows
 
 
 class Spell(Part):
@@ -44,6 +58,21 @@ class Series(Part):
             since = np.array(years)[:, None] - spell.first_year
             values = values + ((since >= 0) & (since < spell.years)) * spell.change
         return values
+
+    def extremes(self, years: range, normal: Value | None = None) -> tuple[Array, Array]:
+        """Return about its lowest and highest values.
+
+        Given the `normal` value before the start, they are those of its running mean over some years, which
+        is what the size of an old fish answers to.
+        """
+        years = years if self.level is None else range(years[0], years[0] + max(len(years), 100))
+        ends = []
+        for side, end in ((-1, np.min), (1, np.max)):
+            rows: Any = self.values_in(years, _Leaning(side / 2))
+            if normal is not None:
+                rows = list(accumulate(rows, lambda mean, row: mean + (row - mean) / 8, initial=normal))[1:]
+            ends.append(end(rows, axis=0))
+        return ends[0], ends[1]
 
     def _unshifted(self, years: range, draws: Draws) -> Array:
         raise NotImplementedError
@@ -100,20 +129,15 @@ class ConstantSeries(Series):
         return self.value
 
 
-class Yearly(Series):
+class Yearly(YearlyValues, Series):
     """A value for each year. A bare list, or {file: ..., column: ...}, means this."""
 
     array_fields = ("values", "then")
 
     model: Literal["yearly"] = "yearly"
-    values: list[Number] = Field(min_length=1, description="The values, year by year.")
-    first_year: Whole | None = Field(None, description="Year of the first value. Default: `start_year`.")
-    then: Number | None = Field(None, description="The value for all years after the last one listed.")
 
     def _unshifted(self, years: range, draws: Draws) -> Array:
-        skip = 0 if self.first_year is None else years[0] - self.first_year
-        rows: list[Any] = self.values[skip : skip + len(years)]
-        rows += [self.then] * (len(years) - len(rows))
+        rows = [self.value_in(year, years[0]) for year in years]
         return np.array(np.broadcast_arrays(*rows)).reshape(len(years), -1)
 
     def stated(self) -> Iterator[Stated]:
@@ -121,19 +145,6 @@ class Yearly(Series):
             yield value, ("values", index)
         if self.then is not None:
             yield self.then, ("then",)
-
-    def check(self, years: range) -> None:
-        first = years[0] if self.first_year is None else self.first_year
-        last = first + len(self.values) - 1
-        if first > years[0]:
-            cause = f"The series begins in {first}, but the run begins in {years[0]}."
-            raise FishsimError(cause, f"Set start_year: {first}, or give the earlier years.")
-        if last < years[-1] and self.then is None:
-            cause = (
-                f"The series is too short: its {len(self.values)} value(s) end in year {last}, "
-                f"but the run's {len(years)} years end in {years[-1]}."
-            )
-            raise FishsimError(cause, "Add values, lower years, or give the later years' value as then:.")
 
 
 class _Noisy(Series):

@@ -9,9 +9,11 @@ from fishsim.biology.exposure import Exposure
 from fishsim.biology.ogives import EVERY_FISH, AnyOgive, Population
 from fishsim.errors import FishsimError, inside
 from fishsim.parameters.base import Part
+from fishsim.parameters.by_year import BY_YEAR, versions
 from fishsim.parameters.quantities import ByAge, NonNegative, Positive, Share, Whole, at_most, check_ages
 
 Factor = Annotated[NonNegative, at_most(50)]
+_Months = Annotated[list[Annotated[Whole, Field(ge=1, le=12)]], Field(min_length=1)]
 
 
 class Deaths(NamedTuple):
@@ -24,13 +26,13 @@ class Deaths(NamedTuple):
 class Gear(Part):
     array_fields: ClassVar[tuple[str, ...]] = ("discard_survival",)
 
-    selectivity: AnyOgive | None = Field(
+    selectivity: Annotated[AnyOgive | None, BY_YEAR] = Field(
         None, description="Share of F that a fish meets. Default: all of it."
     )
-    open_months: Annotated[list[Annotated[Whole, Field(ge=1, le=12)]], Field(min_length=1)] | None = Field(
+    open_months: Annotated[_Months | None, BY_YEAR] = Field(
         None, description="Months, 1 to 12, into which the year's F is packed. Default: all."
     )
-    retention: AnyOgive | None = Field(
+    retention: Annotated[AnyOgive | None, BY_YEAR] = Field(
         None, description="Share of caught fish that is kept, as by a size limit."
     )
     discard_survival: Share | None = Field(
@@ -51,17 +53,27 @@ class Gear(Part):
             total = kept.plus(discarded)
         if not self.open_months:
             return Deaths(total, discarded)
-        months = tuple(float(month in self.open_months) for month in range(1, 13))
-        effort = by_step(months, len(mass) - 1)[:, None]
+        effort = self.season(len(mass) - 1)[:, None]
         return Deaths(total.scaled(effort), discarded and discarded.scaled(effort))
 
+    def season(self, steps: int) -> Array:
+        """Return the F of each step over that of the year."""
+        return by_step(tuple(float(month in (self.open_months or [month])) for month in range(1, 13)), steps)
+
+    def cuts_a_step(self, steps: int) -> bool:
+        """Whether the season opens or closes within one of a year's steps."""
+        months = self.open_months or ()
+        return any(
+            (month in months) != (month + 1 in months) and month * steps % 12 for month in range(1, 12)
+        )
+
     def check(self, stock: Population) -> None:
-        if self.selectivity:
-            with inside("selectivity"):
-                self.selectivity.check(stock)
-        if self.retention:
-            with inside("retention"):
-                self.retention.check_shares(stock)
+        for key, ogive in versions(self.selectivity, "selectivity"):
+            with inside(*key):
+                ogive.check(stock)
+        for key, ogive in versions(self.retention, "retention"):
+            with inside(*key):
+                ogive.check_shares(stock)
         if self.discard_mass_factor:
             check_ages(self.discard_mass_factor, stock.ages, "discard_mass_factor")
 
@@ -69,9 +81,13 @@ class Gear(Part):
 class FleetGear(Gear):
     """One of several fleets. What it leaves out, it takes from the `fishery` block."""
 
-    array_fields = ("discard_survival", "share")
+    array_fields = ("discard_survival", "share", "quota_share")
 
     share: Share = Field(description="Its share of F.")
+    quota_share: Share | None = Field(
+        None,
+        description="Its own share of any quota. Default: the fleets take one quota at their shares of F.",
+    )
 
 
 class Fishery(Gear):
@@ -85,9 +101,16 @@ class Fishery(Gear):
 
     @model_validator(mode="after")
     def _shares_add_up(self) -> Self:
-        total = sum(fleet.share for fleet in self.fleets.values())
-        if self.fleets and abs(total - 1) > 0.002:
-            raise FishsimError(f"The fleets' shares of F add up to {total:g}.", "Make it 1.", key=("fleets",))
+        for key, of in (("share", "F"), ("quota_share", "the quota")):
+            shares = {name: getattr(fleet, key) for name, fleet in self.fleets.items()}
+            if not any(share is not None for share in shares.values()):
+                continue
+            if lacking := [name for name, share in shares.items() if share is None]:
+                cause = f"Another fleet has a {key}, and this one has none."
+                raise FishsimError(cause, "Give it for all fleets or for none.", key=("fleets", lacking[0]))
+            if abs((total := sum(shares.values())) - 1) > 0.002:
+                cause = f"The fleets' shares of {of} add up to {total:g}."
+                raise FishsimError(cause, "Make it 1.", key=("fleets",))
         return self
 
     def gears(self) -> dict[str, FleetGear]:
@@ -103,9 +126,19 @@ class Fishery(Gear):
     def discards(self) -> bool:
         return any(gear.retention for gear in (self, *self.fleets.values()))
 
+    def blocks(self, *key: str) -> dict[tuple[str, ...], Gear]:
+        """Return itself and its fleets, by their keys."""
+        return {key: self, **{(*key, "fleets", name): fleet for name, fleet in self.fleets.items()}}
+
     def check(self, stock: Population) -> None:
         super().check(stock)
-        check_ages(self.catch_mass_factor, stock.ages, "catch_mass_factor")
+        check_ages(self.catch_mass_factor or [1.0], stock.ages, "catch_mass_factor")
         for name, fleet in self.fleets.items():
             with inside("fleets", name):
                 fleet.check(stock)
+
+
+def check_f(f: float | str, max_f: float, *key: str | int) -> None:
+    if not isinstance(f, str) and f > max_f:
+        mend = f"Lower it or raise fishery.max_f; or, if {f:g} % was meant, write {f / 100:g}."
+        raise FishsimError(f"F = {f:g} is above max_f, {max_f:g}.", mend, key=key)

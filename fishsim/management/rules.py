@@ -1,17 +1,20 @@
 """Harvest rules: from what the manager sees to the year's F or quota."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
+from numbers import Real
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from fishsim import units
-from fishsim.arrays import Array, Value, ratio
+from fishsim.arrays import Value, ratio, spread
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.errors import FishsimError
+from fishsim.fishery.gear import check_f
+from fishsim.management.observation import Seen
 from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import Biomass, NonNegative, Positive, Share, Whole, at_most
 
@@ -30,36 +33,56 @@ class Advice:
             )
 
 
-class Seen(Protocol):
-    """What the manager knows on 1 January. Each array has an entry for each replicate."""
+def checked(advice: object, source: str, replicates: int, year: int) -> Advice:
+    """Return what a user's method `source` gave with an entry for each replicate, or refuse it."""
+    if not isinstance(advice, Advice):
+        cause = f"{source} returned {type(advice).__name__}."
+        raise FishsimError(cause, "Return fishsim.Advice(f=...) or fishsim.Advice(catch=...).")
+    name = "catch" if advice.f is None else "f"
+    value = getattr(advice, name)
+    if np.shape(value) not in ((), (1,), (replicates,)):
+        cause = f"{source} gave advice of shape {np.shape(value)} for {replicates} replicate(s)."
+        raise FishsimError(cause, "Give one number, or an array like seen.ssb.")
+    values = spread(value, replicates)
+    if not (values.min() >= 0 and values.max() < np.inf):
+        cause = f"{source} gave negative or undefined advice in year {year}."
+        raise FishsimError(cause, "Bound it with numpy.clip, and allow for a stock of zero.")
+    return Advice(**{name: values})
 
-    year: int
-    elapsed: int
-    """Years since the start of the run."""
-    ssb: Array
-    biomass: Array
-    index: Sequence[Array]
-    """Every biomass seen so far, the latest last."""
-    reference_growth: Array | None
-    """G_RF of the latest year seen to its end; at first, the mean."""
-    mean_reference_growth: Value | None
-    last_quota: Array
-    last_catch: Array
-    initial_f: Array
-    initial_catch: Array
 
-    def catch_at(self, f: Value, reference_growth: Value | None = None) -> Array:
-        """Forecast the catch that `f` would take.
+class Present(NamedTuple):
+    """A stock in its first year, which gives a rule's sliders a place to start."""
 
-        Masses at age are the mean of the last three years seen, and grow as in a mean year. If
-        `reference_growth` is given they are the latest seen, and grow by it.
-        """
+    f: float
+    max_f: float
+    ssb: float
+    biomass: float
+    catch: float
+    b_lim: float
+
+
+@dataclass(frozen=True)
+class Slider:
+    """Goes in the `Annotated` of a rule's field. A label's `{unit}` stands for that of biomass."""
+
+    label: str
+    usual_and_highest: Callable[[Present], tuple[float, float]]
+
+
+_F = Slider("Target F (per year)", lambda now: (now.f, min(1.0, now.max_f)))
+_TRIGGER = Slider("SSB that triggers cuts ({unit})", lambda now: (1.4 * now.b_lim, 2 * now.ssb))
+_CLOSURE = Slider("SSB that closes fishing ({unit})", lambda now: (0, max(now.ssb, now.b_lim)))
+_CATCH = Slider("Catch ({unit} per year)", lambda now: (now.catch, 2 * now.catch or now.biomass / 2))
+_RATE = Slider("Quota over biomass (per year)", lambda now: (now.catch / (now.biomass or 1), 0.6))
 
 
 class Rule(Part):
     """A harvest rule. Subclass it, declare parameters as annotated attributes, and write `advise`."""
 
     array_fields: ClassVar[tuple[str, ...]] = ()
+
+    _title: ClassVar[str] = ""
+    """Its name in a menu, where that is not just its `rule` in words."""
 
     rule: str = Field(default_factory=lambda: "custom")
     max_change: Annotated[NonNegative, at_most(3)] | None = Field(
@@ -94,6 +117,29 @@ class Rule(Part):
         """Whether its quotas are in proportion to the catch before the start."""
         return False
 
+    @property
+    def _target_f(self) -> float | None:
+        """The one F that it aims at, if it has one. That is its `f`, which a search for Fmsy varies."""
+        f = getattr(self, "f", None)
+        return float(f) if isinstance(f, Real) else None
+
+    def _to_scan(self) -> "Rule":
+        """Return the rule whose `f` a search for Fmsy varies. Those of fishsim's that have none give way."""
+        if self._target_f is not None:
+            return self
+        if self.built_in():
+            return ConstantF.model_construct(f=0.0)
+        cause = f"A search for Fmsy varies a rule's f, and {type(self).__name__} has no such number."
+        raise FishsimError(cause, "Give it one, or compare its settings in a projection.")
+
+    def _untriggered(self) -> "Rule":
+        """Return it without whatever cuts F in a small stock, or else itself."""
+        return self
+
+    def _without_reference_growth(self) -> "Rule":
+        """Return the nearest rule that can do without G_RF."""
+        return self
+
     def check(self, growth: Growth, years: range, max_f: float) -> None:
         """Refuse what cannot apply to this run."""
 
@@ -110,12 +156,6 @@ def _number_or_initial(value: Any, validate: ValidatorFunctionWrapHandler) -> An
 
 
 _OR_INITIAL = WrapValidator(_number_or_initial)
-
-
-def _check_f(f: float | str, max_f: float, *key: str | int) -> None:
-    if not isinstance(f, str) and f > max_f:
-        mend = f"Raise fishery.max_f; or, if {f:g} % was meant, write {f / 100:g}."
-        raise FishsimError(f"F = {f:g} is above max_f, {max_f:g}.", mend, key=key)
 
 
 def _check_schedule(values: Sequence[float], years: range, key: str) -> None:
@@ -152,15 +192,21 @@ class ConstantF(_SetsF):
     """The same F every year."""
 
     array_fields = ("f", "max_change")
+    _title = "Constant F"
 
     rule: Literal["constant_f"] = "constant_f"
-    f: Annotated[NonNegative, _OR_INITIAL] = Field(description="F, or `initial` for that before the start.")
+    f: Annotated[NonNegative, _OR_INITIAL, _F] = Field(
+        description="F, or `initial` for that before the start."
+    )
 
     def target_f(self, seen: Seen) -> Value:
         return seen.initial_f if isinstance(self.f, str) else self.f
 
+    def _to_scan(self) -> Rule:
+        return self
+
     def check(self, growth: Growth, years: range, max_f: float) -> None:
-        _check_f(self.f, max_f, "f")
+        check_f(self.f, max_f, "f")
 
 
 class FSchedule(_SetsF):
@@ -170,24 +216,28 @@ class FSchedule(_SetsF):
     f: list[NonNegative] = Field(description="F by year; or {file: ..., column: ...}.")
 
     def target_f(self, seen: Seen) -> Value:
-        return self.f[seen.elapsed]
+        return self.f[seen.rule_elapsed]
 
     def check(self, growth: Growth, years: range, max_f: float) -> None:
         _check_schedule(self.f, years, "f")
         for index, f in enumerate(self.f):
-            _check_f(f, max_f, "f", index)
+            check_f(f, max_f, "f", index)
 
 
 class _Sloped(Rule):
-    f: NonNegative = Field(description="The target F.")
-    b_trigger: Biomass = Field(0.0, description="SSB below which F falls in proportion.")
-    b_close: Biomass = Field(0.0, description="SSB below which the fishery is closed.")
+    f: Annotated[NonNegative, _F] = Field(description="The target F.")
+    b_trigger: Annotated[Biomass, _TRIGGER] = Field(0.0, description="SSB below which F falls in proportion.")
+    b_close: Annotated[Biomass, _CLOSURE] = Field(0.0, description="SSB below which the fishery is closed.")
 
     def target_f(self, seen: Seen) -> Value:
         return self.f * np.minimum(ratio(seen.ssb, self.b_trigger, 1.0), 1.0) * (seen.ssb >= self.b_close)
 
+    def _untriggered(self) -> Rule:
+        triggered = self.b_trigger or self.b_close
+        return self.model_copy(update={"b_trigger": 0.0, "b_close": 0.0}) if triggered else self
+
     def check(self, growth: Growth, years: range, max_f: float) -> None:
-        _check_f(self.f, max_f, "f")
+        check_f(self.f, max_f, "f")
 
 
 class HockeyStick(_Sloped, _SetsF):
@@ -196,19 +246,20 @@ class HockeyStick(_Sloped, _SetsF):
     array_fields = ("f", "b_trigger", "b_close", "max_change")
 
     rule: Literal["hockey_stick"] = "hockey_stick"
-    b_trigger: Biomass = Field(description="SSB below which F falls in proportion.")
+    b_trigger: Annotated[Biomass, _TRIGGER] = Field(description="SSB below which F falls in proportion.")
 
 
 class GrowthAware(_Sloped):
     """The hockey stick, with its quota forecast from the latest masses and G_RF seen."""
 
     array_fields = ("f", "b_trigger", "b_close", "max_change", "persistence", "response")
+    _title = "Growth-aware"
 
     rule: Literal["growth_aware"] = "growth_aware"
-    persistence: Share = Field(
+    persistence: Annotated[Share, Slider("Share of a G_RF change that lasts", lambda _: (0.5, 1))] = Field(
         0.5, description="Share of the latest G_RF's departure from the mean expected to last."
     )
-    response: Annotated[NonNegative, at_most(20)] = Field(
+    response: Annotated[NonNegative, at_most(20), Slider("Response of F to G_RF", lambda _: (0, 5))] = Field(
         0.0, description="F is also multiplied by 1 + response × the expected departure."
     )
 
@@ -218,6 +269,10 @@ class GrowthAware(_Sloped):
         departure = self.persistence * (seen.reference_growth - seen.mean_reference_growth)
         f = self.target_f(seen) * np.maximum(1 + self.response * departure, 0.0)
         return Advice(catch=seen.catch_at(f, seen.mean_reference_growth + departure))
+
+    def _without_reference_growth(self) -> Rule:
+        shared = {name: getattr(self, name) for name in _Sloped.model_fields if name != "rule"}
+        return HockeyStick.model_construct(**shared, control="quota")
 
     def check(self, growth: Growth, years: range, max_f: float) -> None:
         super().check(growth, years, max_f)
@@ -232,7 +287,7 @@ class ConstantCatch(_SetsCatch):
     array_fields = ("catch", "max_change")
 
     rule: Literal["constant_catch"] = "constant_catch"
-    catch: Annotated[Biomass, _OR_INITIAL] = Field(
+    catch: Annotated[Biomass, _OR_INITIAL, _CATCH] = Field(
         description="The catch, or `initial` for that before the start."
     )
 
@@ -251,7 +306,7 @@ class CatchSchedule(_SetsCatch):
     catch: list[Biomass] = Field(description="Catch by year; or {file: ..., column: ...}.")
 
     def advise(self, seen: Seen) -> Advice:
-        return Advice(catch=self.catch[seen.elapsed])
+        return Advice(catch=self.catch[seen.rule_elapsed])
 
     def check(self, growth: Growth, years: range, max_f: float) -> None:
         _check_schedule(self.catch, years, "catch")
@@ -263,7 +318,7 @@ class HarvestRate(_SetsCatch):
     array_fields = ("rate", "max_change")
 
     rule: Literal["harvest_rate"] = "harvest_rate"
-    rate: Annotated[NonNegative, at_most(2)] = Field(description="Quota over biomass.")
+    rate: Annotated[NonNegative, at_most(2), _RATE] = Field(description="Quota over biomass.")
     of: Literal["biomass", "ssb"] = Field("biomass", description="Which biomass.")
 
     def advise(self, seen: Seen) -> Advice:
@@ -274,15 +329,16 @@ class IndexTrend(_SetsCatch):
     """Last year's quota, changed by the trend in a biomass index. The defaults are ICES's two over three."""
 
     array_fields = ("gain", "multiplier", "max_change")
+    _title = "Index trend"
 
     rule: Literal["index"] = "index"
     recent: Whole = Field(2, ge=1, le=50, description="Latest years of the index that are averaged.")
     earlier: Whole = Field(3, ge=1, le=50, description="Years before those that they are compared with.")
-    gain: Annotated[NonNegative, at_most(10)] = Field(
+    gain: Annotated[NonNegative, at_most(10), Slider("Response to the trend", lambda _: (1, 3))] = Field(
         1.0, description="Power to which their ratio is raised."
     )
-    multiplier: Annotated[Positive, at_most(2)] = Field(
-        1.0, description="A further factor each year, such as 0.95."
+    multiplier: Annotated[Positive, at_most(2), Slider("Further factor each year", lambda _: (1, 1.5))] = (
+        Field(1.0, description="A further factor each year, such as 0.95.")
     )
 
     @property

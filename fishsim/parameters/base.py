@@ -62,7 +62,7 @@ class Part(BaseModel):
         hidden = {other for name in given for other in self.derived.get(name, ())}
         fields = type(self).model_fields
         return {
-            fields[name].alias or name: _as_data(value) for name, value in given.items() if name not in hidden
+            fields[name].alias or name: as_data(value) for name, value in given.items() if name not in hidden
         }
 
     def one_of(self, *names: str) -> str:
@@ -74,13 +74,14 @@ class Part(BaseModel):
         return given[0]
 
 
-def _as_data(value: Any) -> Any:
+def as_data(value: Any) -> Any:
+    """Return plain data that reads back as a part, or as any value that holds parts."""
     if isinstance(value, Part):
         return value.as_data()
     if isinstance(value, Mapping):
-        return {key: _as_data(item) for key, item in value.items()}
+        return {key: as_data(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [_as_data(item) for item in value]
+        return [as_data(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value
 
 

@@ -1,5 +1,6 @@
 """Turning a failed validation into one message: the file, the line, the cause and the mend."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -28,7 +29,7 @@ def explain(failure: ValidationError, tree: Any, origin: Origin) -> FishsimError
     """Explain the first fault; one that is not a missing key, if there is one, since it may be the reason."""
     fault = min(failure.errors(include_url=False), key=lambda fault: fault["type"] == "missing")
     error = _in_words(dict(fault))
-    key = tuple(part for part in (*fault["loc"], *error.key) if part != "[key]")
+    key = tuple(part for part in (*fault["loc"], *error.key) if part not in ("[key]", "[one]"))
     origin, written = locate(tree, key, origin)
     return origin.error(error.cause, error.mend, written)
 
@@ -39,6 +40,12 @@ def only_missing_keys(failure: ValidationError) -> bool:
 
 def _in_words(fault: dict[str, Any]) -> FishsimError:
     kind, context, given = fault["type"], fault.get("ctx", {}), fault["input"]
+    if isinstance(given, Mapping) and given and kind != "missing" and "by_year" not in fault["loc"][-1:]:
+        if "by_year" in given:
+            mend = "M, maturity, selectivity, retention, open_months and management can, each as a whole."
+            return FishsimError("This value cannot change by year.", mend)
+        if "[one]" in fault["loc"][-2:] and all(str(key).isdecimal() for key in given):
+            return FishsimError("These keys look like years.", "Write {by_year: {YEAR: VALUE, ...}}.")
     if isinstance(context.get("error"), FishsimError):
         return context["error"]
     if kind == "missing":

@@ -19,6 +19,7 @@ _WITHOUT_BLOCK = {
     "growth": "Point to a growth.yaml that `fishsim fit` wrote.",
     "environment": "Only a fit of yearly growth writes one. For a curve, leave environment out.",
 }
+_BY_AGE = ("natural_mortality", "maturity", "selectivity", "retention")
 _NAMED_BY_USERS = ("covariates", "effects", "fleets", "periods")
 
 
@@ -28,13 +29,16 @@ class Includes:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.checksums: dict[str, str] = {}
+        self.warnings: dict[str, None] = {}
         self._read: dict[Any, Any] = {}
 
     def resolve(self, tree: Mapping[str, Any], origin: Origin) -> LocatedDict:
         start, years = tree.get("start_year"), tree.get("years", 1)
         # Without a start_year, a file's first row is the first year, whatever its label.
-        self._start = start if isinstance(start, int) else None
-        self._years = years if isinstance(years, int) else 1
+        self._dated = isinstance(start, int)
+        first = start if isinstance(start, int) else 1
+        self._run = range(first, first + (years if isinstance(years, int) else 1))
+        self._tree = tree
         return self._walk(tree, (), origin, self.folder)
 
     def _walk(self, node: Any, key: Key, origin: Origin, folder: Path) -> Any:
@@ -71,12 +75,19 @@ class Includes:
             found = _merged(block, self._walk(rest, key, origin, folder))
         elif key == ("stock", "recruitment", "fit"):
             found = self._pairs(path, spec)
-        elif key[-1] == "values" or key[0] == "management":
+        elif key[-1] in _BY_AGE:
+            _refuse_others(spec, ("file", "sheet", "decimal"))
+            found = self._years_by_ages(path, spec, is_ogive=key[-1] != "natural_mortality")
+        elif key[-1] == "values":
             _refuse_others(spec, _TABLE_KEYS)
-            found = self._column(path, spec, key[-1], by_year=key[0] == "management")
+            recruitment = self._at(key[:-1]) if key[0] == "stock" else None
+            found = self._column(path, spec, key[-1], *self._use_of(recruitment))
+        elif key[0] == "management" and len(key) % 2 == 0:
+            _refuse_others(spec, _TABLE_KEYS)
+            found = self._column(path, spec, key[-1], self._years_of_rule(key))
         elif key[0] == "environment" or key == ("stock", "recruitment"):
-            by_year = rest.setdefault("model", "yearly") == "yearly"
-            rest["values"] = self._column(path, spec, key[-1], by_year, complete="then" not in rest)
+            rest.setdefault("model", "yearly")
+            rest["values"] = self._column(path, spec, key[-1], *self._use_of(rest))
             found = rest
         else:
             raise FishsimError("This value cannot come from a file.", "Write it out here.")
@@ -106,10 +117,60 @@ class Includes:
             self._read[request] = read_yearly(path, columns, **options)
         return self._read[request]
 
+    def _at(self, key: Key) -> Any:
+        """Return what is written at a key of the scenario itself, or nothing."""
+        node: Any = self._tree
+        for name in key:
+            node = node.get(name) if isinstance(node, Mapping) else None
+        return node
+
+    def _use_of(self, block: Any) -> tuple[range | None, bool]:
+        """Return the years that a block's `values` are for, unless they are a pool, and if it needs all."""
+        if not isinstance(block, Mapping) or block.get("model") != "yearly":
+            return None, True
+        first = block["first_year"] if isinstance(block.get("first_year"), int) else self._run.start
+        return range(first, max(self._run.stop, first + 1)), "then" not in block
+
+    def _years_of_rule(self, key: Key) -> range:
+        if key[1] != "by_year":
+            return self._run
+        start, end = self._run.start, self._run.stop
+        years = sorted(units.quantity(year, {}) for year in self._at(key[:2]))
+        own = years.index(units.quantity(key[2], {}))
+        return range(max(int(years[own]), start) if own else start, min(int([*years, end][own + 1]), end))
+
+    def _years_by_ages(self, path: Path, spec: Mapping[str, Any], is_ogive: bool) -> Any:
+        """Return a table as `by_year`, with a value for each of the stock's ages."""
+        from fishsim.data.assessments.at_age import ANY_YEAR, read_at_age
+
+        options = {name: spec[name] for name in ("sheet", "decimal") if spec.get(name) is not None}
+        if (request := repr((path, options))) not in self._read:
+            self._read[request] = read_at_age(path, **options)
+        self.warnings |= dict.fromkeys(self._read[request].warnings)
+        table, stock = self._read[request].values, self._at(("stock",))
+        try:
+            first, last = (int(units.quantity(stock.get(name, 1), {})) for name in ("recruit_age", "max_age"))
+        except (FishsimError, AttributeError):
+            first, last = table.columns[[0, -1]]  # The stock's own fault is named later.
+        older = table.loc[:, last:]
+        if stock and stock.get("plus_group", True) and (older.nunique(axis=1) > 1).any():
+            cause = f"{path} has other values for ages up to {table.columns[-1]} than for max_age, {last}."
+            raise FishsimError(cause, "Raise max_age, or end the table at that age.")
+        rows = LocatedDict()
+        for year, row in table.reindex(columns=range(first, last + 1)).iterrows():
+            if row.isna().any():
+                when = "" if year == ANY_YEAR else f" in {year}"
+                cause = f"{path} has no value for age {row.isna().idxmax()}{when}."
+                raise FishsimError(cause, f"Give one for each of the ages {first} to {last}.")
+            value = {"model": "at_age", "values": row.tolist()} if is_ogive else row.tolist()
+            label = year if self._dated else year - table.index[0] + 1
+            rows.put(str(label), value, Origin(str(path), None if year == ANY_YEAR else f"year {year}"))
+        return LocatedDict({"by_year": rows}) if len(rows) > 1 else value
+
     def _column(
-        self, path: Path, spec: Mapping[str, Any], name: str | int, by_year: bool, complete: bool = True
+        self, path: Path, spec: Mapping[str, Any], name: str | int, run: range | None, complete: bool = True
     ) -> LocatedList:
-        """Return a column's values: all that there are, or those of consecutive years from the first."""
+        """Return a column's values: all that there are, or those of consecutive years as in `run`."""
         table = self._table(path, spec, None if spec.get("column") is None else [str(spec["column"])])
         names = [column for column in table if len(table.columns) == 1 or str(column).lower() == name]
         if not names:
@@ -118,13 +179,13 @@ class Includes:
         rows = zip(table.index.tolist(), table[names[0]].tolist(), table.attrs["lines"], strict=True)
         cells = {year: (value, line) for year, value, line in rows if not math.isnan(value)}
         years = list(cells)
-        if by_year and years:
+        if run is not None and years:
             dated = table.index.name == "year"
-            first = last = self._start if dated and self._start is not None else min(cells)
+            first = last = run.start if dated and self._dated else min(cells)
             while last in cells:
                 last += 1
             years = list(range(first, last))
-            if len(years) < (self._years if complete or last <= max(cells) else 1):
+            if len(years) < (len(run) if complete or last <= max(cells) else 1):
                 wanted = f"{last}, a year of the run" if dated else f"year {len(years) + 1} of the run"
                 span = f"{min(cells)} to {max(cells)}" if dated else f"{len(cells)} years"
                 fault = "has a gap" if min(cells) < last < max(cells) else "is too short"

@@ -193,6 +193,7 @@ class Source:
             for warning in run.setup.warnings():
                 concerned.setdefault(warning, []).append(run)
         found = [warning + name_cases(runs, scenario._runs) for warning, runs in concerned.items()]
+        found += self.includes.warnings
         for dotted in self.changes:
             masking = [name for name, changes in scenario.cases.items() if _covers(changes, dotted)]
             if masking or _covers(scenario.sweep, dotted):

@@ -44,12 +44,14 @@ def _full_schema() -> Schema:
     from_file = {"type": "object", "required": ["file"]}
     blocks = schema["$defs"]
     blocks["Stock"]["properties"]["growth"]["anyOf"] += [from_file, {"type": "string"}]
+    blocks["Stock"]["properties"]["recruitment"]["anyOf"].append(from_file)
     for name in ("Environment", "Pairs"):
         blocks[name] = {"anyOf": [blocks[name], from_file]}
     for block, key in (
         ("FSchedule", "f"),
         ("CatchSchedule", "catch"),
         ("Resampled", "values"),
+        ("YearlyRecruits", "values"),
         ("ResampledSeries", "values"),
     ):
         listed = blocks[block]["properties"][key]
@@ -117,10 +119,16 @@ class _Page:
 
     def _value(self, spec: Schema, key: str) -> str:
         options = list(_options(spec))
+        if any(option.get("required") == ["by_year"] for option in options):
+            return f"{self._value(spec['anyOf'][0], key)}, or [by year](change-over-time.md)"
         if names := tuple(option["$ref"].rpartition("/")[2] for option in options if "$ref" in option):
             if names not in self.headings:
                 single = names[0] in ("Noise", "Range")
-                family = {"AtAge": "ogive", "Autoregressive": "series"}.get(names[0])
+                family = {
+                    "AtAge": "ogive",
+                    "EarlierFishery": "earlier fishery",
+                    "Autoregressive": "series",
+                }.get(names[0])
                 self.headings[names] = (
                     (family or (names[0] if single else key)).replace("_", " ").capitalize()
                 )

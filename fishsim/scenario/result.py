@@ -22,13 +22,13 @@ if TYPE_CHECKING:
 class Result(Results):
     """A projection's `yearly` table, or another analysis's `metrics`. Each table is an attribute too."""
 
-    _metadata: ClassVar[list[str]] = [*Results._metadata, "scenario", "_outcome", "_cohort"]
+    _metadata: ClassVar[list[str]] = [*Results._metadata, "scenario", "_outcome"]
     _command = "run"
 
-    def __init__(self, scenario: Scenario, outcome: StudyResults, cohort: type | None = None) -> None:
+    def __init__(self, scenario: Scenario, outcome: StudyResults) -> None:
         super().__init__(outcome.tables.get("yearly", outcome.tables["metrics"]), copy=True)
         self.scenario, self.tables, self.warnings = scenario, outcome.tables, outcome.warnings
-        self._outcome, self._cohort = outcome, cohort
+        self._outcome = outcome
 
     def __getattr__(self, name: str) -> Any:
         tables = vars(self).get("tables", {})
@@ -67,7 +67,9 @@ class Result(Results):
             "versions": {"fishsim": __version__, "python": platform.python_version(), **libraries},
             "sha256": self.scenario._source.includes.checksums,
         }
-        return found | {"cohort_class": self._cohort.__qualname__} if self._cohort else found
+        return found | {
+            f"{name}_class": kind.__qualname__ for name, kind in self._outcome.cases[0].agents.items()
+        }
 
 
 def default_folder(scenario: Scenario) -> Path:

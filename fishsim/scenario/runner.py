@@ -1,6 +1,7 @@
 """Running a scenario."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,8 @@ from fishsim.simulation.execution.workers import Execution
 
 if TYPE_CHECKING:
     from fishsim.simulation.agents.cohort import Cohort
+    from fishsim.simulation.agents.fleet import Fleet
+    from fishsim.simulation.agents.manager import Manager
 
 
 def run(
@@ -21,13 +24,16 @@ def run(
     seed: int | None = None,
     rules: Mapping[str, Rule] | None = None,
     cohort: "type[Cohort] | None" = None,
+    fleet: "type[Fleet] | None" = None,
+    manager: "type[Manager] | None" = None,
     workers: int = 1,
     scheduler: Any = None,
 ) -> Result:
     """Run a scenario, or whatever `load_scenario` reads, and return its tables.
 
-    `rules` adds a case for each of your own rules, by name. `cohort` is a subclass of `Cohort` to simulate
-    with. Large runs use `workers` local processes, or the Dask `scheduler`: an address or a client.
+    `rules` adds a case for each of your own rules, by name. `cohort`, `fleet` and `manager` are subclasses
+    to simulate with. Large runs use `workers` local processes, or the Dask `scheduler`: an address, a client
+    or a cluster.
     """
     values: dict[str, Any] = {
         key: value for key, value in (("replicates", replicates), ("seed", seed)) if value is not None
@@ -39,13 +45,22 @@ def run(
         scenario = source.changed(values).scenario()
     if workers < 1:
         raise FishsimError(f"{workers} workers cannot run anything.", "Use 1 or more.")
-    return execute(scenario, Execution(workers, scheduler, cohort=cohort))
+    agents = {
+        name: kind for name, kind in (("cohort", cohort), ("fleet", fleet), ("manager", manager)) if kind
+    }
+    return execute(scenario, Execution(workers, scheduler), agents)
 
 
-def execute(scenario: Scenario, execution: Execution) -> Result:
-    outcome = type(scenario._runs[0].analysis).compute(scenario._runs, execution)
+def execute(scenario: Scenario, execution: Execution, agents: Mapping[str, type] | None = None) -> Result:
+    cases = scenario._runs
+    if agents:
+        from fishsim.simulation.model import check_agents
+
+        check_agents(**agents)
+        cases = [replace(case, agents=agents) for case in cases]
+    outcome = type(cases[0].analysis).compute(cases, execution)
     outcome.warnings[:0] = scenario._source.warnings(scenario)
-    return Result(scenario, outcome, execution.cohort)
+    return Result(scenario, outcome)
 
 
 def _with_rules(cases: Mapping[str, Any], rules: Mapping[str, Rule]) -> dict[str, Any]:

@@ -22,6 +22,8 @@ class Batch:
     setup: Setup
     cases: int
     replicates: range
+    merge_age: int | None = None
+    """That of `Rates`, if it is known. All its cases have the same."""
 
     @classmethod
     def of(cls, setups: Sequence[Setup]) -> "Batch":
@@ -33,7 +35,7 @@ class Batch:
     def size(self) -> int:
         return self.cases * len(self.replicates)
 
-    def part(self, cases: range, replicates: range) -> "Batch":
+    def part(self, cases: Sequence[int], replicates: range) -> "Batch":
         return replace(
             self, setup=_select(self.setup, np.array(cases)), cases=len(cases), replicates=replicates
         )

@@ -1,57 +1,71 @@
-"""One cohort's year, laid out at its start: its masses, and the mortality that it will meet.
-
-The agents, the equilibrium and the manager's forecast all live their years through this class.
-"""
+"""One year class's year, laid out at its start: its masses, and the mortality that it will meet."""
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
+from dataclasses import dataclass
+from functools import cached_property, reduce
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, as_row, as_rows, pick, ratio
+from fishsim.arrays import Array, Value, as_row, as_rows, pick, ratio, total
 from fishsim.biology.crossing import Crossing
 from fishsim.biology.exposure import Exposure
 from fishsim.biology.growth.base import MassPath
 from fishsim.biology.mortality import CATCH, survive
-from fishsim.fishery.gear import Deaths, FleetGear
+from fishsim.fishery.gear import FleetGear
 from fishsim.parameters.quantities import at_age
 from fishsim.simulation.setup import Setup
+
+LANDED, DISCARDED = range(2)
+_UNRECORDED = np.empty((0, 0))
 
 _Packed = tuple[Array, Array, tuple[float, float], Array, Array]
 
 
+@dataclass(slots=True)
+class YearClass:
+    """The fish of one age and growth group. Within a plus group, `age` runs past `max_age`."""
+
+    age: int
+    group: int
+    scale: float
+    """Its group's mass relative to the growth law's."""
+    numbers: Array
+    mass: Array
+
+    def having(self, numbers: Array, mass: Array, age: int | None = None) -> "YearClass":
+        return YearClass(self.age if age is None else age, self.group, self.scale, numbers, mass)
+
+
+def pooled(classes: Sequence[YearClass]) -> tuple[Array, Array]:
+    """Return their numbers and mean mass."""
+    if len(classes) == 1:
+        return classes[0].numbers, classes[0].mass
+    numbers = total(fish.numbers for fish in classes)
+    return numbers, ratio(total(fish.numbers * fish.mass for fish in classes), numbers, classes[0].mass)
+
+
 class CohortYear:
-    """Holds its arrays from year to year. Call `grow`, then `meet`, then `live`."""
+    """`Rates.lay_out` makes one, and `live` takes fish through it."""
 
-    def __init__(self, setup: Setup, replicates: int) -> None:
-        self.setup, self.stock, self.replicates, self.steps = (
-            setup,
-            setup.stock,
-            replicates,
-            setup.steps_per_year,
-        )
-        self.path = MassPath(self.steps, replicates)
+    def __init__(
+        self, setup: Setup, fish: YearClass, path: MassPath, natural: Value, gears: Sequence[FleetGear]
+    ) -> None:
+        self.stock, self.fish, self.path, self.natural, self.gears = setup.stock, fish, path, natural, gears
+        self.index, self.steps = fish.age - self.stock.recruit_age, path.steps
+        self.catch_mass_factor = at_age(setup.fishery.catch_mass_factor, self.index)
+        self.deaths = [gear.deaths(self.stock, fish.age, path.mass) for gear in gears]
+        self.is_split = len(gears) > 1 or self.deaths[0].discarded is not None
+        """Whether the catch is anything but one fleet's landings."""
+        self.weigh([gear.share for gear in gears])
 
-    def grow(self, age: int, mass: Value, level: Value, scale: float = 1.0) -> None:
-        """Lay out the year's masses. `scale` is the mass of this growth group relative to the law's."""
-        stock = self.stock
-        self.age, self.index = age, age - stock.recruit_age
-        self.natural: Value = at_age(stock.natural_mortality, self.index)
-        self.path.mass[0] = mass if scale == 1 else mass / scale
-        stock.growth.lay_out(self.path, age, level, stock.plus_group and age == stock.max_age)
-        if scale != 1:
-            self.path.scale(scale)
-            self.path.mass[0] = mass
-
-    def meet(self, gears: Sequence[FleetGear]) -> None:
-        """Work out the exposure to each fleet at the masses laid out."""
-        self.gears = gears
-        self.deaths: list[Deaths] = [gear.deaths(self.stock, self.age, self.path.mass) for gear in gears]
-        if len(gears) == 1:
-            self.exposure = self.deaths[0].total
+    def weigh(self, shares: Sequence[Value]) -> None:
+        """Give each fleet this share of F."""
+        if len(shares) == 1:
+            self._shares, self.exposure = [1.0], self.deaths[0].total
         else:
-            parts = (deaths.total.scaled(gear.share) for gear, deaths in zip(gears, self.deaths, strict=True))
-            self.exposure = reduce(Exposure.plus, parts)
+            each = (deaths.total.scaled(share) for share, deaths in zip(shares, self.deaths, strict=True))
+            self._shares, self.exposure = list(shares), reduce(Exposure.plus, each)  # type: ignore[arg-type]
+        vars(self).pop("fates", None)
         self._pack()
 
     def rescale(self, factor: Array) -> None:
@@ -62,7 +76,7 @@ class CohortYear:
     def _pack(self) -> None:
         """Put the arguments of `survive` together: for all, and apart for any that cross an edge."""
         path, exposure = self.path, self.exposure
-        weighing = at_age(self.setup.fishery.catch_mass_factor, self.index), 0.5 * (path.mean is None)
+        weighing = self.catch_mass_factor, 0.5 * (path.mean is None)
 
         def packed(mass: Array, mean: Array | None, exposure: Exposure) -> _Packed:
             mean = mass if mean is None else mean
@@ -74,76 +88,91 @@ class CohortYear:
             exposure = Exposure(exposure.others)
         self._all = packed(path.mass, path.mean, exposure)
 
-    def live(self, numbers: Value, f: Array, tally: Array, first: int = 0, last: int | None = None) -> Array:
-        """Return the survivors of the steps from `first` up to `last`, and add the others to `tally`."""
+    @cached_property
+    def tally(self) -> Array:
+        """The catch and deaths so far, in the rows `CATCH`, `CAUGHT` and `DIED`."""
+        return np.zeros((3, self.path.replicates))
+
+    @cached_property
+    def by_fleet(self) -> Array:
+        """The catch so far, by fleet and as `LANDED` or `DISCARDED`. It is kept if `is_split`."""
+        return np.zeros((len(self.gears), 2, self.path.replicates))
+
+    @cached_property
+    def fates(self) -> Array:
+        """The shares of the mass killed, by step, by fleet, and as `LANDED` or `DISCARDED`."""
+        found: list[Value] = []
+        for gear, share, (killed, discarded) in zip(self.gears, self._shares, self.deaths, strict=True):
+            factor = at_age(gear.discard_mass_factor or [1.0], self.index)
+            dead = np.clip(discarded.share * factor, 0.0, killed.share) if discarded else 0.0
+            found += [share * (killed.share - dead), share * dead]
+        shares = ratio(np.array(np.broadcast_arrays(*map(as_rows, found))), self.exposure.share)
+        by_step = shares.swapaxes(0, 1).reshape(-1, len(self.gears), 2, shares.shape[-1])
+        return np.broadcast_to(by_step, (self.steps, *by_step.shape[1:]))
+
+    def live(self, numbers: Value, f: Array, first: int = 0, last: int | None = None) -> Array:
+        """Return the survivors of the steps from `first` up to `last`, and count the others."""
+        return self.trial(numbers, f, self.tally, self.by_fleet if self.is_split else None, first, last)
+
+    def trial(
+        self,
+        numbers: Value,
+        f: Array,
+        tally: Array,
+        by_fleet: Array | None = None,
+        first: int = 0,
+        last: int | None = None,
+    ) -> Array:
+        """As `live`, but count in these arrays."""
         dt, end = 1 / self.steps, self.steps if last is None else last
+        so_far = _UNRECORDED
+        if by_fleet is not None:
+            so_far = np.empty((end - first + 1, self.path.replicates))
+            so_far[0] = tally[CATCH]
 
         def survivors(packed: _Packed, tally: Array, numbers: Value, natural: Value, f: Value) -> Array:
             mass, mean, weighing, share, lag = packed
-            return survive(
-                as_row(numbers),
-                tally,
-                mass,
-                mean,
-                weighing,
-                as_row(natural),
-                as_row(f),
-                share,
-                lag,
-                dt,
-                first,
-                end,
-            )
+            rates = as_row(natural), as_row(f), share, lag
+            return survive(as_row(numbers), tally, so_far, mass, mean, weighing, *rates, dt, first, end)
 
-        if not isinstance(self.exposure, Crossing):
-            return survivors(self._all, tally, numbers, self.natural, f)
-        crossers = self.exposure.crossers
-        picked = tally.take(crossers, axis=1)
+        if isinstance(self.exposure, Crossing):  # Only one fleet without discards has such an exposure.
+            crossers = self.exposure.crossers
+            picked = tally.take(crossers, axis=1)
+            alive = survivors(self._all, tally, numbers, self.natural, f)
+            theirs = (pick(value, crossers) for value in (numbers, self.natural, f))
+            alive[crossers] = survivors(self._crossing, picked, *theirs)
+            tally[:, crossers] = picked
+            return alive
         alive = survivors(self._all, tally, numbers, self.natural, f)
-        alive[crossers] = survivors(
-            self._crossing, picked, *(pick(value, crossers) for value in (numbers, self.natural, f))
-        )
-        tally[:, crossers] = picked
+        if by_fleet is not None and not self.exposure.nil:
+            for catch, fates in zip(np.diff(so_far, axis=0), self.fates[first:end], strict=True):
+                by_fleet += catch * fates
         return alive
 
-    def divide(self, catch: Array, step: int) -> list[tuple[Value, Value]]:
-        """Split a step's catch into each fleet's landings and dead discards."""
-        each = ratio(catch, self.exposure.in_step(step))
-        split: list[tuple[Value, Value]] = []
-        for gear, (total, discarded) in zip(self.gears, self.deaths, strict=True):
-            share = each * gear.share if len(self.gears) > 1 else each
-            taken = share * total.in_step(step)
-            discards: Value = 0.0
-            if discarded:
-                factor = at_age(gear.discard_mass_factor or [1.0], self.index)
-                discards = np.clip(share * discarded.in_step(step) * factor, 0.0, taken)
-            split.append((taken - discards, discards))
-        return split
-
-    def spawning_mass(self, f: Array) -> Value:
-        """Return the mature mass at spawning time for each fish alive on 1 January."""
+    def spawning_mass(self, f: Array, first: int = 0) -> Value:
+        """Return the mature mass at spawning time for each fish that is alive as step `first` begins."""
         stock, spawning, mass = self.stock, self.stock.spawning, self.path.mass[0]
+        age: float = self.fish.age
         if spawning is None:
-            return stock.mature_mass(self.age, mass)
-        age: float = self.age
+            return stock.mature_mass(age, mass)
         if spawning.time is None:
             fishing = self.exposure.until(1.0, self.steps) * at_age(spawning.f_before or [], self.index)
             natural = at_age(spawning.m_before or [], self.index)
         else:
             fishing, natural = self.exposure.until(spawning.time, self.steps), spawning.time
+            if now := first / self.steps:
+                fishing, natural = fishing - self.exposure.until(now, self.steps), natural - now
             step = min(int(spawning.time * self.steps), self.steps - 1)
             before, after = self.path.mass[step : step + 2]
-            age, mass = (
-                age + min(spawning.time, 1 - 1e-9),
-                before + (spawning.time * self.steps - step) * (after - before),
-            )
+            age += min(spawning.time, 1 - 1e-9)
+            mass = before + (spawning.time * self.steps - step) * (after - before)
         return stock.mature_mass(age, mass) * np.exp(-f * fishing - self.natural * natural)
 
 
-def catch_at(f: Array, cohorts: Iterable[tuple[CohortYear, Value]]) -> Array:
-    """Return the year's catch at `f` from cohorts and their numbers."""
+def catch_at(f: Array, years: Iterable[CohortYear]) -> Array:
+    """Return the catch that `f` would take over these years from their fish."""
     tally = np.zeros((1, len(f)))
-    for year, numbers in cohorts:
+    for year in years:
         if not year.exposure.nil:
-            year.live(numbers, f, tally)
+            year.trial(year.fish.numbers, f, tally)
     return tally[CATCH]

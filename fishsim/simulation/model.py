@@ -1,85 +1,80 @@
 """The Mesa model of a stock, its fleets and its manager."""
 
-from collections import deque
+import inspect
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
 
 import mesa
 import numpy as np
 
-from fishsim.arrays import Array, Value, spread
+from fishsim.arrays import Array, Value, ratio, total
 from fishsim.biology.growth.base import Drivers
 from fishsim.biology.growth.effects import DENSITY
 from fishsim.biology.mortality import CATCH
 from fishsim.errors import FishsimError
-from fishsim.fishery.quota import solve_f
-from fishsim.management.rules import Advice
 from fishsim.simulation.agents.cohort import Cohort
+from fishsim.simulation.agents.effort import Effort
 from fishsim.simulation.agents.fleet import Fleet
 from fishsim.simulation.agents.manager import Manager
+from fishsim.simulation.agents.stand_in import own_mortality
+from fishsim.simulation.agents.state import Accounts, ModelState, derived_seed
 from fishsim.simulation.batch import Batch
-from fishsim.simulation.cohort_year import catch_at
-from fishsim.simulation.collecting import collector
-from fishsim.simulation.equilibrium import YearClass
-from fishsim.simulation.expectations import expected_ssb
-from fishsim.simulation.forcing import Forcing
+from fishsim.simulation.cohort_year import DISCARDED, LANDED, CohortYear, YearClass, pooled
+from fishsim.simulation.collecting import Collecting, collector
 from fishsim.simulation.setup import Setup
-from fishsim.simulation.start import start
+from fishsim.simulation.start.equilibrium import NO_EQUILIBRIUM
+from fishsim.simulation.start.merge_age import merge_ages
 
 EXTINCT = 1e-9
 """A stock that falls to this share of its first numbers is set to zero."""
 
 
-@dataclass
-class Accounts:
-    """A year's figures, filled in as it goes."""
-
-    classes: list[YearClass]
-    """The cohorts as they were on 1 January."""
-    biomass: Array
-    abundance: Array
-    ssb: Array
-    """Until the fish have spawned, what it would be under mean growth and last year's F."""
-    tally: Array
-    """The cohorts' tallies, summed."""
-    covariates: dict[str, Value] = field(default_factory=dict)
-    intended_catch: Array | None = None
-    """The quota with its implementation error."""
-
-
-class StockModel(mesa.Model):
+class StockModel(ModelState):
     """One case of a scenario, with all its replicates. `step()` advances it by a month, or by its own step.
 
     Amounts are arrays with an entry for each replicate. `year` and `month` (from 1) name the step to come.
-    `cohort` is the class of the cohort agents. Any other agent that is added steps after the cohorts.
+    `cohort`, `fleet` and `manager` are the classes of its agents. Any other agent that is added steps after
+    the cohorts. `rng` takes the place of the scenario's seed.
     """
 
-    def __init__(self, scenario: Setup | Batch, *, cohort: type[Cohort] = Cohort) -> None:
+    def __init__(
+        self,
+        scenario: Setup | Batch,
+        *,
+        cohort: type[Cohort] = Cohort,
+        fleet: type[Fleet] = Fleet,
+        manager: type[Manager] = Manager,
+        rng: Any = None,
+    ) -> None:
         if not isinstance(scenario, Setup | Batch):
-            raise FishsimError("StockModel needs a loaded scenario.", "Pass it fishsim.load_scenario(...).")
-        batch = scenario if isinstance(scenario, Batch) else Batch.of([scenario])
-        super().__init__(rng=batch.setup.seed)
-        self._agents_made = 0
-        self.setup, self.replicates = batch.by_replicate(), batch.size
-        self.year, self.month = self.setup.start_year, 1
-        self.flags: dict[str, Array] = {}
-        """For each warning, the number of years that it has applied to."""
-        self._cohort_class, self._forcing = cohort, Forcing(batch, self.setup)
+            mend = "Pass it fishsim.load_scenario(...); for mesa.batch_run, a list of those."
+            raise FishsimError("StockModel needs a loaded scenario.", mend)
+        check_agents(cohort=cohort, fleet=fleet, manager=manager)
+        batch = scenario if isinstance(scenario, Batch) else Batch.of([_seeded(scenario, rng)])
+        self._stand_in = own_mortality(cohort)
+        super().__init__(batch, batch.merge_age or int(merge_ages(batch, self._stand_in)[0]), self._stand_in)
+        self._agents_made, self._cohort_class = 0, cohort
+        self._cohorts: dict[Cohort, None] = {}
+        self._stepping: dict[mesa.Agent, None] = {}
+        """The agents that have a step of their own."""
+        self._open_year: int | None = None
+        """The year of `_accounts`."""
         self._at_year_end: Callable[[StockModel], None] = _do_nothing
 
-        self._start = first = start(batch)
-        self.f, self.catch = first.f, first.catch
-        """This year's F, and its catch so far; between years, last year's."""
-        self._level: Value = first.level
-        self._past_ssb = deque(first.past_ssb, maxlen=self.setup.stock.recruitment_lag)
-        for fish in first.classes:
-            cohort(self, fish.age, fish.numbers, fish.mass, fish.scale)
+        self._flag(
+            f"The start is no equilibrium, and the stock moves off it: {NO_EQUILIBRIUM}",
+            self._start.unbalanced,
+        )
+        self._past_ssb = deque(self._start.past_ssb, maxlen=self._rates.setup.stock.recruitment_lag)
+        self._add_cohorts(self._start.classes)
         self._extinct_below = EXTINCT * self.abundance
-        self.fleets = [Fleet(self, name, gear) for name, gear in self.setup.fishery.gears().items()]
-        self.manager = Manager(self, self.setup.management, first, self._forcing)
-        self._splits_catch = len(self.fleets) > 1 or self.setup.fishery.discards
-        self.datacollector = self._own_collector = collector(cohort)
-        self.datacollector.collect(self)
+        self.fleets = [fleet(self, name, gear) for name, gear in self._rates.setup.fishery.gears().items()]
+        self.manager = manager(self)
+        self._gears = self._rates.setup.fishery
+        self.datacollector = collector(cohort)
+        self._collect()
 
     def step(self) -> None:
         """Advance by one step, and add the new state to `datacollector`."""
@@ -88,67 +83,77 @@ class StockModel(mesa.Model):
                 f"The scenario's {self.setup.years} year(s) are over.", "Raise years to go on."
             )
         self._advance()
-        if self.datacollector is self._own_collector:
-            self.datacollector.collect(self)
+        self._collect()
 
-    def _advance(self, whole_year: bool = False) -> None:
-        """The order of events. A whole year at once gives the same result as its steps one by one."""
+    def _advance(self, may_leap: bool = False) -> None:
+        """The order of events. If no agent has a step of its own, one leap gives what a year's steps do."""
         if self.month == 1:
             self._open_accounts()
-            advice = self.manager.advise()
+            advice = self.manager._decide()
             self._fix_environment()
             self._lay_out_cohorts()
-            self._set_f(advice)
+            self._effort = Effort(self, self.fleets, advice)
             self._spawn()
-        self._grow_and_die(whole_year)
+        self._grow_and_die(leap=may_leap and self.month == 1 and not self._stepping)
         if self.month > self.setup.steps_per_year:
-            self._at_year_end(self)
+            self._close_accounts()
             self._age()
             self._recruit()
 
     @property
-    def cohorts(self) -> mesa.agent.AgentSet:
-        """The cohort agents, oldest first."""
-        return self.agents_by_type[self._cohort_class]
+    def datacollector(self) -> mesa.DataCollector:
+        """Is collected after each step. Assign your own to collect other things."""
+        return self._datacollector
+
+    @datacollector.setter
+    def datacollector(self, given: mesa.DataCollector) -> None:
+        if isinstance(given, mesa.DataCollector) and not isinstance(given.collect, Collecting):
+            given.collect = Collecting(given)
+        self._datacollector = given
+
+    def _collect(self) -> None:
+        if isinstance(self._datacollector, mesa.DataCollector):
+            self._datacollector.collect.after_step(self)
 
     @property
-    def lanes(self) -> int:
-        """Another name for `replicates`, which users' agents may use."""
-        return self.replicates
+    def cohorts(self) -> mesa.agent.AgentSet:
+        """The cohort agents, oldest first."""
+        return mesa.agent.AgentSet(sorted(self._cohorts, key=lambda fish: -fish.age), random=self.random)
 
     @property
     def biomass(self) -> Array:
-        return self._total(fish.biomass for fish in self.cohorts)
+        return self._total(fish.biomass for fish in self._cohorts)
 
     @property
     def abundance(self) -> Array:
-        return self._total(fish.numbers for fish in self.cohorts)
+        return self._total(fish.numbers for fish in self._cohorts)
 
     @property
-    def reference_growth(self) -> Array | None:
-        """This year's G_RF, if the growth law has one; between years, last year's."""
-        level = self.setup.stock.growth.reference_growth_in(self._level)
-        return None if level is None else spread(level, self.replicates)
+    def ssb(self) -> Array:
+        """This year's SSB. Between years, the coming year's under mean growth and last year's F."""
+        if self._open_year == self.year:
+            return self._accounts.ssb.copy()
+        return self._rates.expected_ssb(self._year_classes(), self._start.level, self.f)
 
-    @property
-    def _needs_steps(self) -> bool:
-        """Whether anything happens between the steps of a year."""
-        return self._splits_catch or self._cohort_class.step is not Cohort.step
+    def _year_classes(self) -> list[YearClass]:
+        return [fish for cohort in self._cohorts for fish in cohort._year_classes()]
 
     def _open_accounts(self) -> None:
         abundance = self.abundance
         if (gone := abundance < self._extinct_below).any():
             abundance[gone] = 0
-            for fish in self.cohorts:
-                fish.numbers = np.where(gone, 0.0, fish.numbers)
-        classes = [fish._open_year() for fish in self.cohorts]
-        biomass, stock = self.biomass, self.setup.stock
+            for cohort in self._cohorts:
+                cohort.numbers = np.where(gone, 0.0, cohort.numbers)
+        classes, biomass, stock = self._year_classes(), self.biomass, self._rates.setup.stock
+        if self._stepping:  # A step may change the agents' arrays in place.
+            classes = [fish.having(fish.numbers.copy(), fish.mass.copy()) for fish in classes]
         ssb = (
-            expected_ssb(self.setup, classes, self._start.level, self.f)
+            self._rates.expected_ssb(classes, self._start.level, self.f)
             if stock.maturity or stock.spawning
             else biomass
         )
         self._accounts = Accounts(classes, biomass, abundance, ssb, np.zeros((3, self.replicates)))
+        self._open_year = self.year
 
     def _fix_environment(self) -> None:
         growth, forcing, row = self.setup.stock.growth, self._forcing, self._row
@@ -156,108 +161,125 @@ class StockModel(mesa.Model):
             name: rows[row] for name, rows in forcing.covariates.items()
         }
         if (youngest := growth.density_age) is not None:
-            density = self._total(fish.biomass for fish in self.cohorts if fish.age >= youngest)
+            density = self._total(fish.biomass for fish in self._cohorts if fish.age >= youngest)
             covariates = covariates | {DENSITY: density}
         drivers = Drivers(forcing.reference_growth[row], covariates, forcing.growth_draw[row], self._flag)
         self._level = growth.level(drivers)
 
-    def _lay_out_cohorts(self) -> None:
-        gears = [fleet.gear for fleet in self.fleets]
-        for fish in self.cohorts:
-            fish._plan(self._level, gears)
-
-    def _set_f(self, advice: Advice) -> None:
-        max_f, error = self.setup.fishery.max_f, self._forcing.implementation[self._row]
-        if advice.f is not None:
-            self._flag("F was held at max_f", np.greater(advice.f * error, max_f))
-            self.f = np.minimum(advice.f * error, max_f)
-        else:
-            self._accounts.intended_catch = target = advice.catch * error
-            fished = [(fish._year, fish.numbers) for fish in self.cohorts]
-            self.f = solve_f(lambda f: catch_at(f, fished), target, self.f, max_f)
-        for fleet in self.fleets:
-            fleet.landings = fleet.discards = np.zeros(self.replicates)
+    def _lay_out_cohorts(self) -> list[CohortYear]:
+        """Lay out the year of each cohort that has none yet."""
+        waiting = [cohort for cohort in self._cohorts if cohort._laid_out_for != self.year]
+        years = [year for cohort in waiting for year in cohort._lay_out()]
+        self._accounts.years += years
+        return years
 
     def _spawn(self) -> None:
         if self.setup.stock.spawning:
-            spawners = (fish.numbers * fish._year.spawning_mass(self.f) for fish in self.cohorts)
-            self._accounts.ssb = self._total(spawners)
-        self._past_ssb.append(self._accounts.ssb)
+            years = self._accounts.years
+            self._accounts.ssb = self._total(
+                year.fish.numbers * year.spawning_mass(self._rate) for year in years
+            )
 
-    def _grow_and_die(self, whole_year: bool) -> None:
-        cohorts, steps = list(self.cohorts), self.setup.steps_per_year
-        earlier = [fish.catch for fish in cohorts] if self._splits_catch else []
-        self._accounts.tally = tally = np.zeros((3, self.replicates))
-        for fish in cohorts:
-            if whole_year:
-                fish._live(0, steps)
-            else:
-                fish.step()
-            tally += fish._tally
-        self.catch = tally[CATCH]
-
-        if self._splits_catch:
-            for fish, before in zip(cohorts, earlier, strict=True):
-                shares = fish._year.divide(fish.catch - before, self.month - 1)
-                for fleet, (landed, discarded) in zip(self.fleets, shares, strict=True):
-                    fleet.landings, fleet.discards = fleet.landings + landed, fleet.discards + discarded
+    def _grow_and_die(self, leap: bool) -> None:
+        if leap:
+            for cohort in self._cohorts:
+                cohort._live(cohort._year_classes(), 0, self._rates.steps)
         else:
-            self.fleets[0].landings = self.catch
-        if not whole_year:
-            for agent in list(self.agents):
-                if not isinstance(agent, Cohort):
-                    agent.step()
-        self.month += steps if whole_year else 1
+            self._follow_agents()
+            self._step(list(self._cohorts))
+        self._count_catch()
+        if not leap:
+            self._step([agent for agent in self.agents if not isinstance(agent, Cohort)])
+        self.month += self.setup.steps_per_year if leap else 1
+
+    def _follow_agents(self) -> None:
+        """Take in what was done since the last step: cohorts added, effort changed, and spawners lost."""
+        for year in self._lay_out_cohorts():
+            self._effort.apply_to(year)
+        self._effort.follow_fleets()
+        time, steps = getattr(self.setup.stock.spawning, "time", None), self.setup.steps_per_year
+        if self._stepping and time is not None and self.month - 1 == min(int(time * steps), steps - 1):
+            first = (self.month - 1) * self._rates.splits
+            self._accounts.ssb = self._total(
+                fish.numbers
+                * year.spawning_mass(self._rate, first)
+                * ratio(fish.mass, year.path.mass[first], 1.0)
+                for cohort in self._cohorts
+                for fish, year in zip(cohort._year_classes(), cohort._years, strict=True)
+            )
+
+    def _step(self, agents: list[Any]) -> None:
+        for agent in agents:
+            if agent in self.agents:  # Another may have removed it.
+                agent.step()
+
+    def _count_catch(self) -> None:
+        accounts = self._accounts
+        accounts.tally = np.zeros((3, self.replicates))
+        for year in accounts.years:
+            accounts.tally += year.tally
+        self.catch = accounts.tally[CATCH]
+        if accounts.years and accounts.years[0].is_split:
+            by_fleet = total(year.by_fleet for year in accounts.years)
+            for fleet, own in zip(self.fleets, by_fleet, strict=True):
+                fleet.landings, fleet.discards = own[LANDED], own[DISCARDED]
+        else:
+            for fleet in self.fleets:
+                fleet.landings, fleet.discards = self.catch, np.zeros(self.replicates)
+
+    def _close_accounts(self) -> None:
+        self._past_ssb.append(self._accounts.ssb)
+        if self._stand_in and self._stand_in.warning:
+            self._flag(self._stand_in.warning, np.ones(self.replicates))
+        self._at_year_end(self)
 
     def _age(self) -> None:
         stock = self.setup.stock
         self.year, self.month = self.year + 1, 1
         self.running = self.year in self.setup.span
-        plus_groups: dict[float, Cohort] = {}
-        for fish in list(self.cohorts):
-            fish.age += 1
-            if fish.age > stock.max_age and not stock.plus_group:
-                fish.remove()
-            elif fish.age >= stock.max_age:
-                fish.age = stock.max_age
-                if plus_groups.setdefault(fish.scale, fish) is not fish:
-                    plus_groups[fish.scale]._absorb(fish)
+        self._rates = self._rates.in_year(self.year)
+        if self._gears is not self._rates.setup.fishery:
+            self._gears = self._rates.setup.fishery
+            for fleet, gear in zip(self.fleets, self._rates.gears, strict=True):
+                fleet.gear = gear
+        plus_groups: dict[tuple[type, int], list[Cohort]] = defaultdict(list)
+        for cohort in list(self._cohorts):
+            if stock.plus_group and cohort.age + 1 >= stock.max_age:
+                plus_groups[type(cohort), cohort._year_classes()[0].group].append(cohort)
+            elif cohort.age >= stock.max_age:
+                cohort.remove()
+            else:
+                cohort.age += 1
+        for oldest, *others in plus_groups.values():
+            oldest._gather(others)
 
     def _recruit(self) -> None:
-        stock, growth, forcing, row = self.setup.stock, self.setup.stock.growth, self._forcing, self._row - 1
-        # Until the lag is filled, the earliest SSB that is known stands in for those before it.
-        recruits = forcing.recruits[row]
+        rates, forcing, row = self._rates, self._forcing, self._row - 1
+        stock, recruits = rates.setup.stock, forcing.recruits[row]
         if recruits is None:
+            # Until the lag is filled, the earliest SSB that is known stands in for those before it.
             recruits = stock.recruitment.expected(self._past_ssb[0], self._start.unfished)
-        numbers = recruits * forcing.recruitment_noise[row] / len(growth.mass_scales)
-        mass = growth.mass_at(float(stock.recruit_age)) * forcing.recruit_mass[row]
-        for scale in growth.mass_scales:
-            self._cohort_class(
-                self,
-                stock.recruit_age,
-                spread(numbers, self.replicates),
-                spread(mass * scale, self.replicates),
-                scale,
-            )
+        numbers = recruits * forcing.recruitment_noise[row]
+        self._add_cohorts(rates.recruits(numbers, self.replicates, forcing.recruit_mass[row]))
+        if not stock.growth.carries_mass:
+            level = stock.growth.level(Drivers(draw=forcing.growth_draw[row + 1]))
+            for cohort in self._cohorts:
+                cohort._become([rates.on_birthday(fish, level) for fish in cohort._year_classes()])
 
-        if not growth.carries_mass:
-            level = growth.level(Drivers(draw=forcing.growth_draw[row + 1]))
-            for fish in self.cohorts:
-                fish.mass = spread(fish.scale * growth.birthday_mass(fish.age, level), self.replicates)
-
-    @property
-    def _row(self) -> int:
-        return self.year - self.setup.start_year
+    def _add_cohorts(self, classes: Iterable[YearClass]) -> None:
+        """Make an agent of each year class, and one of all those in a growth group's plus group."""
+        gathered: dict[tuple[int, int], list[YearClass]] = defaultdict(list)
+        for fish in classes:
+            gathered[min(fish.age, self.setup.stock.max_age), fish.group].append(fish)
+        for (age, group), alike in gathered.items():
+            numbers, mass = pooled(alike)
+            cohort = self._cohort_class(self, age, numbers.copy(), mass.copy(), alike[0].scale)
+            cohort._group = group
+            if len(alike) > 1:
+                cohort._gathered, cohort._shown = alike, (numbers, mass)
 
     def _total(self, amounts: Iterable[Value]) -> Array:
-        total = np.zeros(self.replicates)
-        for amount in amounts:
-            total += amount
-        return total
-
-    def _flag(self, warning: str, applies: np.ndarray) -> None:
-        if applies.any():
-            self.flags[warning] = self.flags.get(warning, np.zeros(self.replicates)) + applies
+        return total(amounts, self.replicates)
 
     def _release(self) -> None:
         """Free the arrays now, and not at the next sweep for reference cycles. The model is then unusable."""
@@ -269,6 +291,43 @@ class StockModel(mesa.Model):
         if getattr(mesa.Agent, "_ids", {}).pop(self, None):
             self._agents_made = agent.unique_id = self._agents_made + 1
         super().register_agent(agent)
+        if isinstance(agent, Cohort):
+            self._cohorts[agent] = None
+        if type(agent).step not in (mesa.Agent.step, Cohort.step):
+            self._stepping[agent] = None
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        super().deregister_agent(agent)
+        self._cohorts.pop(agent, None)
+        self._stepping.pop(agent, None)
+
+
+def check_agents(**classes: Any) -> None:
+    """Refuse a `cohort`, `fleet` or `manager` that is not a subclass of fishsim's."""
+    for name, given in classes.items():
+        base = {"cohort": Cohort, "fleet": Fleet, "manager": Manager}[name]
+        if not (isinstance(given, type) and issubclass(given, base)):
+            cause = f"{name} must be a subclass of fishsim.{base.__name__}, and is {given!r}."
+            raise FishsimError(cause, "Pass the class itself, without brackets.")
+
+
+def _seeded(scenario: Setup, rng: Any) -> Setup:
+    """Give it the seed that `rng` stands for or, without one, another for each iteration of a batch."""
+    if isinstance(rng, Integral) and int(rng) >= 0:
+        return scenario.model_copy(update={"seed": int(rng)})
+    if rng is not None:
+        return scenario.model_copy(update={"seed": int(np.random.default_rng(rng).integers(2**63))})
+    # mesa.batch_run tells a model nothing of its iteration: it counts on the model having no seed.
+    frame = inspect.currentframe()
+    while frame and not (
+        frame.f_globals.get("__name__") == "mesa.batchrunner" and "iteration" in frame.f_locals
+    ):
+        frame = frame.f_back
+    return (
+        scenario.model_copy(update={"seed": derived_seed(scenario.seed, frame.f_locals["iteration"])})
+        if frame
+        else scenario
+    )
 
 
 def _do_nothing(model: StockModel) -> None:

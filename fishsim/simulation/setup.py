@@ -1,33 +1,26 @@
 """All that one simulation needs: a scenario's single case."""
 
-from typing import Annotated, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from fishsim import units
 from fishsim.biology.noise import Noise
+from fishsim.biology.ogives import Ogive
+from fishsim.biology.recruitment import YearlyRecruits
 from fishsim.environment.drivers import Environment
-from fishsim.errors import FishsimError, inside
-from fishsim.fishery.gear import Fishery
+from fishsim.errors import inside
+from fishsim.fishery.gear import Fishery, Gear, check_f
+from fishsim.management.observation import Observation
 from fishsim.management.rules import ConstantF, Rule
 from fishsim.parameters.base import Family, Part
-from fishsim.parameters.quantities import NonNegative, Whole, at_most
-from fishsim.simulation.stock import Stock
+from fishsim.parameters.by_year import BY_YEAR, ByYear, Changing, in_year, versions
+from fishsim.parameters.quantities import Whole
+from fishsim.simulation.stock import Numbers, Stock
 
 MOST_YEARS = 5000
 MOST_REPLICATES = 1_000_000
-
-
-class Observation(Part):
-    """How the manager's view differs from the truth."""
-
-    array_fields = ("reference_growth_sd",)
-
-    delay: Whole = Field(0, ge=0, le=20, description="Age of the latest observations, in years.")
-    biomass: Noise | None = Field(None, description="A yearly factor on the numbers, biomass and SSB seen.")
-    reference_growth_sd: Annotated[NonNegative, at_most(3)] = Field(
-        0.0, description="Sd of the error in G_RF."
-    )
 
 
 class Setup(Part):
@@ -39,7 +32,7 @@ class Setup(Part):
     stock: Stock = Field(description="Ages, rates and the first state.")
     environment: Environment = Field(Environment.model_construct(), description="What drives growth.")
     fishery: Fishery = Field(Fishery.model_construct(), description="Gear and fleets.")
-    management: Annotated[Rule, Family(Rule, tag="rule")] = Field(
+    management: Annotated[Rule, Family(Rule, tag="rule"), BY_YEAR] = Field(
         ConstantF.model_validate({"f": "initial"}), description="The harvest rule. Default: the initial F."
     )
     observation: Observation = Field(
@@ -57,12 +50,53 @@ class Setup(Part):
             self.environment.check(stock.growth, self.span)
         with inside("fishery"):
             self.fishery.check(stock)
-        with inside("management"):
-            self.management.check(stock.growth, self.span, max_f)
-        if stock.initial.f > max_f:
-            cause = f"F = {stock.initial.f:g} is above max_f, {max_f:g}."
-            raise FishsimError(cause, "Lower it or raise fishery.max_f.", key=("stock", "initial", "f"))
+        for key, rule in versions(self.management, "management"):
+            with inside(*key):
+                rule.check(stock.growth, self._years_of(rule), max_f)
+        if isinstance(stock.recruitment, YearlyRecruits):
+            with inside("stock", "recruitment"):
+                stock.recruitment.check(self.span, unneeded=isinstance(stock.initial, Numbers))
+        check_f(stock.initial.f, max_f, "stock", "initial", "f")
         return self
+
+    def _years_of(self, rule: Rule) -> range:
+        """Return as many of the run's years as a rule holds in."""
+        rules: Any = self.management
+        if not isinstance(rules, ByYear):
+            return self.span
+        return self.span[: sum(rules.in_year(year, self.start_year) is rule for year in self.span)]
+
+    def gear_blocks(self) -> dict[tuple[str, ...], Gear]:
+        earlier = self.stock.initial.fishery
+        return self.fishery.blocks("fishery") | (
+            earlier.blocks("stock", "initial", "fishery") if earlier else {}
+        )
+
+    def changes(self) -> dict[str, Changing]:
+        """Return all that changes over the years, by its dotted key."""
+        blocks: dict[tuple[str, ...], Part] = {(): self, ("stock",): self.stock, **self.gear_blocks()}
+        return {
+            ".".join((*key, name)): value
+            for key, block in blocks.items()
+            for name, value in vars(block).items()
+            if Changing
+            in type(value).__mro__  # Many times quicker than isinstance is for pydantic's classes.
+        }
+
+    def in_year(self, year: int) -> Self:
+        """Return it with the values that hold in this year."""
+        return in_year(self, year, self.start_year) if self.changes() else self
+
+    def ogives(self) -> dict[str, Ogive]:
+        """Return the ogives of all years, by their dotted keys."""
+        found = [*versions(self.stock.maturity, "stock", "maturity")]
+        found += versions(getattr(self.stock.initial, "selectivity", None), "stock", "initial", "selectivity")
+        for key, gear in self.gear_blocks().items():
+            found += [
+                *versions(gear.selectivity, *key, "selectivity"),
+                *versions(gear.retention, *key, "retention"),
+            ]
+        return {".".join(map(str, key)): ogive for key, ogive in found}
 
     @property
     def span(self) -> range:
@@ -85,20 +119,24 @@ class Setup(Part):
     def warnings(self) -> list[str]:
         """Name what is allowed, but is probably not what was meant."""
         growth = self.stock.growth
-        found = self.environment.warnings(growth)
-        ogives = {"stock.maturity": self.stock.maturity}
-        fleets = {f"fishery.fleets.{name}": gear for name, gear in self.fishery.fleets.items()}
-        for name, gear in {"fishery": self.fishery, **fleets}.items():
-            ogives |= {f"{name}.selectivity": gear.selectivity, f"{name}.retention": gear.retention}
+        found = self.environment.warnings(growth, self.span) + list(self._change_warnings())
         found += [
-            f"{key} {why}"
-            for key, ogive in ogives.items()
-            if ogive and (why := ogive.out_of_reach(self.stock))
+            f"{key} {why}" for key, ogive in self.ogives().items() if (why := ogive.out_of_reach(self.stock))
         ]
         initial = self.stock.initial
-        if self.management.continues_catch and not (initial.f or getattr(initial, "catch", None)):
+        _, first_rule = next(versions(self.management))
+        if first_rule.continues_catch and not (initial.f or getattr(initial, "catch", None)):
             found.append(
                 "The rule builds on the catch before the start, which is zero. Give stock.initial.f."
+            )
+        if (
+            initial.fishery
+            and self.fishery.selectivity
+            and not (initial.fishery.selectivity or initial.fishery.fleets)
+        ):
+            found.append(
+                "stock.initial.fishery has no selectivity, so before the start all fish meet the full F. "
+                "It takes nothing from the fishery block: repeat there what stays the same."
             )
         if growth.in_length and growth.length_mass is None:
             found.append(
@@ -106,3 +144,22 @@ class Setup(Part):
                 "Add length_mass: {a: ..., b: ...} to stock.growth."
             )
         return found
+
+    def _change_warnings(self) -> Iterator[str]:
+        start, initial = self.start_year, self.stock.initial
+        for key, value in self.changes().items():
+            if isinstance(value, ByYear) and (first := min(value.by_year)) > start:
+                yield (
+                    f"The first value of {key} is for {first}, so it also holds from the start, in year "
+                    f"{start}. Give a value for that year, or check start_year."
+                )
+            elif isinstance(value, YearlyRecruits) and isinstance(initial, Numbers):
+                listed = value.first_year is None or value.first_year <= start
+                if (
+                    listed
+                    and abs(value.value_in(start, start) - initial.numbers[0]) > 1e-3 * initial.numbers[0]
+                ):
+                    yield (
+                        f"The recruits of year {start} are those of stock.initial.numbers, not those listed "
+                        f"for that year. If the list begins a year later, give first_year: {start + 1}."
+                    )

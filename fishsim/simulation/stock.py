@@ -6,10 +6,12 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from fishsim.arrays import Array
 from fishsim.biology.growth.base import Growth
-from fishsim.biology.ogives import EVERY_FISH, AnyOgive, Ogive
+from fishsim.biology.ogives import AnyOgive
 from fishsim.biology.recruitment import Constant, Recruitment
 from fishsim.errors import FishsimError, inside
+from fishsim.fishery.gear import Factor, Fishery
 from fishsim.parameters.base import Family, Part
+from fishsim.parameters.by_year import BY_YEAR, versions
 from fishsim.parameters.quantities import (
     Biomass,
     ByAge,
@@ -25,14 +27,40 @@ from fishsim.parameters.quantities import (
 OLDEST_AGE = 300
 
 
+class EarlierFishery(Fishery):
+    """A whole fishery block. It takes nothing from `fishery` but a `catch_mass_factor` that it leaves out."""
+
+    catch_mass_factor: ByAge[Factor] | None = Field(  # type: ignore[assignment]
+        None, description="Default: that of the fishery."
+    )
+
+
 class Initial(Part):
     """The state at the start of the first year."""
 
     model: str
     f: Rate = Field(0.0, description="F before the start.")
+    fishery: EarlierFishery | None = Field(
+        None, description="The fishery before the start. Default: the `fishery` block as it was then."
+    )
+
+    def earlier(self, fishery: Fishery) -> Fishery:
+        """Return the fishery before the start, given the scenario's own."""
+        own = self._own_fishery()
+        if own is None:
+            return fishery
+        return own.model_copy(
+            update={"catch_mass_factor": own.catch_mass_factor or fishery.catch_mass_factor}
+        )
+
+    def _own_fishery(self) -> EarlierFishery | None:
+        return self.fishery
 
     def check(self, stock: "Stock") -> None:
         """Refuse what cannot apply to this stock."""
+        if self.fishery:
+            with inside("fishery"):
+                self.fishery.check(stock)
 
 
 class Equilibrium(Initial):
@@ -41,13 +69,19 @@ class Equilibrium(Initial):
     array_fields = ("f",)
 
     model: Literal["equilibrium"] = "equilibrium"
-    selectivity: AnyOgive | None = Field(
-        None, description="Selectivity before the start. Default: the fishery."
-    )
+    selectivity: AnyOgive | None = Field(None, description="Short for `fishery: {selectivity: ...}`.")
+
+    def _own_fishery(self) -> EarlierFishery | None:
+        return (
+            EarlierFishery.model_construct(selectivity=self.selectivity) if self.selectivity else self.fishery
+        )
 
     def check(self, stock: "Stock") -> None:
+        super().check(stock)
         if self.selectivity:
             with inside("selectivity"):
+                if self.fishery:
+                    raise FishsimError("Both selectivity and fishery are given.", "Move it into fishery.")
                 self.selectivity.check(stock)
 
 
@@ -69,6 +103,7 @@ class Numbers(Initial):
     )
 
     def check(self, stock: "Stock") -> None:
+        super().check(stock)
         check_ages(self.numbers, stock.ages, "numbers", each=True)
         check_ages(self.sd, stock.ages, "sd")
         if self.mass is not None:
@@ -106,8 +141,8 @@ class Stock(Part):
     numbers_in: Literal["individuals", "thousands", "millions"] = Field(
         "individuals", description="How fish are counted. Biomass and catch are then in kg, t or kt."
     )
-    natural_mortality: ByAge[Rate] = Field(description="M per year.")
-    maturity: AnyOgive | None = Field(None, description="Share mature. Default: all.")
+    natural_mortality: Annotated[ByAge[Rate], BY_YEAR] = Field(description="M per year.")
+    maturity: Annotated[AnyOgive | None, BY_YEAR] = Field(None, description="Share mature. Default: all.")
     spawning: Spawning | None = Field(None, description="Default: 1 January.")
     growth: Annotated[Growth, Family(Growth)] = Field(description="The growth law; or {file: growth.yaml}.")
     recruitment: Annotated[Recruitment, Family(Recruitment)] = Field(
@@ -133,18 +168,20 @@ class Stock(Part):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        check_ages(self.natural_mortality, self.ages, "natural_mortality")
-        if self.plus_group and self.natural_mortality[-1] < 1e-4:
-            cause = "With no natural mortality a plus group grows without end."
-            raise FishsimError(cause, "Give it an M, or set plus_group: false.", key=("natural_mortality",))
+        for key, rates in versions(self.natural_mortality, "natural_mortality"):
+            check_ages(rates, self.ages, *key)
+            if self.plus_group and rates[-1] < 1e-4:
+                cause = "With no natural mortality a plus group grows without end."
+                raise FishsimError(cause, "Give it an M, or set plus_group: false.", key=key)
         if (age := self.growth.density_age) is not None and age > self.max_age:
             cause = f"The biomass of ages {age} and over sets growth, but max_age is {self.max_age}."
             raise FishsimError(cause, "Give a lower from_age.", key=("growth", "effects", "density"))
         for name in ("f_before", "m_before"):
             if shares := getattr(self.spawning, name, None):
                 check_ages(shares, self.ages, "spawning", name)
-        with inside("maturity"):
-            self.mature.check_shares(self)
+        for key, ogive in versions(self.maturity, "maturity"):
+            with inside(*key):
+                ogive.check_shares(self)
         with inside("initial"):
             self.initial.check(self)
         return self
@@ -152,10 +189,6 @@ class Stock(Part):
     @property
     def ages(self) -> range:
         return range(self.recruit_age, self.max_age + 1)
-
-    @property
-    def mature(self) -> Ogive:
-        return self.maturity or EVERY_FISH
 
     def mature_mass(self, age: float, mass: Array) -> Array:
         return mass if self.maturity is None else mass * self.maturity.at(self, age, mass)

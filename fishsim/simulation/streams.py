@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,28 +15,30 @@ _CHUNK = 128
 
 @dataclass(frozen=True)
 class Stream:
-    """One process's draws, by row and replicate. More of either leave the earlier ones as they were."""
+    """One process's draws, by row and replicate. More of either leave the earlier ones as they were.
+
+    Each call carries on from the last. Without `rows` it gives one number for each replicate.
+    """
 
     seed: int
     name: str
     replicates: range
     cases: int = 1
 
-    def normal(self, rows: int) -> Array:
-        return self._draw(lambda generator: generator.standard_normal((rows, _CHUNK)))
+    def normal(self, rows: int | None = None) -> Array:
+        return self._draw(np.random.Generator.standard_normal, rows)
 
-    def uniform(self, rows: int) -> Array:
-        return self._draw(lambda generator: generator.random((rows, _CHUNK)))
+    def uniform(self, rows: int | None = None) -> Array:
+        return self._draw(np.random.Generator.random, rows)
 
-    def _draw(self, draw: Callable[[np.random.Generator], Array]) -> Array:
+    @cached_property
+    def _generators(self) -> list[np.random.Generator]:
         process = int.from_bytes(hashlib.sha256(self.name.encode()).digest()[:8], "big")
-        first, skip = divmod(self.replicates.start, _CHUNK)
-        chunks = [
-            draw(
-                np.random.Generator(
-                    np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=(process, chunk)))
-                )
-            )
-            for chunk in range(first, self.replicates[-1] // _CHUNK + 1)
-        ]
-        return np.tile(np.hstack(chunks)[:, skip : skip + len(self.replicates)], self.cases)
+        chunks = range(self.replicates[0] // _CHUNK, self.replicates[-1] // _CHUNK + 1)
+        seeds = (np.random.SeedSequence(self.seed, spawn_key=(process, chunk)) for chunk in chunks)
+        return [np.random.Generator(np.random.PCG64(seed)) for seed in seeds]
+
+    def _draw(self, draw: Callable[..., Array], rows: int | None) -> Array:
+        shape, skip = (_CHUNK,) if rows is None else (rows, _CHUNK), self.replicates[0] % _CHUNK
+        drawn = np.hstack([draw(generator, shape) for generator in self._generators])
+        return np.tile(drawn[..., skip : skip + len(self.replicates)], self.cases)

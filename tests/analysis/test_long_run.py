@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 import fishsim
-from fishsim.simulation.equilibrium import equilibrium
+from fishsim.analysis.msy import Equilibria
 from tests import saithe
 from tests.stocks import cod
 
@@ -59,11 +59,11 @@ def test_with_next_to_no_noise_the_points_are_the_equilibriums():
     found, setup = small(changes).metrics.iloc[0], cod(SMALL)
 
     def above_95_percent(f):
-        state = equilibrium(setup, np.array([f]))
+        state = Equilibria(setup).at(np.array([f]))
         return (state.catch * state.recruits).item() - 0.95 * found["msy"]
 
     ends = [brentq(above_95_percent, found["f_msy"], end) for end in (0, 2)]
-    assert found["stochastic_f_msy"] == pytest.approx(found["f_msy"], abs=0.002)
+    assert found["stochastic_f_msy"] == pytest.approx(found["f_msy"], rel=0.01)  # The scan interpolates.
     assert found["stochastic_msy"] == pytest.approx(found["msy"], rel=1e-4)
     assert found[["f_msy_lower", "f_msy_upper"]].tolist() == pytest.approx(ends, abs=0.001)
 

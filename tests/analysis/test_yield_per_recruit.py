@@ -218,7 +218,7 @@ def test_the_environment_acts_from_recruitment_on():
 def test_a_stated_density_and_a_temperature_add_to_reference_growth():
     effects = {
         "density": {"slope": -1e-4, "baseline": 1000, "range": [0, 1500]},
-        "temperature": {"slope": 0.05},
+        "temperature": {"slope": 0.05, "baseline": 0},
     }
     driven = {"stock.growth.effects": effects, "environment.temperature": 1, "analysis.density": "2 t"}
     result, plain = (
@@ -236,7 +236,11 @@ def test_a_stated_density_and_a_temperature_add_to_reference_growth():
         ({"fishery.selectivity": {"model": "knife_edge", "mass": 5}}, "The fishery lands nothing"),
         ({"stock.maturity": {"model": "knife_edge", "mass": 5}}, "No fish matures"),
         ({"analysis.first_capture": {"mass": [1, 3, 4]}}, "first capture at 3 kg or more"),
-        ({"stock.max_age": 5, "analysis.at_f": 1}, "at the plus group or beyond it"),
+        (
+            {"stock.max_age": 3, "stock.growth": {"model": "empirical", "mass": [0.1, 0.4, 1]}},
+            "at the plus group or beyond it",
+        ),
+        ({"fishery.selectivity.age": 120}, "If a size was meant"),
         ({"environment.temperature": [1.0]}, "'temperature' has no lasting level"),
     ],
 )
@@ -248,11 +252,14 @@ def test_warnings(changes, warning):
     ("changes", "message"),
     [
         (
-            {"analysis.first_capture": {"age": [2, 20]}},
-            r"first_capture.age: .* age 20 is past the oldest age, 14",
+            {"analysis.first_capture": {"age": [2, 20]}, "stock.plus_group": False},
+            r"first_capture.age: .* age 20 is past the oldest age, 15",
         ),
         ({"analysis.last_age": 8, "analysis.first_capture": {"age": [9]}}, "raise last_age"),
-        ({"fishery.selectivity.age": 20}, "selectivity.age: Age 20 is past the oldest age"),
+        (
+            {"fishery.selectivity.age": 20, "stock.plus_group": False},
+            "selectivity.age: Age 20 is past the oldest age",
+        ),
         ({"analysis.last_age": 3}, "last_age: The selectivity's age, 3.72, is past"),
         ({"analysis.last_age": 1}, "last_age: 1 is not above recruit_age"),
         ({"analysis.last_age": 16, "stock.plus_group": False}, "last_age: .* no fish lives past 15"),

@@ -19,6 +19,7 @@ def test_a_year_of_linear_growth_gives_baranovs_integrals(natural, f, steps):
     alive = survive(
         one[0],
         tally,
+        np.empty((0, 0)),
         mass,
         mass,
         (1.0, 0.5),

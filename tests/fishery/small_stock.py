@@ -40,6 +40,7 @@ QUOTA = STICK | {"control": "quota"}
 MEAN_G, K = 0.45, 0.38
 GROWTH_BY_YEAR = [0.1, 0.2, 0.8, 0.45, 0.3, 0.6, 0.45, 0.45, 0.2, 0.5]
 GROWING = {
+    "stock.plus_group": False,
     "stock.growth": {"model": "reference", "reference_growth": MEAN_G, "catabolism": K},
     "stock.initial.mass": list(MASS),
     "environment.reference_growth": GROWTH_BY_YEAR,

@@ -240,7 +240,12 @@ SPAWNING = {
 @pytest.mark.parametrize("rule", [QUOTA, AWARE, {"rule": "harvest_rate", "rate": 0.2, "of": "ssb"}])
 def test_the_manager_sees_nothing_of_the_coming_years_growth(rule, spawning):
     good, bad = (
-        run(rule, GROWING, spawning, {"years": 3, "environment.reference_growth": [0.3, growth, 0.3]}).yearly
+        run(
+            rule,
+            GROWING,
+            spawning,
+            {"years": 3, "stock.plus_group": True, "environment.reference_growth": [0.3, growth, 0.3]},
+        ).yearly
         for growth in (0.9, 0.0)
     )
     assert good["catch_target"][1] == bad["catch_target"][1]

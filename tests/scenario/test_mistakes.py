@@ -68,7 +68,6 @@ MISTAKES = [
     ("mass: 0.914", "mass: 45 cm", 17, "'cm' is not a unit of this value"),
     ("mass: 0.914", "mass: 1, age: 3", 17, "exactly one of mass, length, age"),
     ("mass: 0.914", "length: 45", 17, "length_mass"),
-    ("mass: 0.914", "age: 14", 17, "past the oldest age"),
     ("{model: knife_edge, mass: 0.914}", "0.914", 17, "Expected a block of keys"),
     (GROWTH, "{model: von_bertalanffy, l_inf: 90, k: 0.1}", 10, "G_RF drives reference growth only"),
     (GROWTH, "{model: von_bertalanffy, l_inf: 90, k: 0.1, t0: 1.4}", 7, "t0 = 1.4 gives a negative size"),

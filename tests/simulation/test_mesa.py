@@ -2,6 +2,7 @@
 
 import gc
 import math
+import multiprocessing
 import pickle
 import weakref
 
@@ -127,3 +128,61 @@ class Fixed(fishsim.Rule):
 def test_rules_with_an_init_of_their_own_keep_their_values_apart():
     rules = {"low": Fixed(0.1), "high": pickle.loads(pickle.dumps(Fixed(0.7)))}
     assert fishsim.run(cod(SMALL), rules=rules).metrics.mean_f.tolist() == [0.5, 0.1, 0.7]
+
+
+def test_ssb_is_that_of_the_table_before_and_during_the_year():
+    scenario = cod(
+        SMALL, {"stock.maturity": {"model": "logistic", "mass": 2, "width": 1}, "management.f": 0.1}
+    )
+    model, seen = StockModel(scenario), []
+    for _ in range(24):
+        seen.append(model.ssb[0])
+        model.step()
+    table = fishsim.run(scenario).ssb
+    assert [*seen, model.ssb[0]] == pytest.approx([*np.repeat(table[:2], 12), table[2]])
+
+
+class CollectsFirst(StockModel):
+    def step(self):
+        self.datacollector.collect(self)
+        super().step()
+
+
+@pytest.mark.parametrize("by_hand", ["never", "after each step", "within each step"])
+def test_your_own_collector_gets_one_row_a_step(by_hand):
+    model = (CollectsFirst if by_hand == "within each step" else StockModel)(cod(SMALL))
+    model.datacollector = mesa.DataCollector({"steps": "steps"}, agenttype_reporters={Cohort: {"age": "age"}})
+    for _ in range(5):
+        model.step()
+        if by_hand == "after each step":
+            model.datacollector.collect(model)
+    assert model.datacollector.get_model_vars_dataframe().steps.tolist() == [1, 2, 3, 4, 5]
+    assert len(model.datacollector.get_agenttype_vars_dataframe(Cohort)) == 5 * 8
+
+
+def test_rng_takes_the_place_of_the_seed():
+    def final(scenario, **options):
+        model = StockModel(scenario, **options)
+        model.run_model()
+        return model.biomass.tolist()
+
+    scenario = cod(NOISY, {"years": 2})
+    assert final(scenario, rng=7) == final(scenario.with_values({"seed": 7})) != final(scenario)
+    assert final(scenario, rng=np.random.default_rng(3)) == final(scenario, rng=np.random.default_rng(3))
+
+
+@pytest.mark.filterwarnings("ignore:The `iterations` keyword")
+@pytest.mark.parametrize("processes", [1, 2])
+def test_batch_run_gives_different_iterations_on_the_same_draws_for_each_parameter(processes):
+    scenario = cod(NOISY, {"years": 2, "replicates": 1, "steps_per_year": 2})
+    parameters = {"scenario": [scenario], "cohort": [Cohort, Starving]}
+    start_method = multiprocessing.get_start_method(allow_none=True)
+    try:
+        rows = mesa.batch_run(StockModel, parameters, processes, iterations=3, display_progress=False)
+    finally:
+        multiprocessing.set_start_method(start_method, force=True)
+    f = {(row["iteration"], row["cohort"]): row["f"][0] for row in rows}
+    assert len({f[iteration, Cohort] for iteration in range(3)}) == 3
+    assert all(
+        f[iteration, Starving] == pytest.approx(f[iteration, Cohort], rel=0.2) for iteration in range(3)
+    )

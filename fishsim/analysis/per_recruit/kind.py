@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fishsim.analysis.grids import AgeGrid, FGrid, LengthGrid, MassGrid, Shares, check_f
-from fishsim.analysis.lasting import oldest_capture
+from fishsim.analysis.grids import AgeGrid, FGrid, LengthGrid, MassGrid, Shares
 from fishsim.analysis.peaks import spr_column
 from fishsim.analysis.study import Analysis, StudyResults
 from fishsim.biology.growth.base import Growth
 from fishsim.errors import FishsimError, inside
+from fishsim.fishery.gear import check_f
 from fishsim.parameters.base import Family, Part
+from fishsim.parameters.by_year import FOREVER
 from fishsim.parameters.quantities import Biomass, Positive, Whole
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.stock import OLDEST_AGE
@@ -88,7 +89,7 @@ class YieldPerRecruit(Analysis):
         if age > stock.max_age + 1 and not stock.plus_group:
             cause = f"With max_age {stock.max_age} and no plus group, no fish lives past {stock.max_age + 1}."
             raise FishsimError(cause, "Lower it or raise max_age.", key=key)
-        for gear in setup.fishery.gears().values():
+        for gear in setup.in_year(FOREVER).fishery.gears().values():
             if (first := getattr(gear.selectivity, "age", None)) is not None and first >= age:
                 cause = f"The selectivity's age, {first:g}, is past the last age, {age}."
                 raise FishsimError(cause, "Lower it or raise last_age.", key=key)
@@ -98,7 +99,7 @@ class YieldPerRecruit(Analysis):
         if first.length and not stock.growth.knows_length:
             cause = "These are lengths, but the growth law knows only mass."
             raise FishsimError(cause, "Give masses, or add length_mass: {a: ..., b: ...} to stock.growth.")
-        oldest = oldest_capture(setup, self.last_age)
+        oldest = self.last_age or (OLDEST_AGE if stock.plus_group else stock.max_age + 1)
         if first.age and first.age[-1] > oldest:
             key = "last_age" if oldest == self.last_age else "max_age"
             cause = f"First capture at age {first.age[-1]:g} is past the oldest age, {oldest}."

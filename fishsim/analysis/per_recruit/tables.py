@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.analysis.gathering import CaseResults, gathered
-from fishsim.analysis.lasting import growth_from_recruitment, lasting_drivers, passing_series, present_f
+from fishsim.analysis.lasting import lasting_mortality, left_out, present_f
 from fishsim.analysis.msy import Equilibria
 from fishsim.analysis.peaks import f_grid, per_recruit_points, summit
 from fishsim.analysis.per_recruit.capture import UNITS, Capture
@@ -19,6 +19,7 @@ from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
 from fishsim.biology.growth.effects import DENSITY
 from fishsim.errors import FishsimError
+from fishsim.parameters.by_year import FOREVER
 from fishsim.simulation.execution.workers import Execution
 
 MOST_ROWS = 5_000_000
@@ -65,7 +66,12 @@ class Study:
 
     def __init__(self, case: Case) -> None:
         assert isinstance(case.analysis, YieldPerRecruit)
-        self.setup, self.analysis, self.warnings = case.setup, case.analysis, passing_series(case.setup)
+        self.setup, self.analysis, self.warnings = (
+            case.setup.in_year(FOREVER),
+            case.analysis,
+            left_out(case.setup),
+        )
+        self._given, self._mortality = case.setup, lasting_mortality(case)
         first = self.analysis.first_capture
         self.density = self._density()
         self.life = self._life()
@@ -79,7 +85,7 @@ class Study:
         if self.analysis.density is not None:
             return {DENSITY: self.analysis.density}
         f = np.array([self.analysis.at_f or present_f(self.setup)])
-        state = Equilibria(self.setup, lasting_drivers(self.setup)).at(f)
+        state = Equilibria(self._given, self.setup.environment.lasting(), self._mortality).at(f)
         return {DENSITY: float(state.density[0] * state.recruits[0])}
 
     def _life(self) -> Life:
@@ -87,9 +93,10 @@ class Study:
             if applies.any():
                 self.warnings.append(f"{warning}.")
 
-        drivers = lasting_drivers(self.setup)
+        drivers, first = self.setup.environment.lasting(), self.analysis.first_capture
         drivers = replace(drivers, covariates={**drivers.covariates, **self.density}, flag=flag)
-        life = Life(self.setup, growth_from_recruitment(self.setup.stock, drivers), self.analysis.last_age)
+        level, oldest = self.setup.stock.growth.level(drivers), math.ceil(max((first and first.age) or [0]))
+        life = Life(self.setup, level, self.analysis.last_age, self._mortality, followed_to=oldest)
         if not life.mass.any():
             cause = "Held for life, this environment and density give the fish no mass."
             raise FishsimError(cause, "Raise environment.reference_growth, or check analysis.density.")
@@ -185,10 +192,12 @@ class Study:
         def shown(values: Array) -> Array:
             return np.append(values[:years, :-1:2], values[years - 1, -1])
 
-        ages, law = shown(life.ages), self.analysis.length_curve or life.growth
+        ages, curve = shown(life.ages), self.analysis.length_curve
         columns = {"age": ages.round(8), "mass": shown(life.mass)}
-        if law.knows_length:
-            columns["length"] = np.asarray(law.length_at(ages))
+        if curve or life.growth.knows_length:
+            columns["length"] = np.asarray(
+                curve.length_at(ages) if curve else life.growth.relation.length_of(columns["mass"])
+            )
         return columns | {"unfished_biomass": shown(life.unfished_biomass)}
 
     def _warn_of_empty_nets(self, present: float, captures: Array, yields: Array) -> None:

@@ -5,22 +5,25 @@ first replicates as `_SAMPLE_VALUES` allows: 20,000 in a run of 100 years.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence, Set
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 from math import ceil
+from typing import Any
 
 import numpy as np
 
 from fishsim.analysis import risk
 from fishsim.analysis.study import Case
 from fishsim.arrays import Array, quantiles
-from fishsim.simulation.agents.cohort import Cohort
+from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.batch import Batch, structure
-from fishsim.simulation.equilibrium import equilibrium
+from fishsim.simulation.execution.records import simulate
 from fishsim.simulation.execution.workers import Execution
-from fishsim.simulation.records import simulate
+from fishsim.simulation.rates import Rates
 from fishsim.simulation.setup import Setup
+from fishsim.simulation.start.equilibrium import equilibrium
+from fishsim.simulation.start.merge_age import merge_ages
 
 _SAMPLE_VALUES = 2_020_000
 """Values kept of one variable in one case."""
@@ -53,7 +56,7 @@ class ReplicateBlock:
     b_rebuild: Array
     wanted: Set[str]
     """The optional tables, and `shown` for what only figures need."""
-    cohort: type[Cohort]
+    agents: Mapping[str, Any]
 
     @property
     def whole(self) -> bool:
@@ -93,7 +96,7 @@ def summaries(cases: Sequence[Case], execution: Execution, wanted: Set[str]) -> 
     """Run all cases, and yield their summaries a few cases at a time, in no set order."""
     seconds = sum(_seconds(case.setup) for case in cases)
     wanted = wanted | {"shown"} if len(cases) <= _SHOWN_CASES else wanted
-    blocks = list(_cut(cases, wanted, execution.cohort or Cohort, execution.workers_for(seconds)))
+    blocks = list(_cut(cases, wanted, execution.workers_for(seconds)))
     done = zip(execution.map(run_block, blocks, seconds), blocks, strict=True)
     for _, results in groupby(done, key=lambda pair: pair[1].indices[0]):
         pieces = []
@@ -120,22 +123,39 @@ def block_width(setup: Setup, wanted: Set[str]) -> int:
     return max(min(efficient, _MOST_VALUES // (working + recorded), _MOST_WIDTH), 1)
 
 
-def _cut(
-    cases: Sequence[Case], wanted: Set[str], cohort: type[Cohort], workers: int
-) -> Iterator[ReplicateBlock]:
+def _batches(cases: Sequence[Case]) -> Iterator[tuple[list[int], Batch, Array]]:
+    """Yield the numbers of cases that can share one model, their batch, and their Blims."""
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for index, case in enumerate(cases):
         groups[structure(case.setup), tuple(case.metrics.periods.items())].append(index)
-
+    mortality = own_mortality(cases[0].agents.get("cohort"))
     for indices in groups.values():
+        joined = Batch.of([cases[index].setup for index in indices])
+        ages = merge_ages(joined, mortality)
+        for age in np.unique(ages).tolist():
+            alike = np.flatnonzero(ages == age).tolist()
+            batch = replace(joined.part(alike, joined.replicates), merge_age=age)
+            b_lim = np.array([cases[indices[row]].metrics.b_lim for row in alike], dtype=float)
+            if np.isnan(b_lim).any():
+                unfished = equilibrium(
+                    Rates.of(batch.setup, age, mortality).before_start(), np.zeros(len(alike))
+                )
+                b_lim = np.where(
+                    np.isnan(b_lim), risk.DEFAULT_B_LIM * unfished.ssb * unfished.recruits, b_lim
+                )
+            yield [indices[row] for row in alike], batch, b_lim
+
+
+def _cut(cases: Sequence[Case], wanted: Set[str], workers: int) -> Iterator[ReplicateBlock]:
+    groups = list(_batches(cases))
+    for indices, batch, b_lim in groups:
         members = [cases[index] for index in indices]
-        batch, first = Batch.of([case.setup for case in members]), members[0]
-        b_lim = _b_lims(batch, members)
+        first = members[0]
         b_rebuild = np.array(
             [case.metrics.b_rebuild or limit for case, limit in zip(members, b_lim, strict=True)]
         )
         whole = ReplicateBlock(
-            batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, cohort
+            batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, first.agents
         )
 
         # Blocks come in equal sizes and, where there are few groups, in equal numbers for each worker.
@@ -170,19 +190,11 @@ def _equal_parts(size: int, count: int) -> list[range]:
     return [range(a, b) for a, b in pairwise(size * i // count for i in range(count + 1)) if a < b]
 
 
-def _b_lims(batch: Batch, cases: Sequence[Case]) -> Array:
-    given = np.array([case.metrics.b_lim for case in cases], dtype=float)
-    if not np.isnan(given).any():
-        return given
-    unfished = equilibrium(batch.setup, np.zeros(batch.cases))
-    return np.where(np.isnan(given), risk.DEFAULT_B_LIM * unfished.ssb * unfished.recruits, given)
-
-
 def run_block(block: ReplicateBlock) -> Piece | Summary:
     """Simulate a block. One that holds whole cases is summarised on the spot, so little travels back."""
     batch, start = block.batch, block.batch.replicates.start
     sampled = {name for name in block.wanted & {"monthly", "at_age"} if start < block.kept(name)}
-    records = simulate(batch, block.cohort, sampled, first_masses="shown" in block.wanted and start == 0)
+    records = simulate(batch, block.agents, sampled, first_masses="shown" in block.wanted and start == 0)
 
     def by_case(values: Array) -> Array:
         return values.reshape(*values.shape[:-1], batch.cases, -1)

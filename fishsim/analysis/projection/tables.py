@@ -14,9 +14,11 @@ from fishsim.analysis.risk import COLLAPSE
 from fishsim.analysis.study import Case, StudyResults, labelled, name_cases
 from fishsim.arrays import Array
 from fishsim.errors import FishsimError
+from fishsim.simulation.agents.cohort import Cohort
+from fishsim.simulation.execution.records import STATES
 from fishsim.simulation.execution.workers import Execution
-from fishsim.simulation.records import STATES
 from fishsim.simulation.setup import Setup
+from fishsim.simulation.stock import Equilibrium
 
 MOST_ROWS = 5_000_000
 _FIRST_YEARLY = ("year", *STATES, "reference_growth", "catch", "catch_target", "f", "shortfall")
@@ -24,7 +26,27 @@ _FIRST_YEARLY = ("year", *STATES, "reference_growth", "catch", "catch_target", "
 
 def tabulate(cases: Sequence[Case], execution: Execution) -> StudyResults:
     kinds = [case.analysis for case in cases if isinstance(case.analysis, Projection)]
-    return project(cases, execution, {name for kind in kinds for name in kind.tables})
+    results = project(cases, execution, {name for kind in kinds for name in kind.tables})
+    results.warnings[:0] = _unequal_starts(cases)
+    return results
+
+
+def _unequal_starts(cases: Sequence[Case]) -> list[str]:
+    """Name what makes the start an unfair ground for comparing cases, or leaves a user's cohort out."""
+    found = []
+    steady = [case.setup for case in cases if isinstance(case.setup.stock.initial, Equilibrium)]
+    fished = [setup.in_year(setup.start_year - 1) for setup in steady if setup.stock.initial.f]
+    fisheries = (setup.stock.initial.earlier(setup.fishery) for setup in fished)
+    first = next(fisheries, None)
+    if any(other != first and other.gears() != first.gears() for other in fisheries):  # type: ignore[union-attr]
+        found.append(
+            "Each case starts in equilibrium with its own fishery, as if that had always been in place, so "
+            "the cost of changing to it does not show. To start them alike, give the present fishery as "
+            "stock.initial.fishery."
+        )
+    if steady and (cohort := cases[0].agents.get("cohort")) and cohort.step is not Cohort.step:
+        found.append(f"The equilibrium at the start leaves out what {cohort.__name__}.step does to the fish.")
+    return found
 
 
 def project(cases: Sequence[Case], execution: Execution, wanted: Set[str] = frozenset()) -> StudyResults:
@@ -93,6 +115,9 @@ def _warnings(cases: Sequence[Case], flags: dict[str, Array], tables: dict[str, 
     first_biomass = tables["yearly"]["biomass"].to_numpy()[rows]
     for warning, counts in sorted(flags.items()):
         affected = [case for case, count in zip(cases, counts, strict=True) if count]
+        if warning.endswith("."):  # It is about the whole run.
+            found.append(warning + name_cases(affected, cases))
+            continue
         total = sum(case.setup.years * case.setup.replicates for case in affected)
         unit = "replicate-years" if any(case.setup.replicates > 1 for case in affected) else "years"
         found.append(f"{warning} in {counts.sum():,.0f} of {total:,} {unit}{name_cases(affected, cases)}.")

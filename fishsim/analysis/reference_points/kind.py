@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from fishsim.analysis.grids import FGrid, Shares, check_f
+from fishsim.analysis.grids import FGrid, Shares
 from fishsim.analysis.study import Analysis, StudyResults
 from fishsim.errors import FishsimError
+from fishsim.fishery.gear import check_f
 from fishsim.parameters.quantities import Whole
 from fishsim.simulation.setup import Setup
 

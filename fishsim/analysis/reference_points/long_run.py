@@ -13,7 +13,8 @@ from fishsim.analysis.reference_points.kind import ReferencePoints
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
 from fishsim.environment.series import Series
-from fishsim.management.rules import ConstantF, GrowthAware, HockeyStick, Rule
+from fishsim.management.rules import Rule
+from fishsim.parameters.by_year import FOREVER, settled
 from fishsim.simulation.execution.workers import Execution
 from fishsim.simulation.setup import Setup
 
@@ -36,15 +37,14 @@ def is_random(setup: Setup) -> bool:
 
 
 def replicates(setup: Setup) -> int:
-    return setup.replicates if setup.replicates > 1 else DEFAULT_REPLICATES
+    return setup.replicates if setup.replicates > 1 else DEFAULT_REPLICATES if is_random(setup) else 2
 
 
 def _rules(rule: Rule) -> dict[bool, Rule]:
     """Return the rule whose F is scanned, by whether it has a trigger."""
-    if isinstance(rule, HockeyStick | GrowthAware):
-        plain = rule.model_copy(update={"b_trigger": 0.0, "b_close": 0.0})
-        return {False: plain, True: rule} if rule.b_trigger or rule.b_close else {False: plain}
-    return {False: rule if isinstance(rule, ConstantF) else ConstantF.model_construct(f=0.0)}
+    scanned = rule._to_scan()
+    plain = scanned._untriggered()
+    return {False: plain} if plain is scanned else {False: plain, True: scanned}
 
 
 def _lasting(series: Series | None) -> Series | None:
@@ -56,7 +56,11 @@ class Scan:
 
     def __init__(self, case: Case, execution: Execution) -> None:
         assert isinstance(case.analysis, ReferencePoints)
-        setup, analysis, given = case.setup, case.analysis, case.setup.environment
+        setup, analysis, given = (
+            settled(case.setup, case.setup.start_year),
+            case.analysis,
+            case.setup.environment,
+        )
         environment = given.model_copy(
             update={
                 "reference_growth": _lasting(given.reference_growth),
@@ -72,7 +76,8 @@ class Scan:
         )
         counted = (setup.start_year + analysis.burn_in, setup.start_year + years - 1)
         self._metrics = case.metrics.model_copy(update={"periods": {"long": counted}})
-        self._analysis, self._execution, self._rules = analysis, execution, _rules(setup.management)
+        self._analysis, self._execution, self._agents = analysis, execution, case.agents
+        self._rules = _rules(case.setup.in_year(FOREVER).management)
         self.table, self.warnings = pd.DataFrame(), list[str]()
 
     def points(self, likely_top: float) -> dict[str, float]:
@@ -155,6 +160,7 @@ class Scan:
                 ),
                 self._analysis,
                 self._metrics,
+                self._agents,
             )
             for trigger, value in pairs
         ]

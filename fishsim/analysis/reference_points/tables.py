@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.analysis.gathering import CaseResults, gathered
-from fishsim.analysis.lasting import lasting_drivers, passing_series
+from fishsim.analysis.lasting import lasting_mortality, left_out
 from fishsim.analysis.msy import Equilibria, Msy
 from fishsim.analysis.peaks import f_grid, falls_to, per_recruit_points
 from fishsim.analysis.reference_points.kind import ReferencePoints
@@ -15,6 +15,7 @@ from fishsim.analysis.reference_points.long_run import RISK, Scan, is_random
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
 from fishsim.simulation.execution.workers import Execution
+from fishsim.simulation.start.equilibrium import NO_EQUILIBRIUM, Steady
 from fishsim.simulation.stock import Equilibrium
 from fishsim.text import number
 
@@ -28,12 +29,23 @@ def tabulate(cases: Sequence[Case], execution: Execution) -> StudyResults:
 def _study(case: Case, execution: Execution) -> CaseResults:
     setup, analysis = case.setup, case.analysis
     assert isinstance(analysis, ReferencePoints)
-    stock = Equilibria(setup, lasting_drivers(setup))
+    stock = Equilibria(setup, setup.environment.lasting(), lasting_mortality(case))
+    rule = stock.setup.management._to_scan()
     points = _equilibrium_points(stock, analysis.spr)
     top = _highest_f(points, setup.fishery.max_f)
-    tables = {"equilibrium": pd.DataFrame(_curves(stock, np.linspace(0, top, _CURVE_POINTS).round(12)))}
-    warnings = passing_series(setup)
-    scanned = analysis.stochastic and is_random(setup) and points["unfished_ssb"] > 0
+    curve = stock.at(f := np.linspace(0, top, _CURVE_POINTS).round(12))
+    tables, warnings = {"equilibrium": pd.DataFrame(_curves(stock, f, curve))}, left_out(setup)
+    if curve.unbalanced.any():
+        lacking = f[curve.unbalanced]
+        warnings.append(
+            f"Some F's from {lacking[0]:g} to {lacking[-1]:g} have no equilibrium: {NO_EQUILIBRIUM}"
+        )
+    # A user's rule can count only in the scan, so it gets one even if nothing is random.
+    scanned = analysis.stochastic and (is_random(setup) or not rule.built_in()) and points["unfished_ssb"] > 0
+    if not (scanned or rule.built_in()):
+        warnings.append(
+            f"{type(rule).__name__} plays no part: without the scan, every point is at a constant F."
+        )
     if scanned and isinstance(start := setup.stock.initial, Equilibrium) and _is_gone(start, points):
         warnings.append(
             f"The scan under the random processes is left out: at stock.initial.f, {start.f:g}, there is no "
@@ -49,7 +61,7 @@ def _study(case: Case, execution: Execution) -> CaseResults:
 
 
 def _is_gone(start: Equilibrium, points: dict[str, float]) -> bool:
-    return start.selectivity is None and start.f >= points["f_crash"]
+    return not (start.selectivity or start.fishery) and start.f >= points["f_crash"]
 
 
 def _equilibrium_points(stock: Equilibria, shares: Sequence[float]) -> dict[str, float]:
@@ -75,8 +87,7 @@ def _highest_f(points: dict[str, float], max_f: float) -> float:
     return min(round(math.ceil(wanted / step) * step, 2), max_f)
 
 
-def _curves(stock: Equilibria, f: Array) -> dict[str, Array]:
-    state = stock.at(f)
+def _curves(stock: Equilibria, f: Array, state: Steady) -> dict[str, Array]:
     columns = {
         "f": f,
         "yield": state.landings * state.recruits,

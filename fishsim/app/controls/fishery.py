@@ -1,26 +1,19 @@
 """Controls for the gear, the harvest rule and the size of the run."""
 
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 from fishsim.app.controls.base import Changes, Control, Group, Values, direct, round_up
-from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.ogives import EVERY_FISH, AtAge, Ogive, Sized
+from fishsim.errors import FishsimError
+from fishsim.management.rules import Present, Rule, Slider
+from fishsim.parameters.base import Family
 from fishsim.report.common.stock_words import MEASURE_UNITS
 from fishsim.simulation.setup import Setup
-from fishsim.simulation.stock import Equilibrium, Stock
+from fishsim.simulation.stock import Stock
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_RULES = {
-    "constant_f": "Constant F",
-    "hockey_stick": "Hockey stick",
-    "growth_aware": "Growth-aware",
-    "constant_catch": "Constant catch",
-    "harvest_rate": "Harvest rate",
-    "index": "Index trend",
-}
-_SLOPED = ("hockey_stick", "growth_aware")
 
 
 def gear_group(setup: Setup) -> Group:
@@ -43,10 +36,9 @@ def gear_group(setup: Setup) -> Group:
             if (first := values[control.name]) != control.value:
                 owner = block if fleet is None else block["fleets"][fleet]
                 owner["selectivity"] = _moved(stock, gears[fleet], first)
-        # The new gear meets the stock that the old one left, where a scenario can say so.
-        simple = not (fishery.fleets or fishery.retention or fishery.open_months)
-        if simple and isinstance(stock.initial, Equilibrium) and stock.initial.selectivity is None:
-            return {"fishery": block, "stock.initial.selectivity": gears[None].as_data()}
+        if not (stock.initial.fishery or getattr(stock.initial, "selectivity", None)):
+            # The new gear meets the stock that the old one left.
+            return {"fishery": block, "stock.initial.fishery": fishery.as_data()}
         return {"fishery": block}
 
     return Group("Gear", list(controls.values()), changes)
@@ -70,45 +62,74 @@ def _moved(stock: Stock, gear: Ogive, first: float) -> Changes:
 
 def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Group:
     """`first_year` is a row of the scenario's own results, which gives the other rules a first to start."""
-    own, unit = setup.management.as_data(), setup.biomass_unit
-    rules = {own["rule"]: "As in the scenario"} | _RULES
-    if not isinstance(setup.stock.growth, ReferenceGrowth):
-        del rules["growth_aware"]
-
-    def parameter(key: str, label: str, usual: float, high: float, *of: str) -> Control:
-        value = own[key] if isinstance(own.get(key), float) else float(f"{usual:.4g}")
-        return Control(key, label, value, 0, round_up(max(high, 1.5 * value)), rules=of)
-
+    own, first = setup.management.as_data(), setup.in_year(setup.start_year).management
+    own_name, offered = own.get("rule", "by_year"), _offered_rules(setup)
     ssb, catch, biomass = (float(first_year[name]) for name in ("ssb", "catch", "biomass"))
     f = setup.stock.initial.f if own.get("f") == "initial" else float(first_year["f"])
-    parameters = [
-        parameter("f", "Target F (per year)", f, min(1.0, setup.fishery.max_f), "constant_f", *_SLOPED),
-        parameter("b_trigger", f"SSB that triggers cuts ({unit})", 1.4 * b_lim, 2 * ssb, *_SLOPED),
-        parameter("b_close", f"SSB that closes fishing ({unit})", 0, max(ssb, b_lim), *_SLOPED),
-        parameter("persistence", "Share of a G_RF change that lasts", 0.5, 1, "growth_aware"),
-        parameter("response", "Response of F to G_RF", 0, 5, "growth_aware"),
-        parameter("catch", f"Catch ({unit} per year)", catch, 2 * catch or biomass / 2, "constant_catch"),
-        parameter("rate", "Quota over biomass (per year)", catch / (biomass or 1), 0.6, "harvest_rate"),
-        parameter("gain", "Response to the trend", 1, 3, "index"),
-        parameter("multiplier", "Further factor each year", 1, 1.5, "index"),
-    ]
+    now = Present(f, setup.fishery.max_f, ssb, biomass, catch, b_lim)
+
+    def parameter(key: str, slider: Slider) -> Control:
+        usual, high = slider.usual_and_highest(now)
+        value = own[key] if isinstance(own.get(key), float) else float(f"{usual:.4g}")
+        label, of = (
+            slider.label.format(unit=setup.biomass_unit),
+            [name for name in offered if key in _sliders(offered[name])],
+        )
+        return Control(key, label, value, 0, round_up(max(high, 1.5 * value)), rules=tuple(of))
+
+    sliders = {key: slider for rule in offered.values() for key, slider in _sliders(rule).items()}
+    parameters = sorted((parameter(*item) for item in sliders.items()), key=lambda one: -len(one.rules))
 
     def changes(values: Values) -> Changes:
-        rule, same = values["rule"], values["rule"] == own["rule"]
-        block = dict(own) if same else {"rule": rule, "max_change_above": own["max_change_above"]}
-        if rule in ("constant_f", "hockey_stick"):
-            block["control"] = own.get("control", "quota" if own["rule"] == "growth_aware" else "f")
+        rule, same = values["rule"], values["rule"] == own_name
+        if rule == "by_year":
+            return {}
+        block = dict(own) if same else {"rule": rule, "max_change_above": first.max_change_above}
+        if not same and "control" in offered[rule].model_fields:
+            block["control"] = getattr(first, "control", "f" if first._target_f is None else "quota")
         for one in parameters:
             if rule in one.rules and (not same or values[one.name] != one.value):
                 block[one.name] = values[one.name]
         return {"management": block | {"max_change": values["max_change"]}}
 
+    titles = {name: rule._title or name.replace("_", " ").capitalize() for name, rule in offered.items()}
+    limited = tuple(offered) if own_name == "by_year" else ()
     controls = [
-        Control("rule", "Rule", own["rule"], choices=rules),
+        Control("rule", "Rule", own_name, choices={own_name: "As in the scenario"} | titles),
         *parameters,
-        Control("max_change", "Largest quota change (share a year)", own.get("max_change"), optional=True),
+        Control(
+            "max_change",
+            "Largest quota change (share a year)",
+            own.get("max_change"),
+            optional=True,
+            rules=limited,
+        ),
     ]
     return Group("Harvest rule", controls, changes)
+
+
+def _sliders(rule: type[Rule]) -> dict[str, Slider]:
+    return {
+        key: one
+        for key, field in rule.model_fields.items()
+        for one in field.metadata
+        if isinstance(one, Slider)
+    }
+
+
+def _offered_rules(setup: Setup) -> dict[str, type[Rule]]:
+    """Return the rules that suit this growth, and that have a slider for each value that they need."""
+    kinds: dict[str, Any] = Family(Rule, tag="rule").members()
+    offered = {}
+    for name, kind in kinds.items():
+        needed = {key for key, field in kind.model_fields.items() if field.is_required()}
+        if needed <= _sliders(kind).keys():
+            with suppress(FishsimError):
+                kind.model_construct(**dict.fromkeys(needed, 0.0)).check(
+                    setup.stock.growth, setup.span, setup.fishery.max_f
+                )
+                offered[name] = kind
+    return offered
 
 
 def run_group(setup: Setup, b_lim: float) -> Group:

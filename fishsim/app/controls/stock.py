@@ -11,6 +11,7 @@ from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.ogives import Sized
 from fishsim.environment.series import Series
+from fishsim.parameters.by_year import versions
 from fishsim.report.common.stock_words import MEASURE_UNITS
 from fishsim.simulation.setup import Setup
 
@@ -129,9 +130,13 @@ def _masses(growth: Empirical) -> Group:
     return Group("Growth", [factor], changes)
 
 
-def _mortality(rates: list[float]) -> Group:
+def _mortality(given: list[float]) -> Group:
     key, title = "stock.natural_mortality", "Natural mortality"
-    if len(rates) == 1:
-        return direct(title, {key: Control("m", "M (per year)", rates[0], 0, round_up(3 * rates[0]))})
-    factor = Control("m_factor", "M at each age (× as given)", 1.0, 0, 3, least=0)
-    return Group(title, [factor], lambda values: {key: [values["m_factor"] * rate for rate in rates]})
+    if isinstance(given, list) and len(given) == 1:
+        return direct(title, {key: Control("m", "M (per year)", given[0], 0, round_up(3 * given[0]))})
+
+    def changes(values: Values) -> Changes:
+        each = versions(given, key)
+        return {".".join(map(str, at)): [values["m_factor"] * rate for rate in rates] for at, rates in each}
+
+    return Group(title, [Control("m_factor", "M at each age (× as given)", 1.0, 0, 3, least=0)], changes)

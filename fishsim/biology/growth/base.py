@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim import units
-from fishsim.arrays import Array, Value
+from fishsim.arrays import Array, Value, ratio
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import NonNegative, Positive, Whole, at_most
@@ -45,6 +45,21 @@ class MassPath:
         if self.mean is None:
             self.mean = np.empty((self.steps, self.replicates))
         self.mean[:] = mean
+
+    def follow(self, halves: Array) -> None:
+        """Fill in the year from the masses at the middle and at the end of each step."""
+        self.mass[1:] = halves[1::2]
+        self.set_mean((self.mass[:-1] + 4 * halves[::2] + self.mass[1:]) / 6)
+
+    def pin(self, bounds: Array) -> None:
+        """Bend the path smoothly through the masses at the bounds of fewer, longer steps."""
+        splits = self.steps // (len(bounds) - 1)
+        miss = ratio(bounds, self.mass[::splits], 1.0)
+        long, short = np.divmod(np.arange(self.steps), splits)
+        factor = miss[long] + (miss[long + 1] - miss[long]) * ((short + 1) / splits)[:, None]
+        self.mass[1:] *= factor
+        if self.mean is not None:
+            self.mean *= factor - (miss[long + 1] - miss[long]) / (2 * splits)
 
     def scale(self, factor: Value) -> None:
         self.mass *= factor
@@ -101,7 +116,7 @@ class Groups(Part):
 class Growth(Part):
     """A growth law. Fish have their birthday on 1 January."""
 
-    model: str
+    model: str = Field(default_factory=lambda: "custom")
     length_mass: LengthMass | None = Field(None, description="Converts between length and mass.")
     groups: Groups | None = Field(None, description="Growth groups within a year class.")
 
@@ -109,15 +124,19 @@ class Growth(Part):
         """Return mass on the continuous curve under mean conditions. It is negative where the curve is."""
         raise NotImplementedError
 
-    def catch_mass_at(self, age: Value) -> Value:
-        return self.mass_at(age)
-
     def length_at(self, age: Value) -> Value:
         return self.relation.length_of(np.maximum(self.mass_at(age), 0.0))
 
     def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
-        """Fill in a cohort's year, given its first mass in `path.mass[0]` and the year's `level`."""
-        raise NotImplementedError
+        """Fill in a cohort's year, given its first mass in `path.mass[0]` and the year's `level`.
+
+        If `plus_group` is set, the fish are of `age` and all older ages, and that mass is their mean.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define lay_out.")
+
+    def lay_out_exactly(self, path: MassPath, age: int, level: Value) -> None:
+        """As `lay_out`, but in continuous time. Only a law whose result depends on the step needs its own."""
+        self.lay_out(path, age, level, False)
 
     def level(self, drivers: Drivers) -> Value:
         """Reduce a year's environment to its growth level: the one number that sets its growth."""
@@ -130,10 +149,6 @@ class Growth(Part):
     def birthday_mass(self, age: int, level: Value) -> Value:
         """Return the mass that a cohort takes on turning `age`, for a law that does not carry mass."""
         raise NotImplementedError
-
-    def under(self, drivers: Drivers) -> Self:
-        """Return the law whose mean conditions are these drivers, held for life."""
-        return self
 
     @property
     def covariates(self) -> Mapping[str, "Part"]:

@@ -33,8 +33,6 @@ class Term:
     held: bool = False
     """Whether a fit keeps the field's default unless it is freed."""
     only_in: Literal["length", "mass"] | None = None
-    always_stated: bool = False
-    """Whether a report gives it even for a curve in the other quantity."""
     sign: Literal["any", "non-negative", "positive"] = "any"
     """Taken from the field's type, if that has a lower limit."""
 
@@ -250,7 +248,7 @@ class Moreau(Seasonal):
     d: Annotated[Positive, at_most(5), Term(limits=(0.05, 5), held=True)] = Field(
         1.0, description="Pauly's surface factor D."
     )
-    c_rise: Annotated[Number, Term(limits=(-20, 20), held=True, only_in="mass", always_stated=True)] = Field(
+    c_rise: Annotated[Number, Term(limits=(-20, 20), held=True, only_in="mass")] = Field(
         0.0, description="With `w_inf`: C(t) = c + c_rise (1 − exp(−k (t − t0)))^b."
     )
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from fishsim.arrays import Value
 from fishsim.biology.growth.base import Drivers, Growth, MassPath
 from fishsim.errors import FishsimError
-from fishsim.parameters.quantities import Mass, Whole, check_ages
+from fishsim.parameters.quantities import Mass, Whole, at_age, check_ages
 
 _MEAN_ROW = -1.0
 
@@ -60,10 +60,8 @@ class Empirical(Growth):
         return _MEAN_ROW if drivers.draw is None else np.floor(drivers.draw * len(self.mass))
 
     def mass_at(self, age: Value) -> Value:
-        return self._mean_at(self.mass, age)
-
-    def catch_mass_at(self, age: Value) -> Value:
-        return self._mean_at(self.catch_mass or self.mass, age)
+        column = np.clip(np.floor(age).astype(int) - (self.first_age or 0), 0, len(self.mass[0]) - 1)
+        return np.mean(self.mass, axis=0)[column]
 
     def birthday_mass(self, age: int, level: Value) -> Value:
         return self._in_row(self.mass, age, level)
@@ -72,12 +70,8 @@ class Empirical(Growth):
         path.mass[1:] = path.mass[0]
         path.set_mean(self._in_row(self.catch_mass or self.mass, age, level))
 
-    def _mean_at(self, rows: list[list[float]], age: Value) -> Value:
-        column = np.clip(np.floor(age).astype(int) - (self.first_age or 0), 0, len(rows[0]) - 1)
-        return np.mean(rows, axis=0)[column]
-
     def _in_row(self, rows: list[list[float]], age: int, row: Value) -> Value:
-        masses = [masses[age - (self.first_age or 0)] for masses in rows]
+        masses = [at_age(masses, age - (self.first_age or 0)) for masses in rows]
         if len(masses) == 1:
             return masses[0]
         return np.array([*masses, sum(masses) / len(masses)])[np.asarray(row, dtype=int)]

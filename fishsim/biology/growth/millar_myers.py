@@ -1,6 +1,6 @@
 """Millar and Myers' (1990) three ways for the environment to change a year's increment in length."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -58,35 +58,11 @@ class MillarMyers(DrivenGrowth):
         k, l_inf = (self.k + level, self.l_inf) if self.variant == 1 else (self.k, self.l_inf + level)
         return self.relation.b * k * (l_inf / self.relation.length_of(1.0) - 1)
 
-    def under(self, drivers: Drivers) -> Self:
-        held = {**dict(self), "effects": {}, "effect": self.level(drivers)}
-        return _HeldEffect.model_construct(**held)  # type: ignore[return-value]
-
     def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
         start = self.relation.length_of(path.mass[0])
         times = np.linspace(0, 1, 2 * path.steps + 1)[1:, None]
-        if plus_group and self.variant == 3:
-            # Its fish are of many ages, so the distance from L_inf stands in for age.
-            scope = np.maximum(1 - start / self.l_inf, 0.0) * (self.l_inf + level)
-            length = start - scope * np.expm1(-self.k * times)
-        else:
-            length = self.length_after(start, age, level, times)
-        mass = np.asarray(self.relation.mass_of(length))
-        path.mass[1:] = mass[1::2]
-        path.set_mean((path.mass[:-1] + 4 * mass[::2] + path.mass[1:]) / 6)
+        path.follow(np.asarray(self.relation.mass_of(self.length_after(start, age, level, times))))
 
     def no_size_error(self, age: float, recruit_age: int) -> FishsimError:
         cause = f"a = {self.a:g} gives a negative length at the recruit age, {recruit_age}."
         return FishsimError(cause, "Lower a or raise recruit_age.", key=("a",))
-
-
-class _HeldEffect(MillarMyers):
-    """The trajectory under one effect for life. No scenario can name it."""
-
-    model: str  # type: ignore[assignment]
-    effect: float
-
-    def length_at(self, age: Value) -> Value:
-        onset = self.first_affected_age - 1
-        before = super().length_at(np.minimum(age, onset))
-        return self.length_after(before, onset, self.effect, np.maximum(age - onset, 0.0))

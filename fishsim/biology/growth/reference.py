@@ -154,9 +154,6 @@ class ReferenceGrowth(DrivenGrowth):
     def reference_growth_in(self, level: Value) -> Value:
         return level
 
-    def under(self, drivers: Drivers) -> Self:
-        return self.model_copy(update={"reference_growth": self.level(drivers), "effects": {}})
-
     def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
         """Take Bethke's steps. They overshoot in newborn fish and in feeding peaks, and are split there."""
         months = tuple(self.feeding) if self.feeding else _EVEN_FEEDING
@@ -171,6 +168,15 @@ class ReferenceGrowth(DrivenGrowth):
             path.mass[:] = mass[::splits]
             middles = (mass[1:] + mass[:-1]) / 2
             path.set_mean(sum(middles[split::splits] for split in range(splits)) / splits)
+
+    def lay_out_exactly(self, path: MassPath, age: int, level: Value) -> None:
+        """The cube root of mass relaxes towards gain / K. Each step must lie within a month."""
+        feeding = np.repeat(by_step(tuple(self.feeding or _EVEN_FEEDING), path.steps), 2)[:, None]
+        kept = np.exp(-self.catabolism / 3 * np.arange(2 * path.steps + 1)[:, None] / (2 * path.steps))
+        gained = (
+            self._gain(level, age) / self.catabolism * np.cumsum(feeding * np.diff(1 / kept, axis=0), axis=0)
+        )
+        path.follow((kept[1:] * (np.cbrt(path.mass[0]) + gained)) ** 3)
 
     def mass_at(self, age: Value) -> Value:
         """Follow the cube root of mass, which relaxes towards gain / K in every spell of constant gain."""

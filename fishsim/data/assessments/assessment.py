@@ -12,11 +12,10 @@ from fishsim import units
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
 from fishsim.data.assessments.files import SLOTS, read_slots, usual_names
 from fishsim.data.assessments.reconcile import BIOLOGY, ESTIMATES, reconcile
-from fishsim.data.spans import spans
 from fishsim.data.tables import names
 from fishsim.data.tables.table import as_path
 from fishsim.errors import FishsimError
-from fishsim.text import listing, number
+from fishsim.text import listing, number, spans
 
 _SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
 _COUNTS = {"thousands": r"thousand|'000|\b000s|\b1000s|10\^3", "millions": r"million|10\^6"}

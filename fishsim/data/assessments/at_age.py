@@ -30,12 +30,12 @@ class AtAge:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_at_age(path: Path) -> AtAge:
-    content = load(path)
+def read_at_age(path: Path, sheet: str | int | None = None, decimal: str | None = None) -> AtAge:
+    content = load(path, sheet)
     if isinstance(content, str) and is_lowestoft(content):
         file = parse_lowestoft(content, path)
         return AtAge(file.values, path, path.name, file.title, file.warnings)
-    table = from_content(content, path, None)
+    table = from_content(content, path, decimal)
     title = " ".join([table.title, *table.columns])
     return AtAge(years_by_ages(table), path, path.name, title, table.warnings)
 

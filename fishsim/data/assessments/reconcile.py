@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
-from fishsim.data.spans import spans
 from fishsim.errors import FishsimError
-from fishsim.text import listing
+from fishsim.text import listing, spans
 
 ESTIMATES = ("numbers", "fishing_mortality")
 BIOLOGY = ("stock_mass", "natural_mortality", "maturity")

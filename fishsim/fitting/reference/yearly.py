@@ -6,10 +6,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from fishsim.data.spans import runs
 from fishsim.fitting.core.findings import FitFindings, said_of
 from fishsim.fitting.core.growth_file import GrowthFile, reference_block
-from fishsim.text import number
+from fishsim.text import number, runs
 
 YEAR_CONVENTION = "Year y stands for growth from the sample of year y to that of year y + 1."
 _FEW_YEARS = 10

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array
-from fishsim.data.spans import spans
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.screening import filled_in, gross_errors, unit_change
-from fishsim.text import listing
+from fishsim.text import listing, spans
 
 FEWEST_YEARS = 5
 _MOST_YEARS, _MOST_AGES = 1000, 100

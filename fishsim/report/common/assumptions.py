@@ -1,9 +1,12 @@
 """What a scenario assumes, in plain words. It loads neither pandas nor matplotlib."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 
+from fishsim.analysis.projection.kind import Projection
 from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.analysis.study import Case
+from fishsim.parameters.by_year import FOREVER, ByYear
 from fishsim.report.common import fishery_words, stock_words
 from fishsim.report.common.wording import counted, is_number, percent, sentences, shortened, values
 from fishsim.simulation.setup import Setup
@@ -11,6 +14,7 @@ from fishsim.text import listing, number
 
 _MOST_VERSIONS = 8
 """Of one topic, where cases differ in it."""
+_MOST_STAGES = 5
 
 Words = Callable[[Case], str]
 
@@ -90,7 +94,25 @@ def _limit(case: Case) -> str:
 
 
 def _of_setup(words: Callable[[Setup], str]) -> Words:
-    return lambda case: words(case.setup)
+    """Describe each year in which the topic changes or, for an analysis of the long run, the last."""
+
+    def over_time(case: Case) -> str:
+        setup = case.setup
+        if not isinstance(case.analysis, Projection):
+            return words(setup.in_year(FOREVER))
+        changes = [value.by_year for value in setup.changes().values() if isinstance(value, ByYear)]
+        years = sorted({setup.start_year, *(year for keys in changes for year in keys if year in setup.span)})
+        stages = [
+            (next(alike), text) for text, alike in groupby(years, lambda year: words(setup.in_year(year)))
+        ]
+        if len(stages) == 1:
+            return stages[0][1]
+        told = [f"From year {year}: {text}" for year, text in stages]
+        if len(told) > _MOST_STAGES:
+            told[1:-1] = [f"It changes in {len(told) - 2} more years before the last."]
+        return " ".join(told)
+
+    return over_time
 
 
 _TOPICS: dict[str, Words] = {
@@ -99,8 +121,8 @@ _TOPICS: dict[str, Words] = {
     "Growth": _of_setup(stock_words.growth),
     "Natural mortality": _of_setup(stock_words.natural_mortality),
     "Maturity": _of_setup(stock_words.maturity),
-    "Recruitment": _of_setup(stock_words.recruits),
-    "Start": _of_setup(stock_words.start),
+    "Recruitment": lambda case: stock_words.recruits(case.setup),
+    "Start": lambda case: stock_words.start(case.setup, fishery_words.before_start(case.setup)),
     "Environment": _of_setup(stock_words.environment),
     "Fishery": _of_setup(fishery_words.fishery),
     "Rule": _of_setup(fishery_words.management),

@@ -1,6 +1,6 @@
 """A fishery and its management, in plain words."""
 
-from fishsim.fishery.gear import Gear
+from fishsim.fishery.gear import Fishery, FleetGear, Gear
 from fishsim.management import rules
 from fishsim.report.common.stock_words import ogive
 from fishsim.report.common.wording import (
@@ -21,17 +21,29 @@ _LIMITS = ("rule", "max_change", "max_change_above")
 
 def fishery(setup: Setup) -> str:
     given = setup.fishery
-    gears = [
-        f"Fleet '{name}' has {percent(gear.share)} of F. {_gear(gear)}"
-        for name, gear in given.gears().items()
-    ]
     factor = given.catch_mass_factor
     return sentences(
-        *(gears if given.fleets else [_gear(given)]),
+        _fleets(given),
         f"Mass in the catch over the modelled mass is {by_age(factor)}." if set(factor) != {1} else "",
         f"F is at most {number(given.max_f)} per year.",
         others(given, *Gear.model_fields, "fleets", "max_f", "catch_mass_factor"),
     )
+
+
+def before_start(setup: Setup) -> str:
+    """Describe the fishery before the start, if it has keys of its own."""
+    then = setup.in_year(setup.start_year - 1)
+    earlier = then.stock.initial.earlier(then.fishery)
+    return "" if earlier is then.fishery else f"The fishery until then: {_fleets(earlier)}"
+
+
+def _fleets(given: Fishery) -> str:
+    def shares(gear: FleetGear) -> str:
+        own = "" if gear.quota_share is None else f", and {percent(gear.quota_share)} of any quota"
+        return f"{percent(gear.share)} of F{own}"
+
+    each = (f"Fleet '{name}' has {shares(gear)}. {_gear(gear)}" for name, gear in given.gears().items())
+    return sentences(*each) if given.fleets else _gear(given)
 
 
 def _gear(gear: Gear) -> str:

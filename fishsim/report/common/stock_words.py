@@ -8,6 +8,7 @@ from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.environment import series
+from fishsim.parameters.by_year import YearlyValues
 from fishsim.report.common.wording import by_age, counted, noise, others, parameters, sentences, values
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.stock import Equilibrium, Numbers
@@ -53,9 +54,7 @@ def _law(law: Growth) -> str:
         )
     if isinstance(law, Curve):
         other = "mass" if law.in_length else "length"
-        stated = {
-            key: term for key, term in law.terms().items() if term.only_in != other or term.always_stated
-        }
+        stated = {key: term for key, term in law.terms().items() if term.only_in != other}
         named = [term.words.format(number(getattr(law, key))) for key, term in stated.items()]
         return f"{law.names().in_sentence} curve: {', '.join(named)}."
     if isinstance(law, Empirical):
@@ -154,6 +153,8 @@ def recruits(setup: Setup) -> str:
     elif isinstance(part, recruitment.Resampled):
         mean = number(sum(part.values) / len(part.values))
         words = f"Drawn from {len(part.values)} values with a mean of {mean} {unit}, whatever the SSB."
+    elif isinstance(part, recruitment.YearlyRecruits):
+        words = f"The number of {unit} {_yearly(part, setup)}, whatever the SSB."
     elif isinstance(part, recruitment.StockRecruitCurve) and part.model in _CURVES:
         words = sentences(
             _curve(part, setup), f"It uses the SSB of {counted(setup.stock.recruitment_lag, 'year')} before."
@@ -178,12 +179,11 @@ def _curve(part: recruitment.StockRecruitCurve, setup: Setup) -> str:
     )
 
 
-def start(setup: Setup) -> str:
+def start(setup: Setup, fishery: str) -> str:
     initial = setup.stock.initial
     if isinstance(initial, Equilibrium):
         fished = f"at F {number(initial.f)} per year" if initial.f else "with no fishing"
-        gear = initial.selectivity and f"Selectivity until then is {ogive(initial.selectivity)}."
-        return sentences(f"Equilibrium {fished}, under mean growth.", gear)
+        return sentences(f"Equilibrium {fished}, under mean growth.", fishery)
     if isinstance(initial, Numbers):
         return sentences(
             f"Given numbers at age, {number(sum(initial.numbers))} {setup.number_unit} in all, with "
@@ -193,6 +193,7 @@ def start(setup: Setup) -> str:
             f"{number(initial.correlation)}."
             if any(initial.sd)
             else "",
+            fishery,
         )
     return f"{parameters(initial)}."
 
@@ -211,14 +212,18 @@ def environment(setup: Setup) -> str:
     return found or "No series drives growth."
 
 
+def _yearly(driver: YearlyValues, setup: Setup) -> str:
+    first = setup.start_year if driver.first_year is None else driver.first_year
+    span = f"in year {first}" if len(driver.values) == 1 else f"year by year from year {first}"
+    later = "" if driver.then is None else f", then {number(driver.then)}"
+    return f"{'is' if len(driver.values) == 1 else 'takes'} {values(driver.values)} {span}{later}"
+
+
 def _series(driver: series.Series, setup: Setup) -> str:
     if isinstance(driver, series.ConstantSeries):
         words = f"is {number(driver.value)} every year"
     elif isinstance(driver, series.Yearly):
-        first = setup.start_year if driver.first_year is None else driver.first_year
-        span = f"in year {first}" if len(driver.values) == 1 else f"year by year from year {first}"
-        later = "" if driver.then is None else f", then {number(driver.then)}"
-        words = f"{'is' if len(driver.values) == 1 else 'takes'} {values(driver.values)} {span}{later}"
+        words = _yearly(driver, setup)
     elif isinstance(driver, series.Autoregressive):
         words = f"varies about {number(driver.mean)} ({_scatter(driver.sd, driver.rho)})"
         words += "" if driver.last is None else f", carrying on from {number(driver.last)}"

@@ -1,10 +1,9 @@
 """The report of a forecast."""
 
-from fishsim.data.spans import spans
 from fishsim.forecast.findings import ForecastFindings
 from fishsim.report.common.page import Report, Section
 from fishsim.report.forecast import figures
-from fishsim.text import listing
+from fishsim.text import listing, spans
 
 FIGURES = {"forecast": figures.forecast, "hindcast": figures.hindcast}
 _SCORES = {

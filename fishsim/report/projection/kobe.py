@@ -14,6 +14,7 @@ from fishsim.report.common.drawing import INK, line_key
 from fishsim.report.common.runs import Run
 from fishsim.report.common.style import GREY, new_figure, styled
 from fishsim.report.projection.strategies import MARKERS
+from fishsim.simulation.agents.stand_in import own_mortality
 
 _FARTHEST = 2.2
 """The bars may run off the plot past this ratio, so that one wide bar does not crush the rest."""
@@ -36,7 +37,7 @@ def placed(runs: Sequence[Run]) -> list[Placed]:
         if b_msy is None or f_msy is None:
             biology = repr((setup.stock, setup.fishery, setup.steps_per_year))
             if biology not in known:
-                known[biology] = msy(setup)
+                known[biology] = msy(setup, own_mortality(run.case.agents.get("cohort")))
             if best := known[biology]:
                 b_msy, f_msy = b_msy or best.ssb, f_msy or best.f
         if b_msy and f_msy:

@@ -71,7 +71,7 @@ def _ages(run: Run) -> range:
 
 def _ages_to_follow(runs: Sequence[Run]) -> list[int]:
     """Return up to three ages that all the runs have and that many fish reach, the oldest first."""
-    stocks = [run.case.setup.stock for run in runs]
+    stocks = [run.case.setup.in_year(run.case.setup.start_year).stock for run in runs]
     first, last = max(stock.recruit_age for stock in stocks), min(_ages(run)[-1] for run in runs)
     span = min(last - first, 3 / max(float(np.mean(stocks[0].natural_mortality)), 1e-3))
     return sorted({first + round(share * span) for share in (0.15, 0.35, 0.7) if span >= 0}, reverse=True)

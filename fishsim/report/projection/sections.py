@@ -154,7 +154,9 @@ def _kobe(runs: Runs) -> Section:
     if is_level(points[:, 0]) and is_level(points[:, 1]):
         values = f"Bmsy is {number(points[0, 0])} {runs.unit} and Fmsy {number(points[0, 1], 3)} per year"
     given = [value for one in placed for value in (one.run.case.metrics.b_msy, one.run.case.metrics.f_msy)]
-    origin = "from the equilibrium under mean growth" + " unless given" * any(given)
+    changing = any(one.run.case.setup.changes().keys() - {"management"} for one in placed)
+    origin = "from the equilibrium under mean growth" + " and the last of the rates that change" * changing
+    origin += " unless given" * any(given)
     left_out = [f"“{run.label}”" for run in runs.featured if all(run is not one.run for one in placed)]
     note = sentences(
         "Lines are medians, and end at the last year, whose bars hold 90 % of replicates." * runs.stochastic,

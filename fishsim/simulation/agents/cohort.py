@@ -1,50 +1,50 @@
-"""The agent that stands for all the fish of one year class and growth group."""
+"""The agent that stands for all the fish of one age and growth group."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from copy import copy
 
 import mesa
 import numpy as np
 
-from fishsim.arrays import Array, Value, ratio, spread
+from fishsim.arrays import Array, Value, ratio, spread, total
 from fishsim.biology.mortality import CATCH, CAUGHT, DIED
-from fishsim.fishery.gear import FleetGear
-from fishsim.parameters.quantities import at_age
-from fishsim.simulation.cohort_year import CohortYear
-from fishsim.simulation.equilibrium import YearClass
-
-if TYPE_CHECKING:
-    from fishsim.simulation.model import StockModel
+from fishsim.errors import FishsimError
+from fishsim.simulation.agents.state import ModelState
+from fishsim.simulation.cohort_year import CohortYear, YearClass, pooled
 
 
 class Cohort(mesa.Agent):
     """Fish of one age. `numbers` and `mass` (kg) have an entry for each replicate.
 
     A subclass may override `natural_mortality`, or extend `step` and change `numbers` or `mass` there.
+    A plus group may hold several year classes. Its `mass` is their mean, and a change scales them all.
     """
 
-    model: "StockModel"
+    model: ModelState
 
-    def __init__(
-        self, model: "StockModel", age: int, numbers: Array, mass: Array, scale: float = 1.0
-    ) -> None:
+    def __init__(self, model: ModelState, age: int, numbers: Array, mass: Array, scale: float = 1.0) -> None:
         super().__init__(model)
         self.age, self.numbers, self.mass = age, numbers, mass
         self.scale = scale
         """Its growth group's mass relative to the growth law's."""
-        self._year = CohortYear(model.setup, len(numbers))
-        self._tally = np.zeros((3, len(numbers)))
+        self._group: int | None = None
+        self._gathered: list[YearClass] = []
+        """The year classes of a plus group, as they were when `numbers` and `mass` were `_shown`."""
+        self._years: list[CohortYear] = []
+        self._laid_out_for: int | None = None
 
     def natural_mortality(self) -> Value:
-        """Return M for the coming year. It is asked on 1 January."""
-        stock = self.model.setup.stock
-        return at_age(stock.natural_mortality, self.age - stock.recruit_age)
+        """Return M for the coming year. It is asked on 1 January, and of each year class in a plus group."""
+        return self.model._rates.scenario_mortality(self.age)
 
     def step(self) -> None:
         """Grow and die through one step. A mass changed since the last rescales the rest of the year's."""
-        step, path = self.model.month - 1, self._year.path
-        if not np.array_equal(self.mass, path.mass[step]):
-            self._year.rescale(ratio(self.mass, path.mass[step], 1.0))
-        self._live(step, step + 1)
+        rates = self.model._rates
+        first, classes = (self.model.month - 1) * rates.splits, self._year_classes()
+        for fish, year in zip(classes, self._years, strict=True):
+            if not np.array_equal(fish.mass, year.path.mass[first]):
+                year.rescale(ratio(fish.mass, year.path.mass[first], 1.0))
+        self._live(classes, first, first + rates.splits)
 
     @property
     def biomass(self) -> Array:
@@ -53,41 +53,112 @@ class Cohort(mesa.Agent):
     @property
     def catch(self) -> Array:
         """Mass killed by fishing in this year so far, or in the year just ended."""
-        return self._tally[CATCH].copy()
+        return self._counted(CATCH)
 
     @property
     def catch_numbers(self) -> Array:
-        return self._tally[CAUGHT].copy()
+        return self._counted(CAUGHT)
 
     @property
     def natural_deaths(self) -> Array:
-        return self._tally[DIED].copy()
+        return self._counted(DIED)
 
-    def _open_year(self) -> YearClass:
-        self._tally[:] = 0
-        if type(self).step is Cohort.step:
-            return YearClass(self.age, self.scale, self.numbers, self.mass)
-        # A subclass's step may change these arrays in place.
-        return YearClass(
-            self.age,
-            self.scale,
-            spread(self.numbers, self.model.replicates),
-            spread(self.mass, self.model.replicates),
+    def _counted(self, row: int) -> Array:
+        return total((year.tally[row] for year in self._years), self.model.replicates)
+
+    def _year_classes(self) -> list[YearClass]:
+        """Return its fish, with whatever has been done to `numbers` and `mass`."""
+        if self._group is None:
+            self._join()
+        numbers, mass, gathered = self._row_of(self.numbers), self._row_of(self.mass), self._gathered
+        if len(gathered) < 2:
+            return [
+                YearClass(
+                    gathered[0].age if gathered else self.age, self._group or 0, self.scale, numbers, mass
+                )
+            ]
+        counted, weighed = self._shown
+        if np.array_equal(numbers, counted) and np.array_equal(mass, weighed):
+            return gathered
+        more, heavier = ratio(numbers, counted), ratio(mass, weighed, 1.0)
+        added = (counted == 0) * numbers / len(gathered)
+        return [fish.having(fish.numbers * more + added, fish.mass * heavier) for fish in gathered]
+
+    def _row_of(self, value: Value) -> Array:
+        fits = isinstance(value, np.ndarray) and value.shape == (self.model.replicates,)
+        return value if fits else spread(value, self.model.replicates)  # type: ignore[return-value]
+
+    def _join(self) -> None:
+        """Find the place in the stock of a cohort that a user has added."""
+        stock = self.model.setup.stock
+        if self.age not in range(stock.recruit_age, 1000 if stock.plus_group else stock.max_age + 1):
+            cause = (
+                f"A cohort of age {self.age} was added, and the ages are {stock.ages[0]} to {stock.ages[-1]}."
+            )
+            raise FishsimError(cause, "Give it one of them.")
+        self._group = int(np.abs(np.subtract(stock.growth.mass_scales, self.scale)).argmin())
+        (fish,) = self._year_classes()
+        self._become([fish.having(fish.numbers, fish.mass, min(int(self.age), self.model._rates.merge_age))])
+
+    def _become(self, classes: list[YearClass]) -> None:
+        oldest = self.model.setup.stock.max_age
+        self.age, self._gathered = min(classes[0].age, oldest), classes if classes[0].age >= oldest else []
+        self.numbers, self.mass = pooled(classes)
+        if len(classes) > 1:
+            self._shown = self.numbers.copy(), self.mass.copy()
+
+    def _lay_out(self) -> list[CohortYear]:
+        model, rates, classes = self.model, self.model._rates, self._year_classes()
+        if type(self).natural_mortality is Cohort.natural_mortality:
+            natural = [rates.scenario_mortality(fish.age) for fish in classes]
+        else:
+            twins = [self._as(fish) for fish in classes] if len(classes) > 1 else []
+            own = self.natural_mortality()  # Whatever it notes on the agent is noted once.
+            natural = [self._checked(rate) for rate in [twin.natural_mortality() for twin in twins] or [own]]
+        if step := (model.month - 1) * rates.splits:  # It was added in mid-year: find its mass of 1 January.
+            for _ in range(4):
+                misses = (
+                    ratio(now.mass, rates.grow(fish, model._level).mass[step], 1.0)
+                    for now, fish in zip(self._year_classes(), classes, strict=True)
+                )
+                classes = [
+                    fish.having(fish.numbers, fish.mass * miss)
+                    for fish, miss in zip(classes, misses, strict=True)
+                ]
+        spares = iter([year.path for year in self._years])
+        self._years = [
+            rates.lay_out(fish, model._level, rate, next(spares, None))
+            for fish, rate in zip(classes, natural, strict=True)
+        ]
+        self._laid_out_for = model.year
+        return self._years
+
+    def _as(self, fish: YearClass) -> "Cohort":
+        """Return a copy, unknown to the model, that holds just these fish."""
+        twin = copy(self)
+        twin.numbers, twin.mass = fish.numbers, fish.mass
+        return twin
+
+    def _checked(self, natural: Value) -> Value:
+        if not np.all(np.greater_equal(natural, 0) & np.less(natural, np.inf)):
+            cause = f"{type(self).__name__}.natural_mortality is negative or undefined at age {self.age}."
+            raise FishsimError(cause, "Bound it with numpy.clip, and allow for a mass or stock of zero.")
+        return natural
+
+    def _live(self, classes: Sequence[YearClass], first: int, last: int) -> None:
+        # New arrays each time, since some versions of Mesa's DataCollector keep the ones they are given.
+        f = self.model._rate
+        self._become(
+            [
+                fish.having(year.live(fish.numbers, f, first, last), year.path.mass[last].copy())
+                for fish, year in zip(classes, self._years, strict=True)
+            ]
         )
 
-    def _plan(self, level: Value, gears: list[FleetGear]) -> None:
-        self._year.grow(self.age, self.mass, level, self.scale)
-        self._year.natural = self.natural_mortality()
-        self._year.meet(gears)
-
-    def _live(self, first: int, last: int) -> None:
-        # New arrays each time, since some versions of Mesa's DataCollector keep the ones they are given.
-        self.numbers = self._year.live(self.numbers, self.model.f, self._tally, first, last)
-        self.mass = self._year.path.mass[last].copy()
-
-    def _absorb(self, other: "Cohort") -> None:
-        numbers = self.numbers + other.numbers
-        self.mass = ratio(self.biomass + other.biomass, numbers, self.mass)
-        self.numbers = numbers
-        self._tally += other._tally
-        other.remove()
+    def _gather(self, others: Sequence["Cohort"]) -> None:
+        """Turn a year older as a plus group, and take the others in."""
+        classes = [fish for cohort in (self, *others) for fish in cohort._year_classes()]
+        self._become(self.model._rates.a_year_older(classes))
+        for other in others:
+            self._years = self._years + other._years
+            other.remove()

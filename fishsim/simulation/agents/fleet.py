@@ -1,32 +1,50 @@
 """The agent that stands for one fleet."""
 
-from typing import TYPE_CHECKING
+import math
 
 import mesa
 import numpy as np
 
-from fishsim.arrays import Array
+from fishsim.arrays import Array, total
 from fishsim.fishery.gear import FleetGear
-
-if TYPE_CHECKING:
-    from fishsim.simulation.model import StockModel
+from fishsim.management.rules import Advice
+from fishsim.simulation.agents.state import ModelState
 
 
 class Fleet(mesa.Agent):
-    """A fleet with its gear. `landings` and dead `discards` are this year's so far, by replicate."""
+    """A fleet with its gear. `landings` and dead `discards` are this year's so far, by replicate.
 
-    model: "StockModel"
+    A subclass may override `choose_effort`, or write a `step` that sets `f` for the rest of the year.
+    """
 
-    def __init__(self, model: "StockModel", name: str, gear: FleetGear) -> None:
+    model: ModelState
+
+    def __init__(self, model: ModelState, name: str, gear: FleetGear) -> None:
         super().__init__(model)
         self.name, self.gear = name, gear
+        self.f: Array = model.f * gear.share
+        """Its F, as a rate per year."""
         self.landings = self.discards = np.zeros(model.replicates)
 
-    @property
-    def f(self) -> Array:
-        """Its part of this year's F."""
-        return self.model.f * self.gear.share
+    def choose_effort(self, advice: Advice) -> Advice:
+        """Turn its part of the advice into an F to exert or a catch to take. It is asked on 1 January."""
+        return advice
 
     @property
     def catch(self) -> Array:
         return self.landings + self.discards
+
+    @property
+    def catch_rate(self) -> Array:
+        """The biomass that its gear would now take and keep, which is its landings per year and unit of F."""
+        model, stock = self.model, self.model.setup.stock
+        ogives = [ogive for ogive in (self.gear.selectivity, self.gear.retention) if ogive]
+        since = min((model.month - 1) / model.setup.steps_per_year, 1 - 1e-9)
+        kept = (
+            math.prod(
+                (ogive.at(stock, fish.age + since, fish.mass) for ogive in ogives),
+                start=fish.numbers * fish.mass,
+            )
+            for fish in model._year_classes()
+        )
+        return total(kept, model.replicates)

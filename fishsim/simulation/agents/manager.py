@@ -1,25 +1,19 @@
-"""The agent that observes the stock and applies the harvest rule."""
+"""The agent that observes the stock and advises."""
 
 from collections import deque
-from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
 
 import mesa
 import numpy as np
 
 from fishsim.arrays import Array, Value, spread
-from fishsim.errors import FishsimError
-from fishsim.management.rules import Advice, Rule
-from fishsim.simulation.equilibrium import YearClass
-from fishsim.simulation.expectations import expected_catch
-from fishsim.simulation.forcing import Forcing
-from fishsim.simulation.setup import Setup
-from fishsim.simulation.start import Start
-
-if TYPE_CHECKING:
-    from fishsim.simulation.model import StockModel
+from fishsim.management.observation import Seen
+from fishsim.management.rules import Advice, checked
+from fishsim.parameters.by_year import ByYear, versions
+from fishsim.simulation.agents.state import ModelState
+from fishsim.simulation.cohort_year import YearClass
+from fishsim.simulation.rates import Rates
 
 _YEARS_OF_MASS = 3
 
@@ -31,113 +25,111 @@ class _Survey:
     biomass: Array
     ssb: Array
     reference_growth: Array | None
-    classes: dict[tuple[int, float], YearClass]
+    classes: list[YearClass]
 
 
 @dataclass
-class _Seen:
-    """The implementation of `rules.Seen`. It holds observations only, never the model."""
+class _Forecast:
+    """`Seen.catch_at`. It holds observations and the year's rates, never the model."""
 
-    year: int
-    elapsed: int
-    ssb: Array
-    biomass: Array
-    index: Sequence[Array]
-    reference_growth: Array | None
-    mean_reference_growth: Value | None
-    last_quota: Array
-    last_catch: Array
-    initial_f: Array
-    initial_catch: Array
-    _surveys: list[_Survey] = field(repr=False)
-    _setup: Setup = field(repr=False)
-    _mean_level: Array = field(repr=False)
+    surveys: list[_Survey]
+    rates: Rates
+    mean_level: Array
 
-    def catch_at(self, f: Value, reference_growth: Value | None = None) -> Array:
-        surveys = self._surveys[-_YEARS_OF_MASS if reference_growth is None else -1 :]
+    def __call__(self, f: Value, reference_growth: Value | None = None) -> Array:
+        *earlier, latest = self.surveys[-_YEARS_OF_MASS if reference_growth is None else -1 :]
+        known = [{(fish.age, fish.group): fish.mass for fish in survey.classes} for survey in earlier]
         classes = []
-        for key, fish in surveys[-1].classes.items():
-            masses = [survey.classes[key].mass for survey in surveys if key in survey.classes]
-            classes.append(
-                YearClass(fish.age, fish.scale, fish.numbers, np.asarray(sum(masses)) / len(masses))
-            )
-        level = self._mean_level if reference_growth is None else reference_growth
-        return expected_catch(self._setup, classes, level, spread(np.maximum(f, 0.0), len(self.ssb)))
+        for fish in latest.classes:
+            masses = [
+                *(year[fish.age, fish.group] for year in known if (fish.age, fish.group) in year),
+                fish.mass,
+            ]
+            classes.append(fish.having(fish.numbers, np.asarray(sum(masses)) / len(masses)))
+        level = self.mean_level if reference_growth is None else reference_growth
+        return self.rates.expected_catch(classes, level, spread(np.maximum(f, 0.0), len(latest.ssb)))
 
 
 class Manager(mesa.Agent):
-    """Applies `rule` each 1 January to observations that may be late and wrong."""
+    """Applies `rule` each 1 January to observations that may be late and wrong.
 
-    model: "StockModel"
+    A subclass may extend `observe` or override `advise`. Unlike a rule, it may remember what it likes.
+    """
 
-    def __init__(self, model: "StockModel", rule: Rule, start: Start, forcing: Forcing) -> None:
+    model: ModelState
+    seen: Seen
+    """What `observe` returned this year."""
+
+    def __init__(self, model: ModelState) -> None:
         super().__init__(model)
-        self.rule, self._start, self._forcing = rule, start, forcing
+        self.rule = self._scheduled = model._rates.setup.management
         self.quota: Array | None = None
-        """This year's quota, if the rule sets one."""
+        """This year's quota, if one is set."""
         self._surveys: deque[_Survey] = deque(maxlen=model.setup.observation.delay + _YEARS_OF_MASS)
         self._index: list[Array] = []
+        rules = (rule for _, rule in versions(model.setup.management))
+        self._forecasts = type(self) is not Manager or any(rule.forecasts for rule in rules)
 
-    def advise(self) -> Advice:
-        """Observe the stock, and decide the year's F or quota."""
-        seen = self._observe()
-        last_quota, ssb = seen.last_quota.copy(), seen.ssb.copy()  # The rule may change what it is shown.
-        advice = self.rule.advise(seen)
-        if not isinstance(advice, Advice):
-            cause = f"{type(self.rule).__name__}.advise returned {type(advice).__name__}."
-            raise FishsimError(cause, "Return fishsim.Advice(f=...) or fishsim.Advice(catch=...).")
-        if advice.f is not None and self.rule.max_change is None:
-            self.quota = None
-            return Advice(f=self._checked(advice.f))
-        quota = self._checked(advice.catch) if advice.f is None else seen.catch_at(self._checked(advice.f))
-        if (change := self.rule.max_change) is not None:
-            # A closure takes effect at once, and so does the reopening: no share of nothing is a quota.
-            limited = (ssb >= self.rule.max_change_above) & (last_quota > 0) & (quota > 0)
-            bounded = np.clip(quota, (1 - change) * last_quota, (1 + change) * last_quota)
-            quota = np.where(limited, bounded, quota)
-        self.quota = quota
-        return Advice(catch=quota)
-
-    def _checked(self, value: Any) -> Array:
-        name, replicates = type(self.rule).__name__, self.model.replicates
-        if np.shape(value) not in ((), (1,), (replicates,)):
-            cause = f"{name} gave advice of shape {np.shape(value)} for {replicates} replicate(s)."
-            raise FishsimError(cause, "Give one number, or an array like seen.ssb.")
-        advised = spread(value, replicates)
-        if not (advised.min() >= 0 and advised.max() < np.inf):
-            cause = f"{name} gave negative or undefined advice in year {self.model.year}."
-            raise FishsimError(cause, "Bound it with numpy.clip, and allow for a stock of zero.")
-        return advised
-
-    def _observe(self) -> _Seen:
-        model, start, truth = self.model, self._start, self.model._accounts
-        setup, elapsed = model.setup, model.year - model.setup.start_year
-        error, growth = self._forcing.observed_biomass[elapsed], model.reference_growth
-        if growth is not None:
-            growth = growth + self._forcing.observed_growth[elapsed]
-        classes = {
-            (fish.age, fish.scale): replace(fish, numbers=fish.numbers * error)
-            for fish in (truth.classes if self.rule.forecasts else ())
-        }
-        self._surveys.append(_Survey(truth.biomass * error, truth.ssb * error, growth, classes))
-
-        known = list(self._surveys)[: max(len(self._surveys) - setup.observation.delay, 1)]
-        latest = known[-1]
-        self._index.append(latest.biomass.copy())
-        self._index[-1].flags.writeable = False
-        return _Seen(
+    def observe(self) -> Seen:
+        """Return what is known on 1 January."""
+        model, start, rules = self.model, self.model._start, self.model.setup.management
+        known = self._known()
+        since = (
+            rules.since(model.year, model.setup.start_year)
+            if isinstance(rules, ByYear)
+            else model.setup.start_year
+        )
+        return Seen(
             year=model.year,
-            elapsed=elapsed,
-            ssb=latest.ssb.copy(),
-            biomass=latest.biomass.copy(),
+            elapsed=model._row,
+            rule_elapsed=model.year - since,
+            ssb=known[-1].ssb.copy(),
+            biomass=known[-1].biomass.copy(),
             index=tuple(self._index),
-            reference_growth=copy(latest.reference_growth),
-            mean_reference_growth=setup.stock.growth.reference_growth_in(start.level.copy()),
+            reference_growth=copy(known[-1].reference_growth),
+            mean_reference_growth=model.setup.stock.growth.reference_growth_in(start.level.copy()),
             last_quota=(model.catch if self.quota is None else self.quota).copy(),
             last_catch=model.catch.copy(),
             initial_f=start.f.copy(),
             initial_catch=start.catch.copy(),
-            _surveys=known,
-            _setup=setup,
-            _mean_level=start.level,
+            catch_at=_Forecast(known, model._rates, start.level),
         )
+
+    def advise(self) -> Advice:
+        """Decide the year's F or quota from what is `seen`."""
+        seen, rule = self.seen, self.rule
+        last_quota, ssb = seen.last_quota.copy(), seen.ssb.copy()  # The rule may change what it is shown.
+        advice = checked(rule.advise(seen), f"{type(rule).__name__}.advise", self.model.replicates, seen.year)
+        if (change := rule.max_change) is None:
+            return advice
+        quota = np.asarray(advice.catch) if advice.f is None else seen.catch_at(advice.f)
+        # A closure takes effect at once, and so does the reopening: no share of nothing is a quota.
+        limited = (ssb >= rule.max_change_above) & (last_quota > 0) & (quota > 0)
+        bounded = np.clip(quota, (1 - change) * last_quota, (1 + change) * last_quota)
+        return Advice(catch=np.where(limited, bounded, quota))
+
+    def _decide(self) -> Advice:
+        model = self.model
+        if (scheduled := model._rates.setup.management) is not self._scheduled:
+            self.rule = self._scheduled = scheduled
+        self._survey()
+        self.seen = self.observe()
+        advice = self.advise()
+        if type(self) is not Manager:
+            advice = checked(advice, f"{type(self).__name__}.advise", model.replicates, model.year)
+        self.quota = None if advice.catch is None else np.asarray(advice.catch)
+        return advice
+
+    def _survey(self) -> None:
+        model, truth = self.model, self.model._accounts
+        error, growth = model._forcing.observed_biomass[model._row], model.reference_growth
+        if growth is not None:
+            growth = growth + model._forcing.observed_growth[model._row]
+        counted = truth.classes if self._forecasts or self.rule.forecasts else []
+        classes = [fish.having(fish.numbers * error, fish.mass) for fish in counted]
+        self._surveys.append(_Survey(truth.biomass * error, truth.ssb * error, growth, classes))
+        self._index.append(self._known()[-1].biomass.copy())
+        self._index[-1].flags.writeable = False
+
+    def _known(self) -> list[_Survey]:
+        return list(self._surveys)[: max(len(self._surveys) - self.model.setup.observation.delay, 1)]

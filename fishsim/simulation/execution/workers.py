@@ -10,12 +10,9 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from fishsim.errors import FishsimError
-
-if TYPE_CHECKING:
-    from fishsim.simulation.agents.cohort import Cohort
 
 _Job = TypeVar("_Job")
 _Done = TypeVar("_Done")
@@ -26,14 +23,13 @@ Submit = Callable[..., Any]
 
 @dataclass(frozen=True)
 class Execution:
-    """How a run is carried out. Only `cohort` can change its results."""
+    """How a run is carried out. It never changes the results."""
 
     workers: int = 1
     scheduler: Any = None
     """A Dask scheduler's address, or a client."""
     progress: Callable[[int, int], None] | None = None
     """Is told how many blocks are done, and of how many."""
-    cohort: "type[Cohort] | None" = None
 
     def workers_for(self, seconds: float) -> int:
         """Return how many local processes repay their start on a job of about this length."""

@@ -3,13 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from fishsim.arrays import Array, Value, ratio
-from fishsim.biology.mortality import CAUGHT, DIED
-from fishsim.fishery.quota import TOLERANCE
-from fishsim.simulation.agents.cohort import Cohort
+from fishsim.biology.mortality import CATCH, CAUGHT, DIED
 from fishsim.simulation.batch import Batch
 from fishsim.simulation.model import StockModel
 
@@ -28,11 +27,9 @@ class Records:
     """Mass on 1 January in each case's first replicate, by year, age and case."""
 
 
-def simulate(
-    batch: Batch, cohort: type[Cohort] = Cohort, tables: Set[str] = frozenset(), first_masses: bool = False
-) -> Records:
+def simulate(batch: Batch, agents: Mapping[str, Any], tables: Set[str], first_masses: bool) -> Records:
     """Record the yearly table, and whichever of `monthly` and `at_age` are among `tables`."""
-    model = StockModel(batch, cohort=cohort)
+    model = StockModel(batch, **agents)
     recorder = _Recorder(model, "at_age" in tables)
     if first_masses:
         recorder.records.first_masses = np.zeros((recorder.years + 1, len(recorder.ages), batch.cases))
@@ -41,7 +38,7 @@ def simulate(
         if "monthly" in tables:
             recorder.month(model)
         else:
-            model._advance(whole_year=not model._needs_steps)
+            model._advance(may_leap=True)
     if "monthly" in tables:
         recorder.month_state(model)
     model._open_accounts()
@@ -90,7 +87,8 @@ class _Recorder:
         if (masses := self.records.first_masses) is not None:
             stride, groups = self.replicates // masses.shape[2], len(model.setup.stock.growth.mass_scales)
             for fish in accounts.classes:
-                masses[model._row, fish.age - self.ages[0]] += fish.mass[::stride] / groups
+                if fish.age in self.ages:
+                    masses[model._row, fish.age - self.ages[0]] += fish.mass[::stride] / groups
 
     def year(self, model: StockModel) -> None:
         self.states(model)
@@ -98,12 +96,8 @@ class _Recorder:
         flows: dict[str, Value] = {}
         if (growth := model.reference_growth) is not None:
             flows["reference_growth"] = growth
-        shortfall: Value = 0.0
-        if accounts.intended_catch is not None:
-            missing = accounts.intended_catch - model.catch
-            short = (model.f >= model.setup.fishery.max_f) & (missing > TOLERANCE * model.catch)
-            shortfall = np.where(short, missing, 0.0)
-            model._flag("The catch fell short of its target even at max_f", short)
+        shortfall = model._effort.shortfall()
+        model._flag("The catch fell short of its target even at max_f", np.greater(shortfall, 0))
         flows |= {
             "catch": model.catch,
             "catch_target": model.catch if model.manager.quota is None else model.manager.quota,
@@ -142,14 +136,15 @@ class _Recorder:
     def _by_age(self, model: StockModel) -> None:
         sums = np.zeros((5, len(self.ages), self.replicates))
         numbers, biomass, unweighted, caught, catch = sums
+        groups, oldest = len(model.setup.stock.growth.mass_scales), len(self.ages) - 1
         for fish in model._accounts.classes:
-            index = fish.age - self.ages[0]
+            index = min(fish.age - self.ages[0], oldest)
             numbers[index] += fish.numbers
             biomass[index] += fish.numbers * fish.mass
-            unweighted[index] += fish.mass / len(model.setup.stock.growth.mass_scales)
-        for cohort in model.cohorts:
-            caught[cohort.age - self.ages[0]] += cohort.catch_numbers
-            catch[cohort.age - self.ages[0]] += cohort.catch
+            unweighted[index] += (fish.age in self.ages) * fish.mass / groups
+        for year in model._accounts.years:
+            caught[min(year.index, oldest)] += year.tally[CAUGHT]
+            catch[min(year.index, oldest)] += year.tally[CATCH]
         self._put(
             "at_age",
             self.years + 1,
@@ -166,13 +161,15 @@ def _age_at_first_capture(model: StockModel) -> Value:
     Where one cohort crosses a knife edge, this is its age at the crossing; and it still exists where
     none or two do. Selection counts as a share of the highest, and never falls with age.
     """
-    stock = model.setup.stock
+    stock, oldest = model.setup.stock, model._rates.merge_age
+    years = {(year.fish.age, year.fish.group): year for year in model._accounts.years}
     ages: Value = 0.0
-    for scale in stock.growth.mass_scales:
+    for group in range(groups := len(stock.growth.mass_scales)):
         highest: Value = 0.0
         total: Value = 0.0
-        for fish in reversed([fish for fish in model.cohorts if fish.scale == scale]):
-            highest = np.maximum(highest, fish._year.exposure.until(1.0, model.setup.steps_per_year))
+        for age in range(stock.recruit_age, oldest + 1):
+            if year := years.get((age, group)):
+                highest = np.maximum(highest, year.exposure.until(1.0, year.steps))
             total = total + highest
-        ages = ages + (stock.max_age + 1 - ratio(total, highest))
-    return ages / len(stock.growth.mass_scales)
+        ages = ages + (oldest + 1 - ratio(total, highest))
+    return ages / groups

@@ -1,0 +1,137 @@
+"""A year's fishing: from the manager's advice, through each fleet's choice, to the F that the fish meet."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fishsim.arrays import Array, Value, ratio, total
+from fishsim.fishery.quota import TOLERANCE, solve_f
+from fishsim.management.rules import Advice, checked
+from fishsim.simulation.agents.fleet import Fleet
+from fishsim.simulation.agents.state import ModelState
+from fishsim.simulation.cohort_year import CohortYear, catch_at
+
+_MOST_ROUNDS = 200
+
+
+class Effort:
+    """Sets each fleet's `f`, and the model's `f` and `_rate`, and keeps them in step through the year."""
+
+    def __init__(self, model: ModelState, fleets: Sequence[Fleet], advice: Advice) -> None:
+        self.model, self.fleets, self.max_f = model, fleets, model.setup.fishery.max_f
+        self._shares: list[Value] = [fleet.gear.share for fleet in fleets] if len(fleets) > 1 else [1.0]
+        self._quota: Array | None = None
+        """One that the fleets take together."""
+        self._own_quotas: dict[int, Array] = {}
+        parts = self._share_out(advice, model._forcing.implementation[model._row])
+        model._rate, self._efforts = model.f, [model.f * share for share in self._shares]
+        for index, (fleet, part) in enumerate(zip(fleets, parts, strict=True)):
+            choice = (
+                part
+                if type(fleet) is Fleet
+                else self._checked(fleet.choose_effort(part), fleet, "choose_effort")
+            )
+            fleet.f = np.array(self._efforts[index] if choice.f is None else choice.f)
+            fleet.landings = fleet.discards = np.zeros(model.replicates)
+            if choice.catch is not None:
+                self._own_quotas[index] = np.asarray(choice.catch)
+        if self._own_quotas:
+            self._take_own_quotas()
+        self.follow_fleets()
+
+    def _share_out(self, advice: Advice, error: Value) -> list[Advice]:
+        """Return each fleet's part of the advice, as it is carried out."""
+        model = self.model
+        if advice.f is not None:
+            model._flag("F was held at max_f", np.greater(advice.f * error, self.max_f))
+            model.f = np.minimum(advice.f * error, self.max_f)
+        else:
+            quota = np.asarray(advice.catch) * error
+            shares: list[Any] = (
+                [fleet.gear.quota_share for fleet in self.fleets] if len(self.fleets) > 1 else [1.0]
+            )
+            if shares[0] is not None:
+                return [Advice(catch=quota * (share / sum(shares))) for share in shares]
+            self._quota, model.f = quota, self._f_for(quota)
+        return [Advice(f=model.f * share) for share in self._shares]
+
+    def _f_for(self, quota: Array) -> Array:
+        return solve_f(lambda f: catch_at(f, self.model._accounts.years), quota, self.model.f, self.max_f)
+
+    def _take_own_quotas(self) -> None:
+        """Each fleet in turn finds the F that takes its quota beside the others' F, until none changes."""
+        fleets, moving = self.fleets, np.ones(self.model.replicates, dtype=bool)
+        if len(fleets) == 1:
+            fleets[0].f = self._f_for(self._own_quotas[0])
+            return
+        for _ in range(_MOST_ROUNDS):
+            moved = np.zeros_like(moving)
+            for index, quota in self._own_quotas.items():
+                last = fleets[index].f
+                f = solve_f(partial(self._catch_of, index), quota, last, self.max_f)
+                fleets[index].f, moved = (
+                    np.where(moving, f, last),
+                    moved | (np.abs(f - last) > 10 * TOLERANCE * f),
+                )
+            if len(self._own_quotas) == 1 or not (moving := moving & moved).any():
+                break
+        for year in self.model._accounts.years:
+            self.apply_to(year)
+
+    def _catch_of(self, index: int, f: Array) -> Array:
+        efforts = [
+            f if other == index else np.minimum(fleet.f, self.max_f)
+            for other, fleet in enumerate(self.fleets)
+        ]
+        tally, by_fleet = np.zeros((1, len(f))), np.zeros((len(efforts), 2, len(f)))
+        for year in self.model._accounts.years:
+            year.weigh(efforts)
+            year.trial(year.fish.numbers, np.ones(1), tally, by_fleet)
+        return total(by_fleet[index])
+
+    def follow_fleets(self) -> None:
+        """From the coming step on, let the fish meet each fleet's `f` as it now stands."""
+        if all(np.array_equal(fleet.f, f) for fleet, f in zip(self.fleets, self._efforts, strict=True)):
+            return
+        model, before = self.model, self._efforts
+        chosen: list[Any] = [self._checked(Advice(f=fleet.f), fleet, "f").f for fleet in self.fleets]
+        self._efforts = [np.minimum(f, self.max_f) for f in chosen]
+        changed = np.not_equal(self._efforts, before).any(axis=0)
+        model._rate = np.where(changed, total(self._efforts), model._rate)
+        mean = model._rate
+        if first := (model.month - 1) * model._rates.splits:
+            steps = model._rates.steps
+            left = [fleet.gear.season(steps)[first:].sum() / steps for fleet in self.fleets]
+            mean = model.f + total(
+                (new - old) * part for new, old, part in zip(self._efforts, before, left, strict=True)
+            )
+        model.f = np.where(changed, np.maximum(mean, 0.0), model.f)
+        for index, (fleet, f) in enumerate(zip(self.fleets, self._efforts, strict=True)):
+            fleet.f, self._shares[index] = (
+                f.copy(),
+                np.where(changed, ratio(f, model._rate, self._shares[index]), self._shares[index]),
+            )
+        for year in model._accounts.years:
+            self.apply_to(year)
+
+    def apply_to(self, year: CohortYear) -> None:
+        if len(self.fleets) > 1:
+            year.weigh(self._shares)
+
+    def shortfall(self) -> Value:
+        """Return the part of the year's quotas that even `max_f` could not take."""
+        aims = [
+            (quota, self.fleets[index].catch, self.fleets[index].f)
+            for index, quota in self._own_quotas.items()
+        ]
+        if self._quota is not None:
+            aims = [(self._quota, self.model.catch, self.model.f)]
+        return sum(
+            np.where((f >= self.max_f) & (quota - catch > TOLERANCE * catch), quota - catch, 0.0)
+            for quota, catch, f in aims
+        )
+
+    def _checked(self, choice: object, fleet: Fleet, source: str) -> Advice:
+        return checked(choice, f"{type(fleet).__name__}.{source}", self.model.replicates, self.model.year)

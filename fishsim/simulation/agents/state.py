@@ -1,0 +1,86 @@
+"""What the agents can know of their model."""
+
+from dataclasses import dataclass, field
+
+import mesa
+import numpy as np
+
+from fishsim.arrays import Array, Value, spread
+from fishsim.simulation.batch import Batch
+from fishsim.simulation.cohort_year import CohortYear, YearClass
+from fishsim.simulation.forcing import Forcing
+from fishsim.simulation.rates import OwnMortality, Rates
+from fishsim.simulation.start.first_state import first_state
+from fishsim.simulation.streams import Stream
+
+
+@dataclass
+class Accounts:
+    """A year's figures, filled in as it goes."""
+
+    classes: list[YearClass]
+    """The fish as they were on 1 January."""
+    biomass: Array
+    abundance: Array
+    ssb: Array
+    """Until the fleets have chosen their effort, what it would be under mean growth and last year's F."""
+    tally: Array
+    """The tallies of `years`, summed."""
+    years: list[CohortYear] = field(default_factory=list)
+    """Of every cohort that has lived in this year, even if it has been removed since."""
+    covariates: dict[str, Value] = field(default_factory=dict)
+
+
+class ModelState(mesa.Model):
+    """The year, its rates, and the state that the run began from. `StockModel` adds the order of events."""
+
+    _accounts: Accounts
+
+    def __init__(self, batch: Batch, merge_age: int, own_mortality: OwnMortality | None) -> None:
+        seed, first = batch.setup.seed, batch.replicates.start
+        super().__init__(rng=derived_seed(seed, first))
+        self._batch, self.setup, self.replicates = batch, batch.by_replicate(), batch.size
+        self.year, self.month = self.setup.start_year, 1
+        self.flags: dict[str, Array] = {}
+        """For each warning, the number of years that it has applied to."""
+        self._rates = Rates.of(self.setup, merge_age, own_mortality)
+        self._forcing = Forcing(batch, self._rates.setup)
+        self._start = first_state(batch, Rates.of(batch.setup, merge_age, own_mortality))
+        self.f, self.catch = self._start.f, self._start.catch
+        """This year's F, and its catch so far; between years, last year's."""
+        self._rate = self.f
+        """The F of all fleets now, which differs from the year's once a fleet changes its effort."""
+        self._level: Value = self._start.level
+        self._streams: dict[str, Stream] = {}
+
+    @property
+    def lanes(self) -> int:
+        """Another name for `replicates`."""
+        return self.replicates
+
+    @property
+    def reference_growth(self) -> Array | None:
+        """This year's G_RF, if the growth law has one; between years, last year's."""
+        growth = self.setup.stock.growth.reference_growth_in(self._level)
+        return None if growth is None else spread(growth, self.replicates)
+
+    def stream(self, name: str) -> Stream:
+        """Return random numbers for a process of your own. A replicate's do not depend on blocks or cases."""
+        return self._streams.setdefault(name, self._batch.stream(f"own {name}"))
+
+    def _year_classes(self) -> list[YearClass]:
+        """Return all the fish as they are now."""
+        raise NotImplementedError
+
+    @property
+    def _row(self) -> int:
+        return self.year - self.setup.start_year
+
+    def _flag(self, warning: str, applies: np.ndarray) -> None:
+        if applies.any():
+            self.flags[warning] = self.flags.get(warning, np.zeros(self.replicates)) + applies
+
+
+def derived_seed(seed: int, index: int) -> int:
+    """Return the seed itself for index 0, and an independent one for each other."""
+    return int(np.random.SeedSequence([seed, index]).generate_state(1, np.uint64)[0]) if index else seed
