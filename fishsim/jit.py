@@ -4,8 +4,11 @@ No kernel uses fast-math. A replicate's result then depends on that replicate's 
 whether it falls in the vector body of a loop or in its scalar remainder.
 """
 
+import hashlib
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -21,28 +24,42 @@ TILE = 256
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_SOURCE = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("[!.]*.py")))
+).hexdigest()[:12]
+"""Stands for the whole package. Numba checks only a kernel's own file, and not what it takes from others."""
 
-class _Announcer(event.Listener):
-    """Logs the first compilation of a kernel, which happens only when it is not in the cache."""
+
+class _CacheMiss(event.Listener):
+    """Logs the first compilation of a kernel, and deletes the kernels that other source left in the cache."""
 
     announced = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("fishsim."):
+        compiled = started.data["dispatcher"]
+        if not compiled.py_func.__module__.startswith("fishsim."):
+            return
+        if not self.announced:
             self.announced = True
-            logging.getLogger("fishsim").info(
+            logging.getLogger(__name__).info(
                 "Compiling numerical kernels for their first use. This takes some seconds."
             )
+        if folder := compiled.stats.cache_path:  # Numba keeps one for each folder of source.
+            for path in Path(folder).glob("*.nb[ic]"):
+                if _SOURCE not in path.name:
+                    with suppress(OSError):
+                        path.unlink()
 
     def on_end(self, ended: event.Event) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _CacheMiss())
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use. Numba caches beside the source or, failing that, in the user's cache folder."""
+    function.__qualname__ += f"_{_SOURCE}"  # Numba names the cached files after this.
     try:
         return cast(_Function, njit(cache=True, error_model="numpy", nogil=True)(function))
     except RuntimeError:  # Neither folder can be written to.

@@ -1,3 +1,4 @@
+import logging
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,9 @@ settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+# The notice of compiling would reach whichever test first needs a kernel that is not cached.
+logging.getLogger("fishsim.jit").disabled = True
 
 
 @pytest.fixture(scope="session")

@@ -34,28 +34,40 @@ def test_the_heavy_loops_use_vector_instructions(kernel, arguments, dividing_loo
     assert len(re.findall(r"divpd", fresh.inspect_asm(fresh.signatures[0]))) >= dividing_loops
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache folder with XDG_CACHE_HOME")
-def test_the_first_compile_says_so_and_is_cached_though_the_install_cannot_be_written(tmp_path):
-    package = Path(
-        shutil.copytree(
-            Path(fishsim.__file__).parent, tmp_path / "fishsim", ignore=shutil.ignore_patterns("__pycache__")
-        )
+@pytest.fixture
+def package(tmp_path):
+    """A copy of fishsim with nothing cached."""
+    source = Path(fishsim.__file__).parent
+    return shutil.copytree(source, tmp_path / "fishsim", ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def python(code, package):
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    environment["XDG_CACHE_HOME"] = str(package.parent / "cache")
+    command = [sys.executable, "-B", "-c", f"import logging; logging.basicConfig(level='INFO'); {code}"]
+    return subprocess.run(
+        command, cwd=package.parent, env=environment, check=True, capture_output=True, text=True
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache folder with XDG_CACHE_HOME")
+def test_the_first_compile_says_so_and_is_cached_though_the_install_cannot_be_written(package, tmp_path):
     for folder in [package, *(path for path in package.rglob("*") if path.is_dir())]:
         (folder / "__pycache__").touch()  # A file in the folder's place stops even root from writing there.
-    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     code = "from fishsim.biology.growth.reference_step import mass_after; mass_after(1.0, 0.8, 0.4)"
-
-    def messages():
-        command = [sys.executable, "-c", f"import logging; logging.basicConfig(level='INFO'); {code}"]
-        cache = {"XDG_CACHE_HOME": str(tmp_path / "cache")}
-        return subprocess.run(
-            command, cwd=tmp_path, env=environment | cache, check=True, capture_output=True, text=True
-        ).stderr
-
-    assert messages().count("Compiling") == 1
+    assert python(code, package).stderr.count("Compiling") == 1
     assert list((tmp_path / "cache").rglob("*.nbc"))
-    assert "Compiling" not in messages()
+    assert "Compiling" not in python(code, package).stderr
+
+
+def test_a_change_in_another_file_replaces_the_cached_kernel(package):
+    (package / "outer.py").write_text(
+        "from fishsim.inner import part\nfrom fishsim.jit import kernel\nwhole = kernel(lambda: part())"
+    )
+    for value in (1, 2):
+        (package / "inner.py").write_text(f"from fishsim.jit import inline\npart = inline(lambda: {value})")
+        assert int(python("from fishsim.outer import whole; print(whole())", package).stdout) == value
+        assert len(list(package.rglob("*.nb[ic]"))) == 2
 
 
 def test_help_imports_none_of_the_science():
