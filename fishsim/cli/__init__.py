@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import logging
 import os
 import sys
@@ -46,10 +47,19 @@ def _tune_process() -> None:
     atexit.register(gc.freeze)
 
 
+def _accept_any_text() -> None:
+    """Write redirected output as UTF-8, like every file, and escape what a terminal cannot show."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            redirected = stream is sys.stdout and not stream.isatty()
+            stream.reconfigure(encoding="utf-8" if redirected else None, errors="backslashreplace")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. A user's mistake ends in one message and exit code 2."""
     if arguments is None:
         _tune_process()
+    _accept_any_text()
     log, to_terminal = logging.getLogger("fishsim"), logging.StreamHandler()
     log.setLevel(logging.INFO)
     log.addHandler(to_terminal)
