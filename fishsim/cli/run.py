@@ -30,7 +30,7 @@ def load(scenario: str, settings: list[str] | None, **flags: int | None) -> "Sce
         origin = f"--set {setting}"
         if not equals:
             raise FishsimError("The = and the value are missing.", "Write --set years=20.", file=origin)
-        source = source.changed({key.strip(): parse_yaml(text, origin, numbered=False)}, origin)
+        source = source.changed({key.strip(): parse_yaml(text, origin, key.strip())}, origin)
     for key, value in flags.items():
         if value is not None:
             source = source.changed({key: value}, f"--{key} {value}")

@@ -21,18 +21,27 @@ _WHOLE = re.compile(r"[-+]?\d{1,40}(_\d{3})*")
 _DECIMAL = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _ODD_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None, "\x1a": None})
+_PATH_KEYS = ("file", "growth")
+_CONTROL_ESCAPES = set("0abefnrtvLNP_")
+_BACKSLASH = (
+    "Between double quotes a backslash begins an escape, such as \\n for a new line.",
+    "Write a path with forward slashes, or put it in single quotes.",
+)
 
 
 def read_yaml(path: Path) -> Any:
     return parse_yaml(read_text(path, limit=MOST_BYTES), str(path))
 
 
-def parse_yaml(text: str, source: str, numbered: bool = True) -> Any:
-    """Read one document. Scalars follow YAML 1.2, so `1e6` is a number and `no` is a word."""
+def parse_yaml(text: str, source: str, key: str | None = None) -> Any:
+    """Read a file's text, or the value for one dotted `key`.
+
+    Scalars follow YAML 1.2, so `1e6` is a number and `no` is a word.
+    """
     text = re.sub(r"[ \t]+$", "", text.translate(_ODD_SPACES), flags=re.MULTILINE)
-    reader = _Reader(YAML(typ="safe", pure=True).parse(text), source, numbered)
+    reader = _Reader(text, source, numbered=key is None)
     try:
-        return reader.document()
+        return reader.document(key or "")
     except YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
@@ -41,6 +50,8 @@ def parse_yaml(text: str, source: str, numbered: bool = True) -> Any:
             getattr(error, "context", ""),
         )
         mend = "Check the indentation, and put quotes round text that holds a colon or starts with a symbol."
+        if "double-quoted" in str(context):
+            raise reader.origin(line).error(*_BACKSLASH) from None
         if "\t" in "".join(text.split("\n")[line : line + 1]):
             mend = "Use spaces in place of tabs."
         elif context and "flow" in context:
@@ -50,19 +61,20 @@ def parse_yaml(text: str, source: str, numbered: bool = True) -> Any:
 
 
 class _Reader:
-    def __init__(self, stream: Iterator[Any], source: str, numbered: bool) -> None:
-        self.stream, self.source, self.numbered = stream, source, numbered
+    def __init__(self, text: str, source: str, numbered: bool) -> None:
+        self.text, self.source, self.numbered = text, source, numbered
+        self.stream: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
 
     def origin(self, line: int) -> Origin:
         return Origin(self.source, f"line {line + 1}" if self.numbered else None)
 
-    def document(self) -> Any:
+    def document(self, key: str) -> Any:
         found = None
         for event in self.stream:
             if isinstance(event, events.NodeEvent):
-                value = self._value(event, 0)
+                value = self._value(event, 0, key)
                 if found is not None and value is not None:
                     origin = self.origin(event.start_mark.line)
                     raise origin.error(
@@ -71,7 +83,7 @@ class _Reader:
                 found = value if found is None else found
         return found
 
-    def _value(self, event: Any, depth: int) -> Any:
+    def _value(self, event: Any, depth: int, key: str) -> Any:
         origin, before = self.origin(event.start_mark.line), self.values
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
@@ -88,11 +100,15 @@ class _Reader:
         if tag not in ("", "!", "str", "int", "float", "bool", "null", "seq", "map"):
             raise origin.error(f"The tag '{tag}' is not allowed: a scenario is plain data.", "Remove it.")
         if isinstance(event, events.ScalarEvent):
+            if event.style == '"' and key.rpartition(".")[2] in _PATH_KEYS:
+                written = self.text[event.start_mark.index : event.end_mark.index]
+                if _CONTROL_ESCAPES.intersection(re.findall(r"\\(.)", written)):
+                    raise origin.error(*_BACKSLASH)
             value = event.value if tag == "str" or (event.style and not tag) else _scalar(event.value)
         elif isinstance(event, events.SequenceStartEvent):
             value = LocatedList()
             while not isinstance(item := next(self.stream), events.SequenceEndEvent):
-                value.put(len(value), self._value(item, depth + 1), self.origin(item.start_mark.line))
+                value.put(len(value), self._value(item, depth + 1, key), self.origin(item.start_mark.line))
         else:
             value = self._block(depth)
         if event.anchor:
@@ -105,7 +121,7 @@ class _Reader:
             origin = self.origin(event.start_mark.line)
             if not isinstance(event, events.ScalarEvent):
                 raise origin.error("A key must be plain text.", "Check the colons and brackets.")
-            key, value = event.value, self._value(next(self.stream), depth + 1)
+            key, value = event.value, self._value(next(self.stream), depth + 1, event.value)
             if key in block:
                 first = block.origins[key].line
                 cause = f"Duplicate key '{key}'" + (f": it is also on {first}." if first else ".")
