@@ -6,14 +6,16 @@ import os
 import re
 import shutil
 import signal
+import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from fishsim.errors import FishsimError
 
@@ -25,6 +27,8 @@ _ELSEWHERE = "Move it, or choose another folder with -o."
 _FLOAT = "%.12g"
 _ROWS_AT_ONCE = 20_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SCRATCH = ".fishsim-"
+_ENDING = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 
 
 def checksum(path: Path) -> str:
@@ -77,23 +81,77 @@ def results_folder(folder: Path, command: str) -> Iterator[Path]:
     They replace the results that `command` wrote there before. A manifest of checksums tells those
     from the user's own or edited files, which are never replaced or removed.
     """
-    created = not folder.exists()
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".fishsim-", dir=folder) as scratch:
-            staged = Path(scratch, "new")
-            staged.mkdir()
+        with _signals_wait(abandon=True), ExitStack() as cleanup:
+            _clear_abandoned(folder)
+            with _signals_wait():
+                staged = cleanup.enter_context(_staging(folder))
             yield staged
-            with _uninterrupted():
+            with _signals_wait():
+                _clear_abandoned(folder)
                 _publish(staged, folder, command)
     except OSError as error:
         cause = f"Cannot write the results: {error.strerror or error}."
         mend = "Close any program that holds them open, or choose another folder with -o."
         raise FishsimError(cause, mend, file=folder) from error
-    finally:
-        if created:
-            with suppress(OSError):  # Succeeds only if nothing was written.
-                folder.rmdir()
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """Yield `new` in a scratch folder. Its `lock` is held, and what is replaced goes there as `old-NAME`."""
+    created = not folder.exists()
+    folder.mkdir(parents=True, exist_ok=True)
+    scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=folder))
+    with (scratch / "lock").open("a") as lock:
+        try:
+            with suppress(OSError):  # On a file system without locks, no other run gets this one either.
+                _take(lock)
+            (scratch / "new").mkdir()
+            yield scratch / "new"
+        finally:
+            with _signals_wait():
+                _clear(scratch, lock)
+                if created:
+                    with suppress(OSError):  # Succeeds only if nothing was written.
+                        folder.rmdir()
+
+
+def _take(lock: IO[str]) -> None:
+    """Lock a file until it is closed or the process ends, or raise OSError."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _clear_abandoned(folder: Path) -> None:
+    """Clear the scratch folders of runs that were killed."""
+    for scratch in folder.glob(f"{_SCRATCH}*"):
+        with suppress(OSError):
+            held = {path.name.partition("-")[0] for path in scratch.iterdir()} - {"lock"}
+            starting = not held and time.time() - scratch.stat().st_mtime < 60  # It may not be locked yet.
+            if held <= {"new", "old", MANIFEST} and not starting and not scratch.is_symlink():
+                with (scratch / "lock").open("a") as lock:
+                    _take(lock)
+                    _clear(scratch, lock)
+
+
+def _clear(scratch: Path, lock: IO[str]) -> None:
+    """Undo a publish that did not finish, and remove its scratch folder. If cut short, it can be repeated."""
+    folder, staged = scratch.parent, scratch / "new"
+    if (staged / MANIFEST).exists():
+        moves = [(folder / name, staged / name) for name in _untouched(folder, scratch)]
+        moves += [(old, folder / old.name.removeprefix("old-")) for old in scratch.glob("old-*")]
+        for source, target in moves:
+            if not os.path.lexists(target):
+                os.replace(source, target)
+        (staged / MANIFEST).unlink()
+    lock.close()
+    shutil.rmtree(scratch, ignore_errors=True)
 
 
 def check_folder(folder: Path, names: Iterable[str]) -> None:
@@ -101,7 +159,8 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise FishsimError("This is not a folder that can be written to.", _ELSEWHERE, file=existing)
-    for name in sorted(set(names) - _untouched(folder).keys()):
+    _clear_abandoned(folder)
+    for name in sorted(set(names) - _untouched(folder, folder).keys()):
         if os.path.lexists(folder / name):
             raise _not_ours(folder / name)
 
@@ -112,31 +171,28 @@ def _not_ours(path: Path) -> FishsimError:
 
 
 def _publish(staged: Path, folder: Path, command: str) -> None:
-    ours = _untouched(folder)
+    """Move the old files aside and the new ones in. The manifest moves last, and that finishes it."""
+    ours = _untouched(folder, folder)
     new = {path.name: {"command": command, "sha256": checksum(path)} for path in sorted(staged.iterdir())}
     for name in new.keys() - ours.keys():
         target = folder / name
         if os.path.lexists(target) and not (target.is_file() and checksum(target) == new[name]["sha256"]):
             raise _not_ours(target)
     kept = {name: entry for name, entry in ours.items() if entry["command"] != command and name not in new}
+    (staged.parent / MANIFEST).write_text(json.dumps(new), encoding="utf-8")  # What `_clear` takes back.
     (staged / MANIFEST).write_text(json.dumps(kept | new, indent=1, sort_keys=True), encoding="utf-8")
 
-    outgoing = [name for name in {*ours, *new, MANIFEST} - kept.keys() if (folder / name).exists()]
-    moves = [(folder / name, staged.parent / f"old-{name}") for name in outgoing]
-    moves += [(staged / name, folder / name) for name in (*new, MANIFEST)]
-    for done, (source, target) in enumerate(moves):
-        try:
-            os.replace(source, target)
-        except OSError:
-            for origin, moved in reversed(moves[:done]):
-                shutil.move(moved, origin)
-            raise
+    for name in {*ours, *new, MANIFEST} - kept.keys():
+        if (folder / name).exists():
+            os.replace(folder / name, staged.parent / f"old-{name}")
+    for name in (*new, MANIFEST):
+        os.replace(staged / name, folder / name)
 
 
-def _untouched(folder: Path) -> dict[str, dict[str, str]]:
-    """Return the manifest's entries for the files that are still as fishsim wrote them."""
+def _untouched(folder: Path, listed_in: Path) -> dict[str, dict[str, str]]:
+    """Return a manifest's entries for the files in `folder` that are still as fishsim wrote them."""
     try:
-        listed = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        listed = json.loads((listed_in / MANIFEST).read_text(encoding="utf-8"))
         return {
             path.name: {"command": listed[path.name]["command"], "sha256": listed[path.name]["sha256"]}
             for path in folder.iterdir()
@@ -147,20 +203,28 @@ def _untouched(folder: Path) -> dict[str, dict[str, str]]:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and termination until the block is done."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
+def _signals_wait(abandon: bool = False) -> Iterator[None]:
+    """Hold back Ctrl-C and termination until the block is left.
+
+    With `abandon`, hold only those that would end the process on the spot, and leave the block at once.
+    """
     caught: list[int] = []
+
+    def catch(number: int, _: object) -> None:
+        caught.append(number)
+        if abandon and len(caught) == 1:
+            raise SystemExit(128 + number)
+
     handlers = {
-        number: signal.signal(number, lambda received, _: caught.append(received))
-        for number in (signal.SIGINT, signal.SIGTERM)
+        number: signal.signal(number, catch)
+        for number in _ENDING
+        if threading.current_thread() is threading.main_thread()
+        and (signal.getsignal(number) is signal.SIG_DFL if abandon else signal.getsignal(number) is not None)
     }
     try:
         yield
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
-        if caught:
-            signal.raise_signal(caught[0])
+        for received in caught:
+            signal.raise_signal(received)
