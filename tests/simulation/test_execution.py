@@ -5,8 +5,10 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -87,6 +89,93 @@ def test_a_cluster_gives_the_serial_result_by_client_or_address(scenario, client
     serial = fishsim.run(scenario)
     assert_same_tables(serial, fishsim.run(scenario, scheduler=client))
     assert_same_tables(serial, fishsim.run(scenario, scheduler=client.scheduler.address))
+
+
+def test_a_cluster_object_runs_and_stays_open(scenario, client):
+    assert_same_tables(fishsim.run(scenario), fishsim.run(scenario, scheduler=client.cluster))
+    assert client.submit(abs, -1).result() == 1
+
+
+def test_what_is_no_open_scheduler_is_refused(client):
+    with Client(client.cluster, set_as_default=False) as closed:
+        pass
+    for given in (8786, True, ["tcp://127.0.0.1:8786"], LocalCluster, closed):
+        with pytest.raises(fishsim.FishsimError, match="no open Dask client or cluster"):
+            fishsim.run(cod(), scheduler=given)
+
+
+class Homesick:
+    def __reduce__(self):
+        return __import__, ("only_at_home",)
+
+
+@pytest.mark.parametrize("where", ["fork", "spawn", "dask"])
+def test_what_cannot_travel_gets_one_error_with_the_cause(where, client, monkeypatch):
+    if where == "fork" and sys.platform != "linux":
+        pytest.skip("forks")
+    monkeypatch.setattr(execution, "_can_fork", lambda: where == "fork")
+    pool = execution.Execution(workers=2, scheduler=client if where == "dask" else None)
+    for job, error, message in [
+        (threading.Lock(), fishsim.FishsimError, r"cannot be pickled.*_thread\.lock"),
+        (Homesick(), fishsim.FishsimError, "cannot unpickle.*No module named 'only_at_home'"),
+        ("import _thread; raise KeyError(_thread.allocate_lock())", fishsim.FishsimError, "raised KeyError"),
+        ("raise KeyError('north')", KeyError, "north"),
+    ]:
+        with pytest.raises(error, match=message):
+            list(pool.map(exec, [job, job], seconds=100))
+
+
+SCRIPT = """
+import fishsim
+
+class Mine(fishsim.Rule):
+    def __init__(self, held):
+        self.held = held
+
+    def advise(self, seen):
+        return fishsim.Advice(f=0.25)
+"""
+
+
+def test_a_cluster_runs_a_rule_from_a_script_also_after_one_that_it_cannot_load(client):
+    script = {"__name__": "__main__"}
+    exec(SCRIPT, script)
+    with pytest.raises(fishsim.FishsimError, match="only_at_home"):
+        fishsim.run(cod(), rules={"mine": script["Mine"](Homesick())}, scheduler=client)
+    result = fishsim.run(cod(), rules={"mine": script["Mine"](None)}, scheduler=client)
+    assert result.metrics.mean_f.iloc[-1] == pytest.approx(0.25)
+
+
+def test_a_worker_without_this_version_is_named(client, monkeypatch):
+    monkeypatch.setattr(fishsim, "__version__", "0.0.0")
+    with pytest.raises(fishsim.FishsimError, match=r"this machine has 0\.0\.0"):
+        fishsim.run(cod(), scheduler=client)
+    name = "fishsim.simulation.execution.parcel"
+    client.run(lambda: sys.modules.update({name: None}))
+    try:
+        with pytest.raises(fishsim.FishsimError, match="lacks this version"):
+            fishsim.run(cod(), scheduler=client)
+    finally:
+        client.run(lambda: sys.modules.pop(name))
+
+
+@pytest.mark.parametrize(("before", "first"), [(None, "fishsim.run(cod())"), ("fork", "fishsim.StockModel")])
+@pytest.mark.skipif(sys.platform == "win32", reason="has only one start method")
+def test_the_start_method_stays_the_callers(before, first):
+    code = f"""
+import multiprocessing
+multiprocessing.set_start_method({before!r}, force=True)
+import fishsim
+from fishsim.simulation.execution import workers
+from tests.stocks import cod
+{first}
+from fishsim import *
+workers._can_fork = lambda: False
+list(workers.Execution(2).map(abs, [1, 2], seconds=100))
+print(multiprocessing.get_start_method(allow_none=True))
+"""
+    root = Path(__file__).parents[2]
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=root, text=True).strip() == str(before)
 
 
 def test_a_worker_killed_midway_changes_nothing(scenario, client):

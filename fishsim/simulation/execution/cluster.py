@@ -7,30 +7,40 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-import fishsim
 from fishsim.errors import FishsimError
+from fishsim.simulation.execution.parcel import Parcel
 
 _CONNECT_SECONDS = 5
 
 
 @contextmanager
 def cluster(scheduler: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
-    """Connect to an address, or borrow a client. Blocks still out at the end are cancelled."""
+    """Connect to an address or a cluster, or borrow a client. Blocks still out at the end are cancelled."""
     try:
+        import cloudpickle
         import distributed
     except ImportError:
         cause = "A scheduler needs dask.distributed, which is not installed."
         raise FishsimError(cause, 'In the fishsim folder, run: pip install ".[cluster]"') from None
 
     with ExitStack() as cleanup:
-        client = cleanup.enter_context(_connect(scheduler)) if isinstance(scheduler, str) else scheduler
+        if isinstance(scheduler, str):
+            client = cleanup.enter_context(_connect(scheduler))
+        elif not _is_open(scheduler):
+            cause = f"The scheduler, of type {type(scheduler).__name__}, is no open Dask client or cluster."
+            mend = "Give an open one that is not asynchronous, or an address such as 'tcp://HOST:8786'."
+            raise FishsimError(cause, mend)
+        elif isinstance(scheduler, distributed.Client):
+            client = scheduler
+        else:
+            client = cleanup.enter_context(distributed.Client(scheduler, set_as_default=False))
         futures: list[Any] = []
         if not client.nthreads():
             logging.getLogger("fishsim").info("The scheduler has no workers yet. Waiting for one to join.")
 
         def submit(work: Callable[[Any], Any], job: Any) -> Any:
-            # Wrapped, so that Dask does not search the job's fields for tasks of its own.
-            future = client.submit(_Call(work, job), pure=False)
+            # Cloudpickle sends a class that is defined in a script or a notebook whole.
+            future = client.submit(*Parcel(work, job, cloudpickle.dumps).task, pure=False)
             futures[:] = [*(earlier for earlier in futures if not earlier.done()), future]
             return future
 
@@ -40,6 +50,10 @@ def cluster(scheduler: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], i
             raise FishsimError(
                 "One block ended several workers in turn.", "Give them more memory."
             ) from error
+        except ModuleNotFoundError as error:
+            if str(error.name).partition(".")[0] != "fishsim":
+                raise
+            raise FishsimError("A worker lacks this version of fishsim.", "Install it there.") from error
         except (CancelledError, OSError) as error:
             raise FishsimError(
                 "The connection to the scheduler was lost.", "Check it, and run again."
@@ -48,6 +62,13 @@ def cluster(scheduler: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], i
             with suppress(Exception):
                 if futures and client.status == "running":
                     client.cancel(futures)
+
+
+def _is_open(scheduler: Any) -> bool:
+    """Tell a client or a cluster by what it offers, since not every cluster derives from Dask's class."""
+    offers = hasattr(scheduler, "nthreads") or isinstance(getattr(scheduler, "scheduler_address", None), str)
+    closed = "clos" in str(getattr(scheduler, "status", ""))
+    return offers and not closed and not getattr(scheduler, "asynchronous", False)
 
 
 def _connect(address: str) -> Any:
@@ -68,14 +89,3 @@ def _connect(address: str) -> Any:
         cause = f"No Dask scheduler answered at {address} within {_CONNECT_SECONDS} s."
         mend = "Start one with `dask scheduler`, and give its address as tcp://HOST:PORT."
         raise FishsimError(cause, mend) from error
-
-
-class _Call:
-    def __init__(self, work: Callable[[Any], Any], job: Any) -> None:
-        self.work, self.job, self.version = work, job, fishsim.__version__
-
-    def __call__(self) -> Any:
-        if self.version != fishsim.__version__:
-            cause = f"A worker has fishsim {fishsim.__version__}, and this machine has {self.version}."
-            raise FishsimError(cause, "Install the same version on both.")
-        return self.work(self.job)

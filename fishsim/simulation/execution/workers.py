@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -13,6 +14,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fishsim.errors import FishsimError
+from fishsim.simulation import start_method_kept
+from fishsim.simulation.execution.parcel import Parcel
 
 if TYPE_CHECKING:
     from fishsim.simulation.agents.cohort import Cohort
@@ -60,7 +63,7 @@ class Execution:
         else:
             yield from map(work, jobs)
             return
-        with pool as (submit, slots):
+        with start_method_kept(), pool as (submit, slots):  # Spawning a process fixes the method.
             # Few results wait at a time, so memory stays bounded however many jobs there are.
             waiting: deque[Any] = deque()
             for job in jobs:
@@ -86,7 +89,7 @@ def _local_pool(workers: int) -> Iterator[tuple[Submit, Callable[[], int]]]:
     context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
     pool = ProcessPoolExecutor(workers, context, initializer=_become_worker)
     try:
-        yield pool.submit, lambda: workers
+        yield lambda work, job: pool.submit(*Parcel(work, job, pickle.dumps).task), lambda: workers
     except BaseException as error:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
