@@ -128,10 +128,11 @@ def test_what_cannot_travel_gets_one_error_with_the_cause(where, client, monkeyp
 SCRIPT = """
 import fishsim
 
-class Mine(fishsim.Rule):
+class Holding(fishsim.Rule):
     def __init__(self, held):
         self.held = held
 
+class Mine(Holding):
     def advise(self, seen):
         return fishsim.Advice(f=0.25)
 """

@@ -1,6 +1,7 @@
 """Running blocks on dask.distributed. A block carries all its data, so workers need only fishsim itself."""
 
 import asyncio
+import io
 import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -8,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from fishsim.errors import FishsimError
+from fishsim.parameters.base import Part
 from fishsim.simulation.execution.parcel import Parcel
 
 _CONNECT_SECONDS = 5
@@ -17,7 +19,6 @@ _CONNECT_SECONDS = 5
 def cluster(scheduler: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
     """Connect to an address or a cluster, or borrow a client. Blocks still out at the end are cancelled."""
     try:
-        import cloudpickle
         import distributed
     except ImportError:
         cause = "A scheduler needs dask.distributed, which is not installed."
@@ -39,8 +40,7 @@ def cluster(scheduler: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], i
             logging.getLogger("fishsim").info("The scheduler has no workers yet. Waiting for one to join.")
 
         def submit(work: Callable[[Any], Any], job: Any) -> Any:
-            # Cloudpickle sends a class that is defined in a script or a notebook whole.
-            future = client.submit(*Parcel(work, job, cloudpickle.dumps).task, pure=False)
+            future = client.submit(*Parcel(work, job, _dumps).task, pure=False)
             futures[:] = [*(earlier for earlier in futures if not earlier.done()), future]
             return future
 
@@ -62,6 +62,21 @@ def cluster(scheduler: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], i
             with suppress(Exception):
                 if futures and client.status == "running":
                     client.cancel(futures)
+
+
+def _dumps(value: Any) -> bytes:
+    """Pickle with the classes that a script or a notebook defines, which a worker cannot import."""
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, item: Any) -> Any:
+            if isinstance(item, type) and issubclass(item, Part) and not item.built_in():
+                with suppress(Exception):  # Up to 2.14.0, pydantic cannot unpickle a class not yet built.
+                    item.model_rebuild(_types_namespace={})
+            return super().reducer_override(item)
+
+    Pickler(buffer := io.BytesIO()).dump(value)
+    return buffer.getvalue()
 
 
 def _is_open(scheduler: Any) -> bool:
