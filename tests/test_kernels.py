@@ -11,8 +11,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numba import njit
+from numba.core import event
 
 import fishsim
+from fishsim import jit
 from fishsim.biology import crossing, mortality
 from fishsim.biology.growth import reference_step
 
@@ -68,6 +70,13 @@ def test_a_change_in_another_file_replaces_the_cached_kernel(package):
         (package / "inner.py").write_text(f"from fishsim.jit import inline\npart = inline(lambda: {value})")
         assert int(python("from fishsim.outer import whole; print(whole())", package).stdout) == value
         assert len(list(package.rglob("*.nb[ic]"))) == 2
+
+
+def test_the_notice_of_compiling_reaches_no_other_test(caplog):
+    caplog.set_level("INFO", "fishsim")
+    with event.install_listener("numba:compile", jit._CacheMiss()) as listener:
+        njit(jit.offset.py_func)(1, 2)
+    assert (listener.announced, caplog.records) == (True, [])
 
 
 def test_help_imports_none_of_the_science():
