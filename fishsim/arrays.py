@@ -32,13 +32,26 @@ def total(amounts: Iterable[Value], replicates: int | None = None) -> Array:
 
 
 def as_row(value: Value) -> Array:
-    """Return an array with an entry for each replicate, or one for all. It is a copy only if it must be."""
-    return np.array(value, dtype=np.float64, ndmin=1, order="C", copy=None)
+    """Return an entry for each replicate, or one for all. The array may be shared, so only read it."""
+    return (
+        _constant(value, 1)
+        if type(value) is float
+        else np.array(value, dtype=np.float64, ndmin=1, order="C", copy=None)
+    )
 
 
 def as_rows(value: Value) -> Array:
     """As `as_row`, with a row for each step or one for all."""
-    return np.array(value, dtype=np.float64, ndmin=2, order="C", copy=None)
+    return (
+        _constant(value, 2)
+        if type(value) is float
+        else np.array(value, dtype=np.float64, ndmin=2, order="C", copy=None)
+    )
+
+
+@lru_cache(maxsize=256)
+def _constant(value: float, axes: int) -> Array:
+    return np.full((1,) * axes, value)
 
 
 def pick(value: Value, replicates: np.ndarray) -> Value:

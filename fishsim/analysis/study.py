@@ -74,6 +74,6 @@ def labelled(rows: "pd.DataFrame", cases: Sequence[Case]) -> "pd.DataFrame":
     """Take rows indexed by the number of their case, and return them in order behind its labels."""
     import pandas as pd
 
-    rows = rows.sort_index(kind="stable")
+    rows = rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
     labels = pd.DataFrame([case.labels for case in cases]).take(rows.index)
     return pd.concat([labels.reset_index(drop=True), rows.reset_index(drop=True)], axis=1)

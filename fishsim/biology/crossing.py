@@ -49,6 +49,8 @@ class Crossing(Exposure):
 def above(mass: Array, edge: Value, monotone: bool) -> Exposure:
     """Return the exposure to a gear that takes all fish of `edge` or more, given the steps' masses."""
     steps, replicates = len(mass) - 1, mass.shape[1]
+    if replicates == 1 and monotone and (taken := bool(mass[0, 0] >= edge)) == (mass[-1, 0] >= edge):
+        return Exposure(float(taken))  # A lone replicate is not worth the call of a kernel.
     side, over, under = _sides(mass, as_row(edge), steps if monotone else 1)
     if replicates in (over, under):
         return Exposure(float(over == replicates))

@@ -98,13 +98,13 @@ def _take_steps(
 @kernel
 def survive(
     numbers: Array,
+    f: Array,
     tally: Array,
     so_far: Array,
     mass: Array,
     mean: Array,
     weighing: tuple[float, float],
     natural: Array,
-    f: Array,
     share: Array,
     lag: Array,
     dt: float,

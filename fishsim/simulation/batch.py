@@ -6,6 +6,9 @@ A joined setup holds an array over cases wherever they differ. Only the fields t
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import repeat
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -50,18 +53,20 @@ class Batch:
 
 def structure(setup: Setup) -> Hashable:
     """Return a key that is equal for setups that can be joined."""
-    return tuple(_structure(getattr(setup, name), free=False) for name in Setup.model_fields)
+    return tuple(_structure(getattr(setup, name), free) for name, free in _own_fields(Setup) or ())
 
 
 def _structure(value: Any, free: bool) -> Hashable:
+    kind: type = type(value)
+    if value is None or kind in (str, int, bool):
+        return value
     if isinstance(value, float):
         return float if free else value
-    if value is None or isinstance(value, str | int):
-        return value
-    if isinstance(value, Part) and value.built_in():
-        return type(value), *(
-            _structure(item, name in value.array_fields) for name, item in _fields(value).items()
-        )
+    if (fields := _own_fields(kind)) is not None:
+        items = vars(value)
+        return kind, *[
+            None if items[name] is None else _structure(items[name], free) for name, free in fields
+        ]
     if isinstance(value, dict):
         return tuple((key, _structure(item, free)) for key, item in value.items())
     if isinstance(value, list | tuple):
@@ -69,16 +74,29 @@ def _structure(value: Any, free: bool) -> Hashable:
     return id(value)
 
 
+@cache
+def _own_fields(kind: type) -> list[tuple[str, bool]] | None:
+    """Return the fields of one of fishsim's parts, each with whether it may be an array."""
+    if not (issubclass(kind, Part) and kind.built_in()):
+        return None
+    return [(name, name in kind.array_fields) for name in kind.model_fields]
+
+
 def _fields(part: Part) -> dict[str, Any]:
-    return {name: getattr(part, name) for name in type(part).model_fields}
+    """A user's part gives none, since it is never joined with another."""
+    items = vars(part)
+    return {name: items[name] for name, _ in _own_fields(type(part)) or ()}
 
 
 def _join(values: list[Any]) -> Any:
     first = values[0]
-    if all(value is first for value in values):
+    if all(map(is_, values, repeat(first))):
         return first
     if isinstance(first, Part):
-        return first.model_copy(update=_join([_fields(value) for value in values]))
+        blocks = [vars(value) for value in values]
+        return first.model_copy(
+            update={name: _join([block[name] for block in blocks]) for name in _fields(first)}
+        )
     if isinstance(first, dict):
         return {key: _join([value[key] for value in values]) for key in first}
     if isinstance(first, list):

@@ -18,7 +18,7 @@ from fishsim.simulation.setup import Setup
 LANDED, DISCARDED = range(2)
 _UNRECORDED = np.empty((0, 0))
 
-_Packed = tuple[Array, Array, tuple[float, float], Array, Array]
+_Packed = tuple[Array, Array, tuple[float, float], Array, Array, Array]
 
 
 @dataclass(slots=True)
@@ -48,7 +48,13 @@ class CohortYear:
     """`Rates.lay_out` makes one, and `live` takes fish through it."""
 
     def __init__(
-        self, setup: Setup, fish: YearClass, path: MassPath, natural: Value, gears: Sequence[FleetGear]
+        self,
+        setup: Setup,
+        fish: YearClass,
+        path: MassPath,
+        natural: Value,
+        gears: Sequence[FleetGear],
+        spare_tally: Array | None = None,
     ) -> None:
         self.stock, self.fish, self.path, self.natural, self.gears = setup.stock, fish, path, natural, gears
         self.index, self.steps = fish.age - self.stock.recruit_age, path.steps
@@ -56,42 +62,46 @@ class CohortYear:
         self.deaths = [gear.deaths(self.stock, fish.age, path.mass) for gear in gears]
         self.is_split = len(gears) > 1 or self.deaths[0].discarded is not None
         """Whether the catch is anything but one fleet's landings."""
-        self.weigh([gear.share for gear in gears])
+        self.tally = np.empty((3, path.replicates)) if spare_tally is None else spare_tally
+        """The catch and deaths so far, in the rows `CATCH`, `CAUGHT` and `DIED`."""
+        self.tally.fill(0.0)
+        self._packed = False
+        if len(gears) > 1:
+            self.weigh([gear.share for gear in gears])
+        else:
+            self._shares: Sequence[Value] = (1.0,)
+            self.exposure = self.deaths[0].total
 
     def weigh(self, shares: Sequence[Value]) -> None:
-        """Give each fleet this share of F."""
-        if len(shares) == 1:
-            self._shares, self.exposure = [1.0], self.deaths[0].total
-        else:
-            each = (deaths.total.scaled(share) for share, deaths in zip(shares, self.deaths, strict=True))
-            self._shares, self.exposure = list(shares), reduce(Exposure.plus, each)  # type: ignore[arg-type]
+        """Give each of several fleets this share of F."""
+        each = (deaths.total.scaled(share) for share, deaths in zip(shares, self.deaths, strict=True))
+        self._shares, self.exposure = list(shares), reduce(Exposure.plus, each)
         vars(self).pop("fates", None)
-        self._pack()
+        self._packed = False
 
     def rescale(self, factor: Array) -> None:
         """Change the masses laid out. The exposure stays as it is."""
         self.path.scale(factor)
-        self._pack()
+        self._packed = False
 
     def _pack(self) -> None:
         """Put the arguments of `survive` together: for all, and apart for any that cross an edge."""
-        path, exposure = self.path, self.exposure
+        path, exposure, natural = self.path, self.exposure, self.natural
         weighing = self.catch_mass_factor, 0.5 * (path.mean is None)
-
-        def packed(mass: Array, mean: Array | None, exposure: Exposure) -> _Packed:
-            mean = mass if mean is None else mean
-            return mass, mean, weighing, as_rows(exposure.share), as_rows(exposure.lag)
-
-        if isinstance(exposure, Crossing):
-            mean = None if path.mean is None else path.mean.take(exposure.crossers, axis=1)
-            self._crossing = packed(path.mass.take(exposure.crossers, axis=1), mean, exposure.picked)
+        self._packed, self._crossers = True, None
+        if isinstance(exposure, Crossing):  # Only one fleet without discards has such an exposure.
+            self._crossers = crossers = exposure.crossers
+            mass = path.mass.take(crossers, axis=1)
+            mean = mass if path.mean is None else path.mean.take(crossers, axis=1)
+            picked = (
+                as_row(pick(natural, crossers)),
+                as_rows(exposure.picked.share),
+                as_rows(exposure.picked.lag),
+            )
+            self._crossing: _Packed = (mass, mean, weighing, *picked)
             exposure = Exposure(exposure.others)
-        self._all = packed(path.mass, path.mean, exposure)
-
-    @cached_property
-    def tally(self) -> Array:
-        """The catch and deaths so far, in the rows `CATCH`, `CAUGHT` and `DIED`."""
-        return np.zeros((3, self.path.replicates))
+        mean = path.mass if path.mean is None else path.mean
+        self._all = path.mass, mean, weighing, as_row(natural), as_rows(exposure.share), as_rows(exposure.lag)
 
     @cached_property
     def by_fleet(self) -> Array:
@@ -110,13 +120,13 @@ class CohortYear:
         by_step = shares.swapaxes(0, 1).reshape(-1, len(self.gears), 2, shares.shape[-1])
         return np.broadcast_to(by_step, (self.steps, *by_step.shape[1:]))
 
-    def live(self, numbers: Value, f: Array, first: int = 0, last: int | None = None) -> Array:
+    def live(self, numbers: Array, f: Array, first: int = 0, last: int | None = None) -> Array:
         """Return the survivors of the steps from `first` up to `last`, and count the others."""
         return self.trial(numbers, f, self.tally, self.by_fleet if self.is_split else None, first, last)
 
     def trial(
         self,
-        numbers: Value,
+        numbers: Array,
         f: Array,
         tally: Array,
         by_fleet: Array | None = None,
@@ -124,26 +134,20 @@ class CohortYear:
         last: int | None = None,
     ) -> Array:
         """As `live`, but count in these arrays."""
-        dt, end = 1 / self.steps, self.steps if last is None else last
-        so_far = _UNRECORDED
+        if not self._packed:
+            self._pack()
+        end = self.steps if last is None else last
+        dt, so_far = 1 / self.steps, _UNRECORDED
         if by_fleet is not None:
             so_far = np.empty((end - first + 1, self.path.replicates))
             so_far[0] = tally[CATCH]
-
-        def survivors(packed: _Packed, tally: Array, numbers: Value, natural: Value, f: Value) -> Array:
-            mass, mean, weighing, share, lag = packed
-            rates = as_row(natural), as_row(f), share, lag
-            return survive(as_row(numbers), tally, so_far, mass, mean, weighing, *rates, dt, first, end)
-
-        if isinstance(self.exposure, Crossing):  # Only one fleet without discards has such an exposure.
-            crossers = self.exposure.crossers
+        if (crossers := self._crossers) is not None:
             picked = tally.take(crossers, axis=1)
-            alive = survivors(self._all, tally, numbers, self.natural, f)
-            theirs = (pick(value, crossers) for value in (numbers, self.natural, f))
-            alive[crossers] = survivors(self._crossing, picked, *theirs)
+        alive = survive(numbers, f, tally, so_far, *self._all, dt, first, end)
+        if crossers is not None:
+            theirs, their_f = as_row(pick(numbers, crossers)), as_row(pick(f, crossers))
+            alive[crossers] = survive(theirs, their_f, picked, so_far, *self._crossing, dt, first, end)
             tally[:, crossers] = picked
-            return alive
-        alive = survivors(self._all, tally, numbers, self.natural, f)
         if by_fleet is not None and not self.exposure.nil:
             for catch, fates in zip(np.diff(so_far, axis=0), self.fates[first:end], strict=True):
                 by_fleet += catch * fates

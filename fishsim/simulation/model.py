@@ -152,7 +152,7 @@ class StockModel(ModelState):
             if stock.maturity or stock.spawning
             else biomass
         )
-        self._accounts = Accounts(classes, biomass, abundance, ssb, np.zeros((3, self.replicates)))
+        self._accounts = Accounts(classes, biomass, abundance, ssb)
         self._open_year = self.year
 
     def _fix_environment(self) -> None:
@@ -215,9 +215,7 @@ class StockModel(ModelState):
 
     def _count_catch(self) -> None:
         accounts = self._accounts
-        accounts.tally = np.zeros((3, self.replicates))
-        for year in accounts.years:
-            accounts.tally += year.tally
+        accounts.tally = total([year.tally for year in accounts.years] or [np.zeros((3, self.replicates))])
         self.catch = accounts.tally[CATCH]
         if accounts.years and accounts.years[0].is_split:
             by_fleet = total(year.by_fleet for year in accounts.years)
@@ -225,7 +223,7 @@ class StockModel(ModelState):
                 fleet.landings, fleet.discards = own[LANDED], own[DISCARDED]
         else:
             for fleet in self.fleets:
-                fleet.landings, fleet.discards = self.catch, np.zeros(self.replicates)
+                fleet.landings = self.catch
 
     def _close_accounts(self) -> None:
         self._past_ssb.append(self._accounts.ssb)
@@ -249,7 +247,7 @@ class StockModel(ModelState):
             elif cohort.age >= stock.max_age:
                 cohort.remove()
             else:
-                cohort.age += 1
+                cohort._turn_older()
         for oldest, *others in plus_groups.values():
             oldest._gather(others)
 
@@ -271,12 +269,12 @@ class StockModel(ModelState):
         gathered: dict[tuple[int, int], list[YearClass]] = defaultdict(list)
         for fish in classes:
             gathered[min(fish.age, self.setup.stock.max_age), fish.group].append(fish)
-        for (age, group), alike in gathered.items():
+        for (age, _), alike in gathered.items():
             numbers, mass = pooled(alike)
-            cohort = self._cohort_class(self, age, numbers.copy(), mass.copy(), alike[0].scale)
-            cohort._group = group
+            cohort = self._cohort_class(self, age, numbers, mass, alike[0].scale)
+            cohort._classes = alike
             if len(alike) > 1:
-                cohort._gathered, cohort._shown = alike, (numbers, mass)
+                cohort._shown = pooled(alike)
 
     def _total(self, amounts: Iterable[Value]) -> Array:
         return total(amounts, self.replicates)

@@ -15,7 +15,7 @@ from fishsim.arrays import Array, Value, spread, total
 from fishsim.biology.growth.base import MassPath
 from fishsim.biology.recruitment import Constant
 from fishsim.fishery.gear import FleetGear
-from fishsim.parameters.by_year import FOREVER, in_year
+from fishsim.parameters.by_year import FOREVER
 from fishsim.parameters.quantities import at_age
 from fishsim.simulation.cohort_year import CohortYear, YearClass, catch_at, pooled
 from fishsim.simulation.setup import Setup
@@ -50,9 +50,9 @@ class Rates:
         return cls(given, given.in_year(given.start_year), given.start_year, merge_age, own_mortality)
 
     def in_year(self, year: int) -> "Rates":
-        changes = self.setup is not self.given
-        setup = in_year(self.given, year, self.given.start_year) if changes else self.given
-        return replace(self, setup=setup, year=year)
+        if self.setup is self.given and not self.own_mortality:  # Nothing can tell one year from another.
+            return self
+        return replace(self, setup=self.given.in_year(year), year=year)
 
     def before_start(self) -> "Rates":
         """Return those of the year before the first, with the fishery of `stock.initial`."""
@@ -81,7 +81,7 @@ class Rates:
         cut = steps < 12 and any(gear.cuts_a_step(steps) for gear in self.gears)
         return math.lcm(steps, 12) if cut else steps
 
-    @property
+    @cached_property
     def splits(self) -> int:
         """How many of those make one of the scenario's steps."""
         return self.steps // self.setup.steps_per_year
@@ -129,23 +129,22 @@ class Rates:
 
     def grow(self, fish: YearClass, level: Value, spare: MassPath | None = None) -> MassPath:
         """Return the year's masses, in the arrays of a `spare` path if one is offered."""
-
-        def filled(path: MassPath) -> MassPath:
-            path.mass[0] = fish.mass if fish.scale == 1 else fish.mass / fish.scale
-            if self.exact:
-                growth.lay_out_exactly(path, fish.age, level)
-            else:
-                growth.lay_out(path, fish.age, level, self.is_mixed(fish))
-            if fish.scale != 1:
-                path.scale(fish.scale)
-                path.mass[0] = fish.mass
-            return path
-
-        growth = self.setup.stock.growth
-        path = filled(spare if spare and spare.steps == self.steps else MassPath(self.steps, len(fish.mass)))
+        path = spare if spare and spare.steps == self.steps else MassPath(self.steps, len(fish.mass))
+        self._fill(path, fish, level)
         if self.splits > 1:  # Growth may depend on the step, and a season must not change it.
-            path.pin(filled(MassPath(self.setup.steps_per_year, path.replicates)).mass)
+            self._fill(long := MassPath(self.setup.steps_per_year, path.replicates), fish, level)
+            path.pin(long.mass)
         return path
+
+    def _fill(self, path: MassPath, fish: YearClass, level: Value) -> None:
+        path.mass[0] = fish.mass if fish.scale == 1 else fish.mass / fish.scale
+        if self.exact:
+            self.setup.stock.growth.lay_out_exactly(path, fish.age, level)
+        else:
+            self.setup.stock.growth.lay_out(path, fish.age, level, self.is_mixed(fish))
+        if fish.scale != 1:
+            path.scale(fish.scale)
+            path.mass[0] = fish.mass
 
     def growing(self, fish: YearClass, level: Value) -> Iterator[tuple[YearClass, MassPath]]:
         """Yield the fish on each birthday with their year's masses, for ever, and never merged."""
@@ -157,10 +156,12 @@ class Rates:
             fish = fish.having(fish.numbers, path.mass[-1].copy(), fish.age + 1)
 
     def lay_out(
-        self, fish: YearClass, level: Value, natural: Value | None = None, spare: MassPath | None = None
+        self, fish: YearClass, level: Value, natural: Value | None = None, spare: CohortYear | None = None
     ) -> CohortYear:
+        """Return their year, with `natural` for M if it is given. It takes the arrays of a `spare` one."""
         natural = self.natural_mortality(fish, level) if natural is None else natural
-        return CohortYear(self.setup, fish, self.grow(fish, level, spare), natural, self.gears)
+        path = self.grow(fish, level, spare.path if spare else None)
+        return CohortYear(self.setup, fish, path, natural, self.gears, spare.tally if spare else None)
 
     def expected_catch(self, classes: Sequence[YearClass], level: Value, f: Array) -> Array:
         return catch_at(f, self._in_turn(classes, level))
@@ -175,8 +176,6 @@ class Rates:
 
     def _in_turn(self, classes: Sequence[YearClass], level: Value) -> Iterator[CohortYear]:
         """The years share their arrays, so use each before the next."""
-        spare = None
+        year = None
         for fish in classes:
-            year = self.lay_out(fish, level, spare=spare)
-            spare = year.path
-            yield year
+            yield (year := self.lay_out(fish, level, spare=year))

@@ -79,8 +79,7 @@ class Setup(Part):
             ".".join((*key, name)): value
             for key, block in blocks.items()
             for name, value in vars(block).items()
-            if Changing
-            in type(value).__mro__  # Many times quicker than isinstance is for pydantic's classes.
+            if type(value) in (ByYear, YearlyRecruits)
         }
 
     def in_year(self, year: int) -> Self:

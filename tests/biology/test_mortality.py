@@ -18,13 +18,13 @@ def test_a_year_of_linear_growth_gives_baranovs_integrals(natural, f, steps):
     tally, one = np.zeros((3, 1)), np.ones((1, 1))
     alive = survive(
         one[0],
+        f * one[0],
         tally,
         np.empty((0, 0)),
         mass,
         mass,
         (1.0, 0.5),
         natural * one[0],
-        f * one[0],
         one,
         0 * one,
         1 / steps,

@@ -23,7 +23,7 @@ from fishsim.simulation.setup import Setup
 
 STEPS = 48
 """Steps in a year; a multiple of twelve, so that no step spans two months."""
-_NEGLIGIBLE = 1e-8
+_NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -80,15 +80,15 @@ class Life:
         end = last_age or stock.max_age + 1 + LONGEST_PLUS_GROUP * self.endless
         settled = max(followed_to, self._last_change_by_age(end)) if self.endless else end
         groups: list[list[_Year]] = [[] for _ in lives]
-        alive = 1.0
+        alive, biomass = 1.0, 0.0
         for age in range(stock.recruit_age, end):
             for group, (fish, path) in zip(groups, map(next, lives), strict=True):
                 group.append(_Year(fish, path, np.asarray(rates.natural_mortality(fish, level)).item()))
-            if self.endless and age >= stock.max_age:
-                before, after = path.mass[[0, -1], 0]
-                if age >= settled and alive * abs(after - before) <= _NEGLIGIBLE * after:
-                    break
-                alive *= math.exp(-min(group[-1].natural for group in groups))
+            before, after = path.mass[0, 0], path.mass[-1, 0]
+            biomass += alive * after
+            if age >= settled and alive * abs(after - before) <= _NEGLIGIBLE * biomass:
+                break
+            alive *= math.exp(-min(group[-1].natural for group in groups))
         return groups
 
     def _last_change_by_age(self, end: int) -> int:

@@ -256,5 +256,7 @@ def _bands(name: str, values: Array, replicates: int) -> dict[str, Array]:
     if values.strides[-1] == 0:  # One value stands for all the replicates.
         values = values[..., :1]
     suffixes = _suffixes(name, replicates)
+    if values.shape[-1] == 1:
+        return {name + suffix: values[..., 0] for suffix in suffixes}
     found = quantiles(values, [_LEVELS[suffix] for suffix in suffixes])
     return {name + suffix: column for suffix, column in zip(suffixes, found, strict=True)}

@@ -74,11 +74,11 @@ def project(cases: Sequence[Case], execution: Execution, wanted: Set[str] = froz
 
 def _axes(table: str, setup: Setup) -> dict[str, Any]:
     """Return the values along each axis of a table's arrays, before that of the cases."""
-    years, steps = np.arange(setup.start_year, setup.span.stop + 1), setup.steps_per_year
+    years, steps = range(setup.start_year, setup.span.stop + 1), setup.steps_per_year
     axes: dict[str, dict[str, Any]] = {
         "metrics": {},
         "yearly": {"year": years},
-        "monthly": {"step": np.arange(setup.years * steps + 1)},
+        "monthly": {"step": range(setup.years * steps + 1)},
         "at_age": {"year": years, "age": setup.stock.ages},
         "replicates": {"replicate": range(1, setup.replicates + 1), "year": years},
     }

@@ -198,7 +198,7 @@ class ReferenceGrowth(DrivenGrowth):
     def _gain(self, reference_growth: Value, age: int) -> Value:
         """Return A_RF m_RF^(1/3) for fish of this age."""
         assimilation = reference_growth + self.catabolism
-        if begun := [first for first in self.age_offsets if first <= age]:
+        if self.age_offsets and (begun := [first for first in self.age_offsets if first <= age]):
             assimilation = np.maximum(assimilation + self.age_offsets[max(begun)], 0.0)
         return assimilation * self.reference_mass ** (1 / 3)
 

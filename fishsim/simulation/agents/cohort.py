@@ -1,6 +1,6 @@
 """The agent that stands for all the fish of one age and growth group."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 
 import mesa
@@ -27,9 +27,8 @@ class Cohort(mesa.Agent):
         self.age, self.numbers, self.mass = age, numbers, mass
         self.scale = scale
         """Its growth group's mass relative to the growth law's."""
-        self._group: int | None = None
-        self._gathered: list[YearClass] = []
-        """The year classes of a plus group, as they were when `numbers` and `mass` were `_shown`."""
+        self._classes: list[YearClass] = []
+        """Its year classes, as they were when `numbers` and `mass` were last set from them."""
         self._years: list[CohortYear] = []
         self._laid_out_for: int | None = None
 
@@ -42,7 +41,7 @@ class Cohort(mesa.Agent):
         rates = self.model._rates
         first, classes = (self.model.month - 1) * rates.splits, self._year_classes()
         for fish, year in zip(classes, self._years, strict=True):
-            if not np.array_equal(fish.mass, year.path.mass[first]):
+            if fish.mass.tobytes() != year.path.mass[first].tobytes():
                 year.rescale(ratio(fish.mass, year.path.mass[first], 1.0))
         self._live(classes, first, first + rates.splits)
 
@@ -68,27 +67,20 @@ class Cohort(mesa.Agent):
 
     def _year_classes(self) -> list[YearClass]:
         """Return its fish, with whatever has been done to `numbers` and `mass`."""
-        if self._group is None:
-            self._join()
-        numbers, mass, gathered = self._row_of(self.numbers), self._row_of(self.mass), self._gathered
-        if len(gathered) < 2:
-            return [
-                YearClass(
-                    gathered[0].age if gathered else self.age, self._group or 0, self.scale, numbers, mass
-                )
-            ]
+        classes = self._classes or self._joined()
+        if len(classes) == 1 and self.numbers is classes[0].numbers and self.mass is classes[0].mass:
+            return classes
+        numbers, mass = (spread(value, self.model.replicates) for value in (self.numbers, self.mass))
+        if len(classes) == 1:
+            return [classes[0].having(numbers, mass)]
         counted, weighed = self._shown
         if np.array_equal(numbers, counted) and np.array_equal(mass, weighed):
-            return gathered
+            return classes
         more, heavier = ratio(numbers, counted), ratio(mass, weighed, 1.0)
-        added = (counted == 0) * numbers / len(gathered)
-        return [fish.having(fish.numbers * more + added, fish.mass * heavier) for fish in gathered]
+        added = (counted == 0) * numbers / len(classes)
+        return [fish.having(fish.numbers * more + added, fish.mass * heavier) for fish in classes]
 
-    def _row_of(self, value: Value) -> Array:
-        fits = isinstance(value, np.ndarray) and value.shape == (self.model.replicates,)
-        return value if fits else spread(value, self.model.replicates)  # type: ignore[return-value]
-
-    def _join(self) -> None:
+    def _joined(self) -> list[YearClass]:
         """Find the place in the stock of a cohort that a user has added."""
         stock = self.model.setup.stock
         if self.age not in range(stock.recruit_age, 1000 if stock.plus_group else stock.max_age + 1):
@@ -96,25 +88,24 @@ class Cohort(mesa.Agent):
                 f"A cohort of age {self.age} was added, and the ages are {stock.ages[0]} to {stock.ages[-1]}."
             )
             raise FishsimError(cause, "Give it one of them.")
-        self._group = int(np.abs(np.subtract(stock.growth.mass_scales, self.scale)).argmin())
-        (fish,) = self._year_classes()
-        self._become([fish.having(fish.numbers, fish.mass, min(int(self.age), self.model._rates.merge_age))])
+        group = int(np.abs(np.subtract(stock.growth.mass_scales, self.scale)).argmin())
+        state = (spread(value, self.model.replicates) for value in (self.numbers, self.mass))
+        self._become([YearClass(min(int(self.age), self.model._rates.merge_age), group, self.scale, *state)])
+        return self._classes
 
     def _become(self, classes: list[YearClass]) -> None:
-        oldest = self.model.setup.stock.max_age
-        self.age, self._gathered = min(classes[0].age, oldest), classes if classes[0].age >= oldest else []
+        self._classes, self.age = classes, min(classes[0].age, self.model.setup.stock.max_age)
         self.numbers, self.mass = pooled(classes)
         if len(classes) > 1:
             self._shown = self.numbers.copy(), self.mass.copy()
 
     def _lay_out(self) -> list[CohortYear]:
         model, rates, classes = self.model, self.model._rates, self._year_classes()
-        if type(self).natural_mortality is Cohort.natural_mortality:
-            natural = [rates.scenario_mortality(fish.age) for fish in classes]
-        else:
+        natural: Iterator[Value] = (rates.scenario_mortality(fish.age) for fish in classes)
+        if type(self).natural_mortality is not Cohort.natural_mortality:
             twins = [self._as(fish) for fish in classes] if len(classes) > 1 else []
             own = self.natural_mortality()  # Whatever it notes on the agent is noted once.
-            natural = [self._checked(rate) for rate in [twin.natural_mortality() for twin in twins] or [own]]
+            natural = map(self._checked, [twin.natural_mortality() for twin in twins] or [own])
         if step := (model.month - 1) * rates.splits:  # It was added in mid-year: find its mass of 1 January.
             for _ in range(4):
                 misses = (
@@ -125,10 +116,9 @@ class Cohort(mesa.Agent):
                     fish.having(fish.numbers, fish.mass * miss)
                     for fish, miss in zip(classes, misses, strict=True)
                 ]
-        spares = iter([year.path for year in self._years])
+        spares = iter(self._years)
         self._years = [
-            rates.lay_out(fish, model._level, rate, next(spares, None))
-            for fish, rate in zip(classes, natural, strict=True)
+            rates.lay_out(fish, model._level, next(natural), next(spares, None)) for fish in classes
         ]
         self._laid_out_for = model.year
         return self._years
@@ -154,6 +144,10 @@ class Cohort(mesa.Agent):
                 for fish, year in zip(classes, self._years, strict=True)
             ]
         )
+
+    def _turn_older(self) -> None:
+        self._classes = self._year_classes()
+        self._classes[0].age = self.age = self.age + 1
 
     def _gather(self, others: Sequence["Cohort"]) -> None:
         """Turn a year older as a plus group, and take the others in."""

@@ -93,7 +93,10 @@ class Effort:
 
     def follow_fleets(self) -> None:
         """From the coming step on, let the fish meet each fleet's `f` as it now stands."""
-        if all(np.array_equal(fleet.f, f) for fleet, f in zip(self.fleets, self._efforts, strict=True)):
+        if all(
+            np.asarray(fleet.f).tobytes() == f.tobytes()
+            for fleet, f in zip(self.fleets, self._efforts, strict=True)
+        ):
             return
         model, before = self.model, self._efforts
         chosen: list[Any] = [self._checked(Advice(f=fleet.f), fleet, "f").f for fleet in self.fleets]

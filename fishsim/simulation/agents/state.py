@@ -24,11 +24,11 @@ class Accounts:
     abundance: Array
     ssb: Array
     """Until the fleets have chosen their effort, what it would be under mean growth and last year's F."""
-    tally: Array
-    """The tallies of `years`, summed."""
     years: list[CohortYear] = field(default_factory=list)
     """Of every cohort that has lived in this year, even if it has been removed since."""
     covariates: dict[str, Value] = field(default_factory=dict)
+    tally: Array = field(init=False)
+    """The tallies of `years` so far, summed."""
 
 
 class ModelState(mesa.Model):

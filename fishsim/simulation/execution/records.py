@@ -73,7 +73,7 @@ class _Recorder:
 
     def states(self, model: StockModel) -> None:
         accounts = model._accounts
-        recruits = model._total(fish.numbers for fish in accounts.classes if fish.age == self.ages[0])
+        recruits = model._total(fish.numbers for fish in accounts.classes if fish.age == self.ages.start)
         values = (
             accounts.biomass,
             accounts.ssb,
@@ -86,9 +86,9 @@ class _Recorder:
             self._by_age(model)
         if (masses := self.records.first_masses) is not None:
             stride, groups = self.replicates // masses.shape[2], len(model.setup.stock.growth.mass_scales)
-            for fish in accounts.classes:
-                if fish.age in self.ages:
-                    masses[model._row, fish.age - self.ages[0]] += fish.mass[::stride] / groups
+            shown = [fish for fish in accounts.classes if fish.age in self.ages]
+            rows = [fish.age - self.ages[0] for fish in shown]
+            np.add.at(masses[model._row], rows, np.array([fish.mass[::stride] for fish in shown]) / groups)
 
     def year(self, model: StockModel) -> None:
         self.states(model)
@@ -169,7 +169,9 @@ def _age_at_first_capture(model: StockModel) -> Value:
         total: Value = 0.0
         for age in range(stock.recruit_age, oldest + 1):
             if year := years.get((age, group)):
-                highest = np.maximum(highest, year.exposure.until(1.0, year.steps))
+                selected = year.exposure.until(1.0, year.steps)
+                plain = isinstance(selected, float) and isinstance(highest, float)
+                highest = (max if plain else np.maximum)(highest, selected)
             total = total + highest
         ages = ages + (oldest + 1 - ratio(total, highest))
     return ages / groups

@@ -104,7 +104,7 @@ def _with_older_fish(rates: Rates, newcomers: YearClass, level: Value, f: Array)
 
     def next_year(mass: Array) -> YearClass:
         year = rates.lay_out(newcomers.having(newcomers.numbers, mass), level)
-        survival = year.trial(1.0, f, np.zeros((1, len(f))))
+        survival = year.trial(np.ones(1), f, np.zeros((1, len(f))))
         shares = (
             newcomers.having(survival, year.path.mass[-1]),
             newcomers.having(1 - survival, newcomers.mass),
