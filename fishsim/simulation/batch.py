@@ -29,9 +29,10 @@ class Batch:
     """That of `Rates`, if it is known. All its cases have the same."""
 
     @classmethod
-    def of(cls, setups: Sequence[Setup]) -> "Batch":
-        """Join setups of one structure, with all their replicates."""
+    def of(cls, setups: Sequence[Setup], seed: int | None = None) -> "Batch":
+        """Join setups of one structure, with all their replicates, and perhaps with another seed."""
         fields = {name: _join([getattr(setup, name) for setup in setups]) for name in Setup.model_fields}
+        fields |= {} if seed is None else {"seed": seed}
         return cls(Setup.model_construct(**fields), len(setups), range(setups[0].replicates))
 
     @property

@@ -1,6 +1,7 @@
 """The Mesa model of a stock, its fleets and its manager."""
 
-import inspect
+import sys
+import traceback
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 from numbers import Integral
@@ -52,7 +53,7 @@ class StockModel(ModelState):
             mend = "Pass it fishsim.load_scenario(...); for mesa.batch_run, a list of those."
             raise FishsimError("StockModel needs a loaded scenario.", mend)
         check_agents(cohort=cohort, fleet=fleet, manager=manager)
-        batch = scenario if isinstance(scenario, Batch) else Batch.of([_seeded(scenario, rng)])
+        batch = scenario if isinstance(scenario, Batch) else Batch.of([scenario], _seed(scenario.seed, rng))
         self._stand_in = own_mortality(cohort)
         super().__init__(batch, batch.merge_age or int(merge_ages(batch, self._stand_in)[0]), self._stand_in)
         self._agents_made, self._cohort_class = 0, cohort
@@ -61,18 +62,14 @@ class StockModel(ModelState):
         """The agents that have a step of their own."""
         self._open_year: int | None = None
         """The year of `_accounts`."""
-        self._at_year_end: Callable[[StockModel], None] = _do_nothing
+        self._at_year_end: Callable[[StockModel], None] | None = None
 
-        self._flag(
-            f"The start is no equilibrium, and the stock moves off it: {NO_EQUILIBRIUM}",
-            self._start.unbalanced,
-        )
+        self._flag(f"The start is no equilibrium: {NO_EQUILIBRIUM}", self._start.unbalanced)
         self._past_ssb = deque(self._start.past_ssb, maxlen=self._rates.setup.stock.recruitment_lag)
         self._add_cohorts(self._start.classes)
         self._extinct_below = EXTINCT * self.abundance
         self.fleets = [fleet(self, name, gear) for name, gear in self._rates.setup.fishery.gears().items()]
         self.manager = manager(self)
-        self._gears = self._rates.setup.fishery
         self.datacollector = collector(cohort)
         self._collect()
 
@@ -147,12 +144,9 @@ class StockModel(ModelState):
         classes, biomass, stock = self._year_classes(), self.biomass, self._rates.setup.stock
         if self._stepping:  # A step may change the agents' arrays in place.
             classes = [fish.having(fish.numbers.copy(), fish.mass.copy()) for fish in classes]
-        ssb = (
-            self._rates.expected_ssb(classes, self._start.level, self.f)
-            if stock.maturity or stock.spawning
-            else biomass
-        )
-        self._accounts = Accounts(classes, biomass, abundance, ssb)
+        self._accounts = Accounts(classes, biomass, abundance, ssb=biomass)
+        if stock.maturity or stock.spawning:
+            self._accounts.ssb = self._rates.expected_ssb(classes, self._start.level, self.f)
         self._open_year = self.year
 
     def _fix_environment(self) -> None:
@@ -229,17 +223,16 @@ class StockModel(ModelState):
         self._past_ssb.append(self._accounts.ssb)
         if self._stand_in and self._stand_in.warning:
             self._flag(self._stand_in.warning, np.ones(self.replicates))
-        self._at_year_end(self)
+        if self._at_year_end:
+            self._at_year_end(self)
 
     def _age(self) -> None:
         stock = self.setup.stock
         self.year, self.month = self.year + 1, 1
         self.running = self.year in self.setup.span
         self._rates = self._rates.in_year(self.year)
-        if self._gears is not self._rates.setup.fishery:
-            self._gears = self._rates.setup.fishery
-            for fleet, gear in zip(self.fleets, self._rates.gears, strict=True):
-                fleet.gear = gear
+        for fleet, gear in zip(self.fleets, self._rates.gears, strict=True):
+            fleet.gear = gear
         plus_groups: dict[tuple[type, int], list[Cohort]] = defaultdict(list)
         for cohort in list(self._cohorts):
             if stock.plus_group and cohort.age + 1 >= stock.max_age:
@@ -309,24 +302,14 @@ def check_agents(**classes: Any) -> None:
             raise FishsimError(cause, "Pass the class itself, without brackets.")
 
 
-def _seeded(scenario: Setup, rng: Any) -> Setup:
-    """Give it the seed that `rng` stands for or, without one, another for each iteration of a batch."""
-    if isinstance(rng, Integral) and int(rng) >= 0:
-        return scenario.model_copy(update={"seed": int(rng)})
+def _seed(own: int, rng: Any) -> int:
+    """Return the seed that `rng` stands for or, without one, another for each iteration of a batch."""
     if rng is not None:
-        return scenario.model_copy(update={"seed": int(np.random.default_rng(rng).integers(2**63))})
+        return int(
+            rng if isinstance(rng, Integral) and int(rng) >= 0 else np.random.default_rng(rng).integers(2**63)
+        )
     # mesa.batch_run tells a model nothing of its iteration: it counts on the model having no seed.
-    frame = inspect.currentframe()
-    while frame and not (
-        frame.f_globals.get("__name__") == "mesa.batchrunner" and "iteration" in frame.f_locals
-    ):
-        frame = frame.f_back
-    return (
-        scenario.model_copy(update={"seed": derived_seed(scenario.seed, frame.f_locals["iteration"])})
-        if frame
-        else scenario
-    )
-
-
-def _do_nothing(model: StockModel) -> None:
-    pass
+    for frame, _ in traceback.walk_stack(sys._getframe()):
+        if frame.f_globals.get("__name__") == "mesa.batchrunner" and "iteration" in frame.f_locals:
+            return derived_seed(own, frame.f_locals["iteration"])
+    return own

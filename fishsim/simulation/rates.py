@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
-from fishsim.arrays import Array, Value, spread, total
+from fishsim.arrays import Array, Value, ratio, spread, total
 from fishsim.biology.growth.base import MassPath
 from fishsim.biology.recruitment import Constant
 from fishsim.fishery.gear import FleetGear
@@ -145,6 +145,14 @@ class Rates:
         if fish.scale != 1:
             path.scale(fish.scale)
             path.mass[0] = fish.mass
+
+    def at_new_year(self, fish: YearClass, level: Value, step: int) -> YearClass:
+        """Return them at the mass of 1 January that grows to theirs by this step."""
+        earlier = fish
+        for _ in range(4):
+            miss = ratio(fish.mass, self.grow(earlier, level).mass[step], 1.0)
+            earlier = fish.having(fish.numbers, earlier.mass * miss)
+        return earlier
 
     def growing(self, fish: YearClass, level: Value) -> Iterator[tuple[YearClass, MassPath]]:
         """Yield the fish on each birthday with their year's masses, for ever, and never merged."""

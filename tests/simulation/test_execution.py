@@ -15,8 +15,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fishsim
-from fishsim.analysis.projection import summaries as blocks
 from fishsim.scenario.runner import execute
+from fishsim.simulation.execution import blocks
 from fishsim.simulation.execution import cluster as cluster_module
 from fishsim.simulation.execution import workers as execution
 from tests.simulation.test_reproducibility import assert_same_tables
@@ -57,7 +57,7 @@ def wait_until(condition, seconds=90):
 
 def test_spawned_workers_give_the_serial_result(scenario, monkeypatch):
     monkeypatch.setattr(execution, "_can_fork", lambda: False)
-    monkeypatch.setattr(blocks, "_seconds", lambda setup: 100)
+    monkeypatch.setattr(blocks, "seconds", lambda batch: 100)
     assert_same_tables(fishsim.run(scenario), fishsim.run(scenario, workers=2))
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import fsolve
 
 import fishsim
 from fishsim import Advice, Cohort, FishsimError, Fleet, Manager, StockModel
-from fishsim.analysis.projection import summaries
+from fishsim.simulation.execution import blocks
 from tests.fishery.plain_model import CATCH_MASS, MASS, NUMBERS, SELECTED, M
 from tests.fishery.small_stock import SMALL, at_age
 from tests.simulation.test_reproducibility import assert_same_tables
@@ -120,7 +120,7 @@ class Chancy(Cohort):
 def test_draws_are_independent_between_blocks_and_a_streams_do_not_depend_on_them(monkeypatch):
     scenario = cod(SHORT, {"years": 1, "replicates": 300, "analysis.tables": ["replicates"]})
     whole = fishsim.run(scenario, cohort=Chancy)
-    monkeypatch.setattr(summaries, "_MOST_WIDTH", 100)
+    monkeypatch.setattr(blocks, "_MOST_WIDTH", 100)
     assert_same_tables(whole, fishsim.run(scenario, cohort=Chancy))
     for result in (whole, fishsim.run(scenario, cohort=Unlucky)):
         assert result.replicates.query("year == 2").biomass.nunique() == 300
@@ -256,7 +256,7 @@ def test_what_fleets_do_does_not_depend_on_the_blocks(monkeypatch, quotas):
     }
     scenario = small(TWO, noisy, quotas)
     whole = fishsim.run(scenario, fleet=Thrifty)
-    monkeypatch.setattr(summaries, "_MOST_WIDTH", 1)
+    monkeypatch.setattr(blocks, "_MOST_WIDTH", 1)
     assert_same_tables(whole, fishsim.run(scenario, fleet=Thrifty))
 
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import fishsim
-from fishsim.analysis.projection import summaries as blocks
 from fishsim.simulation.batch import Batch, structure
+from fishsim.simulation.execution import blocks
 from tests.simulation.test_balance import FLEETS, GROWTHS, OGIVES
 from tests.stocks import NOISY, cod
 

@@ -1,4 +1,4 @@
-"""Cutting a projection into blocks of bounded size, running them, and summarising their replicates.
+"""Running a projection in blocks, and summarising their replicates.
 
 Means and risks use every replicate. Quantiles need the values themselves, so they use as many of the
 first replicates as `_SAMPLE_VALUES` allows: 20,000 in a run of 100 years.
@@ -7,8 +7,7 @@ first replicates as `_SAMPLE_VALUES` allows: 20,000 in a run of 100 years.
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
-from math import ceil
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -18,22 +17,15 @@ from fishsim.analysis.study import Case
 from fishsim.arrays import Array, quantiles
 from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.batch import Batch, structure
+from fishsim.simulation.execution import blocks
 from fishsim.simulation.execution.records import simulate
 from fishsim.simulation.execution.workers import Execution
 from fishsim.simulation.rates import Rates
-from fishsim.simulation.setup import Setup
 from fishsim.simulation.start.equilibrium import equilibrium
 from fishsim.simulation.start.merge_age import merge_ages
 
 _SAMPLE_VALUES = 2_020_000
 """Values kept of one variable in one case."""
-_WORKING_VALUES = 3_000_000
-"""Values that a block's cohorts hold. Fewer would repeat the Python overhead; more would leave the cache."""
-_FEWEST_WIDTH = 3400
-"""Below this the Python overhead costs more than leaving the cache does."""
-_MOST_VALUES = 36_000_000
-"""Values that a block holds in all, with its records."""
-_MOST_WIDTH = 10_240
 SHOWN_REPLICATES = 3
 _SHOWN_CASES = 24
 """Up to this many cases keep single replicates and mass at age for the figures."""
@@ -44,6 +36,8 @@ _MEDIAN_ONLY = ("age_at_first_capture", "catch_numbers", "natural_deaths")
 
 Tables = dict[str, dict[str, Array]]
 """Arrays by table and column. The last axes are case and replicate; once summarised, case alone."""
+_Group = tuple[list[int], Batch, Array]
+"""The numbers of cases that can share one model, their batch, and their Blims."""
 
 
 @dataclass(frozen=True)
@@ -94,10 +88,11 @@ class Summary:
 
 def summaries(cases: Sequence[Case], execution: Execution, wanted: Set[str]) -> Iterator[Summary]:
     """Run all cases, and yield their summaries a few cases at a time, in no set order."""
-    seconds = sum(_seconds(case.setup) for case in cases)
+    groups = list(_batches(cases))
+    seconds = sum(blocks.seconds(batch) for _, batch, _ in groups)
     wanted = wanted | {"shown"} if len(cases) <= _SHOWN_CASES else wanted
-    blocks = list(_cut(cases, wanted, execution.workers_for(seconds)))
-    done = zip(execution.map(run_block, blocks, seconds), blocks, strict=True)
+    jobs = list(_cut(cases, groups, wanted, execution.workers_for(seconds)))
+    done = zip(execution.map(run_block, jobs, seconds), jobs, strict=True)
     for _, results in groupby(done, key=lambda pair: pair[1].indices[0]):
         pieces = []
         for result, block in results:
@@ -109,22 +104,7 @@ def summaries(cases: Sequence[Case], execution: Execution, wanted: Set[str]) -> 
                 yield _summarise(block, pieces)
 
 
-def _seconds(setup: Setup) -> float:
-    """Return roughly how long a case takes on one core. A year's own work is worth a few steps."""
-    return 5e-9 * setup.replicates * setup.cohort_steps * (1 + 4 / setup.steps_per_year)
-
-
-def block_width(setup: Setup, wanted: Set[str]) -> int:
-    """Return the most replicates that a block of this setup may have."""
-    ages, steps = len(setup.stock.ages), setup.steps_per_year
-    working = ages * len(setup.stock.growth.mass_scales) * (steps + 16)
-    recorded = (setup.years + 1) * (16 + 4 * steps * ("monthly" in wanted) + 4 * ages * ("at_age" in wanted))
-    efficient = max(_WORKING_VALUES // working, _FEWEST_WIDTH)
-    return max(min(efficient, _MOST_VALUES // (working + recorded), _MOST_WIDTH), 1)
-
-
-def _batches(cases: Sequence[Case]) -> Iterator[tuple[list[int], Batch, Array]]:
-    """Yield the numbers of cases that can share one model, their batch, and their Blims."""
+def _batches(cases: Sequence[Case]) -> Iterator[_Group]:
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for index, case in enumerate(cases):
         groups[structure(case.setup), tuple(case.metrics.periods.items())].append(index)
@@ -146,8 +126,9 @@ def _batches(cases: Sequence[Case]) -> Iterator[tuple[list[int], Batch, Array]]:
             yield [indices[row] for row in alike], batch, b_lim
 
 
-def _cut(cases: Sequence[Case], wanted: Set[str], workers: int) -> Iterator[ReplicateBlock]:
-    groups = list(_batches(cases))
+def _cut(
+    cases: Sequence[Case], groups: list[_Group], wanted: Set[str], workers: int
+) -> Iterator[ReplicateBlock]:
     for indices, batch, b_lim in groups:
         members = [cases[index] for index in indices]
         first = members[0]
@@ -158,20 +139,7 @@ def _cut(cases: Sequence[Case], wanted: Set[str], workers: int) -> Iterator[Repl
             batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, first.agents
         )
 
-        # Blocks come in equal sizes and, where there are few groups, in equal numbers for each worker.
-        most, replicates = block_width(first.setup, wanted), first.setup.replicates
-        multiple = workers if len(groups) < 4 * workers else 1
-        if replicates <= most and len(members) >= multiple:
-            count = _round_up(ceil(len(members) / (most // replicates)), multiple)
-            cuts = [(part, range(replicates)) for part in _equal_parts(len(members), count)]
-        else:
-            count = _round_up(ceil(replicates / most), multiple)
-            cuts = [
-                (range(i, i + 1), part)
-                for i in range(len(members))
-                for part in _equal_parts(replicates, count)
-            ]
-        for part, chosen in cuts:
+        for part, chosen in blocks.cut(batch, wanted, workers if len(groups) < 4 * workers else 1):
             rows = slice(part.start, part.stop)
             yield replace(
                 whole,
@@ -180,14 +148,6 @@ def _cut(cases: Sequence[Case], wanted: Set[str], workers: int) -> Iterator[Repl
                 b_lim=b_lim[rows],
                 b_rebuild=b_rebuild[rows],
             )
-
-
-def _round_up(count: int, multiple: int) -> int:
-    return ceil(count / multiple) * multiple
-
-
-def _equal_parts(size: int, count: int) -> list[range]:
-    return [range(a, b) for a, b in pairwise(size * i // count for i in range(count + 1)) if a < b]
 
 
 def run_block(block: ReplicateBlock) -> Piece | Summary:

@@ -106,16 +106,8 @@ class Cohort(mesa.Agent):
             twins = [self._as(fish) for fish in classes] if len(classes) > 1 else []
             own = self.natural_mortality()  # Whatever it notes on the agent is noted once.
             natural = map(self._checked, [twin.natural_mortality() for twin in twins] or [own])
-        if step := (model.month - 1) * rates.splits:  # It was added in mid-year: find its mass of 1 January.
-            for _ in range(4):
-                misses = (
-                    ratio(now.mass, rates.grow(fish, model._level).mass[step], 1.0)
-                    for now, fish in zip(self._year_classes(), classes, strict=True)
-                )
-                classes = [
-                    fish.having(fish.numbers, fish.mass * miss)
-                    for fish, miss in zip(classes, misses, strict=True)
-                ]
+        if step := (model.month - 1) * rates.splits:  # It was added in mid-year.
+            classes = [rates.at_new_year(fish, model._level, step) for fish in classes]
         spares = iter(self._years)
         self._years = [
             rates.lay_out(fish, model._level, next(natural), next(spares, None)) for fish in classes

@@ -28,11 +28,8 @@ class Effort:
         parts = self._share_out(advice, model._forcing.implementation[model._row])
         model._rate, self._efforts = model.f, [model.f * share for share in self._shares]
         for index, (fleet, part) in enumerate(zip(fleets, parts, strict=True)):
-            choice = (
-                part
-                if type(fleet) is Fleet
-                else self._checked(fleet.choose_effort(part), fleet, "choose_effort")
-            )
+            choice = fleet.choose_effort(part)
+            choice = choice if type(fleet) is Fleet else self._checked(choice, fleet, "choose_effort")
             fleet.f = np.array(self._efforts[index] if choice.f is None else choice.f)
             fleet.landings = fleet.discards = np.zeros(model.replicates)
             if choice.catch is not None:
@@ -49,11 +46,9 @@ class Effort:
             model.f = np.minimum(advice.f * error, self.max_f)
         else:
             quota = np.asarray(advice.catch) * error
-            shares: list[Any] = (
-                [fleet.gear.quota_share for fleet in self.fleets] if len(self.fleets) > 1 else [1.0]
-            )
-            if shares[0] is not None:
-                return [Advice(catch=quota * (share / sum(shares))) for share in shares]
+            own = [fleet.gear.quota_share for fleet in self.fleets if fleet.gear.quota_share is not None]
+            if own or len(self.fleets) == 1:
+                return [Advice(catch=quota * (share / sum(own or [1]))) for share in own or [1]]
             self._quota, model.f = quota, self._f_for(quota)
         return [Advice(f=model.f * share) for share in self._shares]
 
@@ -71,20 +66,18 @@ class Effort:
             for index, quota in self._own_quotas.items():
                 last = fleets[index].f
                 f = solve_f(partial(self._catch_of, index), quota, last, self.max_f)
-                fleets[index].f, moved = (
-                    np.where(moving, f, last),
-                    moved | (np.abs(f - last) > 10 * TOLERANCE * f),
-                )
+                fleets[index].f = np.where(moving, f, last)
+                moved |= np.abs(f - last) > 10 * TOLERANCE * f
             if len(self._own_quotas) == 1 or not (moving := moving & moved).any():
                 break
+        else:
+            self.model._flag("The fleets' own quotas were met only roughly", moving)
         for year in self.model._accounts.years:
             self.apply_to(year)
 
     def _catch_of(self, index: int, f: Array) -> Array:
-        efforts = [
-            f if other == index else np.minimum(fleet.f, self.max_f)
-            for other, fleet in enumerate(self.fleets)
-        ]
+        efforts = [np.minimum(fleet.f, self.max_f) for fleet in self.fleets]
+        efforts[index] = f
         tally, by_fleet = np.zeros((1, len(f))), np.zeros((len(efforts), 2, len(f)))
         for year in self.model._accounts.years:
             year.weigh(efforts)
@@ -93,10 +86,7 @@ class Effort:
 
     def follow_fleets(self) -> None:
         """From the coming step on, let the fish meet each fleet's `f` as it now stands."""
-        if all(
-            np.asarray(fleet.f).tobytes() == f.tobytes()
-            for fleet, f in zip(self.fleets, self._efforts, strict=True)
-        ):
+        if [np.asarray(fleet.f).tobytes() for fleet in self.fleets] == [f.tobytes() for f in self._efforts]:
             return
         model, before = self.model, self._efforts
         chosen: list[Any] = [self._checked(Advice(f=fleet.f), fleet, "f").f for fleet in self.fleets]
@@ -112,10 +102,8 @@ class Effort:
             )
         model.f = np.where(changed, np.maximum(mean, 0.0), model.f)
         for index, (fleet, f) in enumerate(zip(self.fleets, self._efforts, strict=True)):
-            fleet.f, self._shares[index] = (
-                f.copy(),
-                np.where(changed, ratio(f, model._rate, self._shares[index]), self._shares[index]),
-            )
+            fleet.f, share = f.copy(), self._shares[index]
+            self._shares[index] = np.where(changed, ratio(f, model._rate, share), share)
         for year in model._accounts.years:
             self.apply_to(year)
 

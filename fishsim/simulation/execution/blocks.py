@@ -1,0 +1,49 @@
+"""Cutting a batch into blocks whose memory is bounded."""
+
+from collections.abc import Set
+from itertools import pairwise
+from math import ceil
+
+from fishsim.simulation.batch import Batch
+
+_WORKING_VALUES = 3_000_000
+"""Values that a block's cohorts hold. Fewer would repeat the Python overhead; more would leave the cache."""
+_LEAST_WIDTH = 3400
+"""Below this the Python overhead costs more than leaving the cache does."""
+_MOST_VALUES = 36_000_000
+"""Values that a block holds in all, with its records."""
+_MOST_WIDTH = 10_240
+
+
+def _year_classes(batch: Batch) -> int:
+    stock = batch.setup.stock
+    return ((batch.merge_age or stock.max_age) + 1 - stock.recruit_age) * len(stock.growth.mass_scales)
+
+
+def seconds(batch: Batch) -> float:
+    """Return roughly how long it takes on one core. A year's own work is worth a few steps."""
+    return 5e-9 * batch.size * batch.setup.years * _year_classes(batch) * (batch.setup.steps_per_year + 4)
+
+
+def cut(batch: Batch, tables: Set[str], multiple: int) -> list[tuple[range, range]]:
+    """Return each block's cases and replicates. They come in equal sizes, and in a `multiple`."""
+    setup, steps = batch.setup, batch.setup.steps_per_year
+    working = _year_classes(batch) * (steps + 16)
+    recorded = (setup.years + 1) * (
+        16 + 4 * steps * ("monthly" in tables) + 4 * len(setup.stock.ages) * ("at_age" in tables)
+    )
+    efficient = max(_WORKING_VALUES // working, _LEAST_WIDTH)
+    most = max(min(efficient, _MOST_VALUES // (working + recorded), _MOST_WIDTH), 1)
+    if setup.replicates <= most and batch.cases >= multiple:
+        count = _round_up(ceil(batch.cases / (most // setup.replicates)), multiple)
+        return [(cases, batch.replicates) for cases in _equal_parts(batch.cases, count)]
+    parts = _equal_parts(setup.replicates, _round_up(ceil(setup.replicates / most), multiple))
+    return [(range(case, case + 1), replicates) for case in range(batch.cases) for replicates in parts]
+
+
+def _round_up(count: int, multiple: int) -> int:
+    return ceil(count / multiple) * multiple
+
+
+def _equal_parts(size: int, count: int) -> list[range]:
+    return [range(a, b) for a, b in pairwise(size * i // count for i in range(count + 1)) if a < b]
