@@ -81,7 +81,10 @@ class YearlyRecruits(YearlyValues, Recruitment, Changing):
     then: _Count | None = Field(None, description="Those of all years after the last one listed.")
 
     def in_year(self, year: int, start: int) -> Constant:
-        return Constant.model_construct(recruits=self.value_in(year, start), lag=self.lag, noise=self.noise)
+        """The first year's also hold before the start, so that an equilibrium begins with them."""
+        return Constant.model_construct(
+            recruits=self.value_in(max(year, start), start), lag=self.lag, noise=self.noise
+        )
 
 
 class Pairs(Part):

@@ -40,9 +40,13 @@ class ByYear(Changing):
     def _key(self, year: int) -> int:
         return max((first for first in self.by_year if first <= year), default=min(self.by_year))
 
-    def since(self, year: int, start: int) -> int:
-        """Return the first year of the run in which the value of `year` holds."""
-        return start if (key := self._key(year)) == min(self.by_year) else max(key, start)
+    def years_at(self, year: int, run: range) -> range:
+        """Return the years from that in which the value of `year` took over, to its last in the run."""
+        key = self._key(year)
+        end = min([run.stop, *(later for later in self.by_year if later > key)])
+        return range(
+            min(key, run.start) if key == min(self.by_year) else key, end if end > run.start else key
+        )
 
 
 class YearlyValues(Part):

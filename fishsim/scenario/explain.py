@@ -1,6 +1,7 @@
 """Turning a failed validation into one message: the file, the line, the cause and the mend."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any
 
 from pydantic import ValidationError
@@ -44,8 +45,12 @@ def _in_words(fault: dict[str, Any]) -> FishsimError:
         if "by_year" in given:
             mend = "M, maturity, selectivity, retention, open_months and management can, each as a whole."
             return FishsimError("This value cannot change by year.", mend)
-        if "[one]" in fault["loc"][-2:] and all(str(key).isdecimal() for key in given):
-            return FishsimError("These keys look like years.", "Write {by_year: {YEAR: VALUE, ...}}.")
+        if "[one]" in fault["loc"][-2:] and all(
+            str(key).isdecimal() or get_close_matches(str(key), ["by_year"]) for key in given
+        ):
+            return FishsimError(
+                "This looks like a change over the years.", "Write {by_year: {YEAR: VALUE, ...}}."
+            )
     if isinstance(context.get("error"), FishsimError):
         return context["error"]
     if kind == "missing":

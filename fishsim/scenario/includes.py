@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fishsim import units
 from fishsim.errors import FishsimError, suggest
 from fishsim.files import checksum
+from fishsim.parameters.by_year import ByYear
 from fishsim.scenario.tree import Key, LocatedDict, LocatedList, Origin
 from fishsim.scenario.yaml_text import read_yaml
 
@@ -76,7 +77,7 @@ class Includes:
         elif key == ("stock", "recruitment", "fit"):
             found = self._pairs(path, spec)
         elif key[-1] in _BY_AGE:
-            _refuse_others(spec, ("file", "sheet", "decimal"))
+            _refuse_others(spec, ("file", "sheet", "decimal", "by_year"))
             found = self._years_by_ages(path, spec, is_ogive=key[-1] != "natural_mortality")
         elif key[-1] == "values":
             _refuse_others(spec, _TABLE_KEYS)
@@ -134,13 +135,13 @@ class Includes:
     def _years_of_rule(self, key: Key) -> range:
         if key[1] != "by_year":
             return self._run
-        start, end = self._run.start, self._run.stop
-        years = sorted(units.quantity(year, {}) for year in self._at(key[:2]))
-        own = years.index(units.quantity(key[2], {}))
-        return range(max(int(years[own]), start) if own else start, min(int([*years, end][own + 1]), end))
+        years = ByYear.model_construct(
+            by_year={int(units.quantity(year, {})): None for year in self._at(key[:2])}
+        )
+        return years.years_at(int(units.quantity(key[2], {})), self._run)
 
     def _years_by_ages(self, path: Path, spec: Mapping[str, Any], is_ogive: bool) -> Any:
-        """Return a table as `by_year`, with a value for each of the stock's ages."""
+        """Return a table as `by_year`, for the stock's ages. A `by_year` beside the file is laid over it."""
         from fishsim.data.assessments.at_age import ANY_YEAR, read_at_age
 
         options = {name: spec[name] for name in ("sheet", "decimal") if spec.get(name) is not None}
@@ -165,7 +166,9 @@ class Includes:
             value = {"model": "at_age", "values": row.tolist()} if is_ogive else row.tolist()
             label = year if self._dated else year - table.index[0] + 1
             rows.put(str(label), value, Origin(str(path), None if year == ANY_YEAR else f"year {year}"))
-        return LocatedDict({"by_year": rows}) if len(rows) > 1 else value
+        if len(rows) == 1 and "by_year" not in spec:
+            return value
+        return LocatedDict({"by_year": _merged(rows, spec.get("by_year", {}))})
 
     def _column(
         self, path: Path, spec: Mapping[str, Any], name: str | int, run: range | None, complete: bool = True

@@ -144,6 +144,9 @@ class StockModel(ModelState):
         classes, biomass, stock = self._year_classes(), self.biomass, self._rates.setup.stock
         if self._stepping:  # A step may change the agents' arrays in place.
             classes = [fish.having(fish.numbers.copy(), fish.mass.copy()) for fish in classes]
+            if not all(fish.numbers.min() >= 0 and fish.mass.min() >= 0 for fish in classes):
+                cause = f"An agent's step left negative or undefined numbers or mass before year {self.year}."
+                raise FishsimError(cause, "Bound the change with numpy.clip.")
         self._accounts = Accounts(classes, biomass, abundance, ssb=biomass)
         if stock.maturity or stock.spawning:
             self._accounts.ssb = self._rates.expected_ssb(classes, self._start.level, self.f)
@@ -278,6 +281,8 @@ class StockModel(ModelState):
         self.__dict__.clear()
 
     def register_agent(self, agent: mesa.Agent) -> None:
+        if isinstance(agent, Fleet) and hasattr(self, "fleets"):
+            raise FishsimError("A fleet cannot be added to a model.", "List it under fishery.fleets.")
         # Mesa 3.3 counts ids in a table on the Agent class, which would keep every model alive.
         if getattr(mesa.Agent, "_ids", {}).pop(self, None):
             self._agents_made = agent.unique_id = self._agents_made + 1
@@ -291,6 +296,8 @@ class StockModel(ModelState):
         super().deregister_agent(agent)
         self._cohorts.pop(agent, None)
         self._stepping.pop(agent, None)
+        if isinstance(agent, Fleet):
+            agent.f = np.zeros(self.replicates)
 
 
 def check_agents(**classes: Any) -> None:

@@ -37,7 +37,8 @@ class Rates:
     """The scenario, with its changes over the years."""
     setup: Setup
     """The same with the values of this year."""
-    year: int
+    year: int | None
+    """None where they stand for no one year: before the start, and in the long run."""
     merge_age: int
     """Year classes are kept apart up to this age. It lies past `max_age` if a plus group's fish differ."""
     own_mortality: OwnMortality | None = None
@@ -58,11 +59,11 @@ class Rates:
         """Return those of the year before the first, with the fishery of `stock.initial`."""
         setup = self.given.in_year(self.given.start_year - 1)
         earlier = setup.model_copy(update={"fishery": setup.stock.initial.earlier(setup.fishery)})
-        return replace(self, setup=earlier, year=self.given.start_year)
+        return replace(self, setup=earlier, year=None)
 
     def lasting(self) -> "Rates":
         """Return those that hold after every change."""
-        return replace(self, setup=self.given.in_year(FOREVER))
+        return replace(self, setup=self.given.in_year(FOREVER), year=None)
 
     def with_recruits(self, recruits: float) -> "Rates":
         stock = self.setup.stock.model_copy(

@@ -1,7 +1,7 @@
 """All that one simulation needs: a scenario's single case."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -21,6 +21,7 @@ from fishsim.simulation.stock import Numbers, Stock
 
 MOST_YEARS = 5000
 MOST_REPLICATES = 1_000_000
+_STALE_YEARS = 5
 
 
 class Setup(Part):
@@ -52,19 +53,16 @@ class Setup(Part):
             self.fishery.check(stock)
         for key, rule in versions(self.management, "management"):
             with inside(*key):
-                rule.check(stock.growth, self._years_of(rule), max_f)
+                rule.check(stock.growth, self.years_of_rule(int(key[-1]) if key[1:] else 0), max_f)
         if isinstance(stock.recruitment, YearlyRecruits):
             with inside("stock", "recruitment"):
                 stock.recruitment.check(self.span, unneeded=isinstance(stock.initial, Numbers))
         check_f(stock.initial.f, max_f, "stock", "initial", "f")
         return self
 
-    def _years_of(self, rule: Rule) -> range:
-        """Return as many of the run's years as a rule holds in."""
-        rules: Any = self.management
-        if not isinstance(rules, ByYear):
-            return self.span
-        return self.span[: sum(rules.in_year(year, self.start_year) is rule for year in self.span)]
+    def years_of_rule(self, year: int) -> range:
+        """Return the years of the rule that holds in this year."""
+        return self.management.years_at(year, self.span) if isinstance(self.management, ByYear) else self.span
 
     def gear_blocks(self) -> dict[tuple[str, ...], Gear]:
         earlier = self.stock.initial.fishery
@@ -152,6 +150,8 @@ class Setup(Part):
                     f"The first value of {key} is for {first}, so it also holds from the start, in year "
                     f"{start}. Give a value for that year, or check start_year."
                 )
+            elif isinstance(value, ByYear) and (last := max(value.by_year)) < start - _STALE_YEARS:
+                yield f"The last value of {key} is for {last}, and the run starts in {start}. Check both."
             elif isinstance(value, YearlyRecruits) and isinstance(initial, Numbers):
                 listed = value.first_year is None or value.first_year <= start
                 if (

@@ -159,9 +159,8 @@ def test_given_recruits_enter_in_their_years(given, recruits):
             }
         )
     )
-    before = 800 if "first_year" in given else 900
     assert result.recruits.tolist() == pytest.approx(recruits)
-    assert result.abundance[0] == pytest.approx(900 + before / np.expm1(0.2))
+    assert result.abundance[0] == pytest.approx(900 + 900 / np.expm1(0.2))
 
 
 TABLE = pd.DataFrame(
@@ -188,6 +187,21 @@ def test_a_table_of_years_by_ages_means_by_year(tmp_path, text, key):
     written = small({key: {"by_year": {year: wrap(row.round(10)) for year, row in TABLE.iterrows()}}})
     read = small({key: {"file": str(tmp_path / "table.csv")}})
     pd.testing.assert_frame_equal(fishsim.run(read).yearly, fishsim.run(written).yearly)
+
+
+def test_years_beside_a_table_are_laid_over_it(tmp_path):
+    TABLE.to_csv(tmp_path / "m.csv")
+    key = "stock.natural_mortality"
+    scenario = small(
+        {key: {"file": str(tmp_path / "m.csv")}, f"{key}.by_year.2021": 0.5, f"{key}.by_year.2024": 0.1}
+    )
+    expected = {2019: list(M), 2021: [0.5], 2022: list(2 * M), 2024: [0.1]}
+    assert scenario.as_data()["stock"]["natural_mortality"] == {"by_year": expected}
+
+
+def test_a_schedule_may_begin_before_the_start():
+    rules = {2010: {"rule": "f_schedule", "f": []}, 2018: {"rule": "f_schedule", "f": [0.1, 0.2, 0.3, 0.4]}}
+    assert fishsim.run(small({"years": 2, "management": {"by_year": rules}})).f[:2].tolist() == [0.3, 0.4]
 
 
 def test_recruits_from_a_file_are_matched_by_year(tmp_path):
@@ -241,6 +255,7 @@ def test_a_table_that_does_not_fit_is_named(tmp_path, text, message):
             {"management": {"by_year": {2020: BASE["management"], 2023: {"rule": "f_schedule", "f": [0.1]}}}},
             "for 3 years",
         ),
+        ({"stock.natural_mortality": {"by_yaer": {2020: 0.2}}}, "Write {by_year"),
         ({"fishery.max_f": {"by_year": {2020: 2}}}, "cannot change by year"),
         ({"stock.growth": {"by_year": {2020: {"model": "empirical"}}}}, "cannot change by year"),
         ({"stock.recruitment": {"model": "yearly", "values": [1, 2]}}, "too short"),
@@ -259,6 +274,7 @@ def test_mistakes(changes, message):
             {"start_year": 1, "stock.natural_mortality": {"by_year": {2020: 0.2, 2025: 0.6}}},
             "check start_year",
         ),
+        ({"stock.natural_mortality": {"by_year": {1: 0.2, 4: 0.6}}}, "is for 4, and the run starts in 2020"),
         ({"stock.recruitment": {"model": "yearly", "values": [5] * 6}}, "first_year: 2021"),
     ],
 )

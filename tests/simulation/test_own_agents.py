@@ -96,13 +96,18 @@ class Unlucky(Cohort):
         return 0.2 + 0.1 * self.model.rng.random(self.model.replicates)
 
 
+class DiesOff(Cohort):
+    def natural_mortality(self):
+        return 0.8 if self.model.year == 1 else 0.2
+
+
 class Thinned(Cohort):
     def step(self):
         super().step()
         self.numbers *= 0.99
 
 
-@pytest.mark.parametrize("cohort", [Crowded, Schooling, Unlucky, Thinned])
+@pytest.mark.parametrize("cohort", [Crowded, Schooling, Unlucky, DiesOff, Thinned])
 def test_what_only_a_run_can_know_is_refused_in_the_long_run_and_named_in_a_projection(cohort):
     for kind in ("yield_per_recruit", "reference_points"):
         with pytest.raises(FishsimError, match=f"{cohort.__name__}.* run a projection"):
@@ -124,6 +129,33 @@ def test_draws_are_independent_between_blocks_and_a_streams_do_not_depend_on_the
     assert_same_tables(whole, fishsim.run(scenario, cohort=Chancy))
     for result in (whole, fishsim.run(scenario, cohort=Unlucky)):
         assert result.replicates.query("year == 2").biomass.nunique() == 300
+
+
+def test_a_plus_group_is_asked_for_its_m_once_however_many_ages_it_holds():
+    unfished = {"stock.initial": {"model": "numbers", "numbers": [100] * 8}, "management.f": 0}
+    scenario = cod(SHORT, unfished, {"sweep": {"fishery.selectivity.mass": [0.1, 9]}})
+    near, far = fishsim.run(scenario, cohort=Chancy).abundance.to_numpy().reshape(2, -1)
+    assert near == pytest.approx(far, rel=1e-12)
+
+
+def test_a_fleet_that_is_removed_stops_and_none_can_be_added():
+    model = StockModel(small(TWO, {"years": 2, "management": {"rule": "constant_f", "f": 1.0}}))
+    for _ in range(6):
+        model.step()
+    model.fleets[1].remove()
+    for _ in range(6):
+        model.step()
+    assert model.fleets[1].catch == pytest.approx(fleet_catches(0.7, 0.3, time=0.5)[1])
+    model.run_model()
+    assert (model.f, model.fleets[1].catch) == (0.7, 0)
+    with pytest.raises(FishsimError, match="cannot be added"):
+        Fleet(model, "more", model.fleets[0].gear)
+
+
+class Raided(Cohort):
+    def step(self):
+        super().step()
+        self.numbers = self.numbers - 20
 
 
 class Seals(mesa.Agent):
@@ -291,6 +323,8 @@ def test_subclasses_that_change_nothing_change_nothing():
 @pytest.mark.parametrize(
     ("agents", "message"),
     [
+        ({"cohort": Raided}, "left negative or undefined numbers"),
+        ({"cohort": type("Blank", (Cohort,), {"natural_mortality": lambda self: None})}, "undefined at age"),
         ({"fleet": Manager}, "fleet must be a subclass of fishsim.Fleet"),
         (
             {"fleet": type("Mute", (Fleet,), {"choose_effort": lambda self, advice: 0.1})},

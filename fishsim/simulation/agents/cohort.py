@@ -1,7 +1,6 @@
 """The agent that stands for all the fish of one age and growth group."""
 
-from collections.abc import Iterator, Sequence
-from copy import copy
+from collections.abc import Sequence
 
 import mesa
 import numpy as np
@@ -33,7 +32,7 @@ class Cohort(mesa.Agent):
         self._laid_out_for: int | None = None
 
     def natural_mortality(self) -> Value:
-        """Return M for the coming year. It is asked on 1 January, and of each year class in a plus group."""
+        """Return M for the coming year. It is asked on 1 January."""
         return self.model._rates.scenario_mortality(self.age)
 
     def step(self) -> None:
@@ -101,30 +100,35 @@ class Cohort(mesa.Agent):
 
     def _lay_out(self) -> list[CohortYear]:
         model, rates, classes = self.model, self.model._rates, self._year_classes()
-        natural: Iterator[Value] = (rates.scenario_mortality(fish.age) for fish in classes)
+        natural = [rates.scenario_mortality(self.age)] * len(classes)
         if type(self).natural_mortality is not Cohort.natural_mortality:
-            twins = [self._as(fish) for fish in classes] if len(classes) > 1 else []
-            own = self.natural_mortality()  # Whatever it notes on the agent is noted once.
-            natural = map(self._checked, [twin.natural_mortality() for twin in twins] or [own])
+            natural = self._shared_out(self._checked(self.natural_mortality()), classes)
         if step := (model.month - 1) * rates.splits:  # It was added in mid-year.
             classes = [rates.at_new_year(fish, model._level, step) for fish in classes]
         spares = iter(self._years)
         self._years = [
-            rates.lay_out(fish, model._level, next(natural), next(spares, None)) for fish in classes
+            rates.lay_out(fish, model._level, rate, next(spares, None))
+            for fish, rate in zip(classes, natural, strict=True)
         ]
         self._laid_out_for = model.year
         return self._years
 
-    def _as(self, fish: YearClass) -> "Cohort":
-        """Return a copy, unknown to the model, that holds just these fish."""
-        twin = copy(self)
-        twin.numbers, twin.mass = fish.numbers, fish.mass
-        return twin
+    def _shared_out(self, natural: Value, classes: list[YearClass]) -> list[Value]:
+        """Let the M of a plus group's year classes differ from its own as their masses would make it."""
+        model, rates = self.model, self.model._rates
+        if len(classes) == 1 or type(self) is not model._cohort_class:
+            return [natural] * len(classes)
+        mean = rates.natural_mortality(classes[0].having(*pooled(classes)), model._level)
+        return [
+            np.maximum(rates.natural_mortality(fish, model._level) + (natural - mean), 0.0)
+            for fish in classes
+        ]
 
     def _checked(self, natural: Value) -> Value:
-        if not np.all(np.greater_equal(natural, 0) & np.less(natural, np.inf)):
+        fits = natural is not None and np.shape(natural) in ((), (1,), np.shape(self.mass))
+        if not (fits and np.all(np.greater_equal(natural, 0) & np.less(natural, np.inf))):
             cause = f"{type(self).__name__}.natural_mortality is negative or undefined at age {self.age}."
-            raise FishsimError(cause, "Bound it with numpy.clip, and allow for a mass or stock of zero.")
+            raise FishsimError(cause, "Return a rate, or an array like self.mass, even for a stock of zero.")
         return natural
 
     def _live(self, classes: Sequence[YearClass], first: int, last: int) -> None:

@@ -28,7 +28,7 @@ class Effort:
         parts = self._share_out(advice, model._forcing.implementation[model._row])
         model._rate, self._efforts = model.f, [model.f * share for share in self._shares]
         for index, (fleet, part) in enumerate(zip(fleets, parts, strict=True)):
-            choice = fleet.choose_effort(part)
+            choice = fleet.choose_effort(part) if fleet in model.agents else Advice(f=0 * model.f)
             choice = choice if type(fleet) is Fleet else self._checked(choice, fleet, "choose_effort")
             fleet.f = np.array(self._efforts[index] if choice.f is None else choice.f)
             fleet.landings = fleet.discards = np.zeros(model.replicates)

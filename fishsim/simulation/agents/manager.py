@@ -10,7 +10,7 @@ import numpy as np
 from fishsim.arrays import Array, Value, spread
 from fishsim.management.observation import Seen
 from fishsim.management.rules import Advice, checked
-from fishsim.parameters.by_year import ByYear, versions
+from fishsim.parameters.by_year import versions
 from fishsim.simulation.agents.state import ModelState
 from fishsim.simulation.cohort_year import YearClass
 from fishsim.simulation.rates import Rates
@@ -72,17 +72,11 @@ class Manager(mesa.Agent):
 
     def observe(self) -> Seen:
         """Return what is known on 1 January."""
-        model, start, rules = self.model, self.model._start, self.model.setup.management
-        known = self._known()
-        since = (
-            rules.since(model.year, model.setup.start_year)
-            if isinstance(rules, ByYear)
-            else model.setup.start_year
-        )
+        model, start, known = self.model, self.model._start, self._known()
         return Seen(
             year=model.year,
             elapsed=model._row,
-            rule_elapsed=model.year - since,
+            rule_elapsed=model.year - model.setup.years_of_rule(model.year).start,
             ssb=known[-1].ssb.copy(),
             biomass=known[-1].biomass.copy(),
             index=tuple(self._index),

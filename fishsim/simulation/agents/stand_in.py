@@ -13,9 +13,9 @@ from fishsim.simulation.rates import Rates
 
 
 class StandIn:
-    """Puts the question to a new cohort in a model that knows only the year and its growth.
+    """Puts the question to a new cohort in a model that knows only the growth, and perhaps the year.
 
-    A cohort that needs more, such as the stock's biomass or random draws, has no answer. That is an error if
+    A cohort that needs more, such as the stock's biomass or a random draw, has no answer. That is an error if
     the analysis is `strict`. Otherwise the scenario's M is used, and `warning` says so.
     """
 
@@ -34,15 +34,15 @@ class StandIn:
         except Exception as error:
             why = f"{type(error).__name__}: {error}"
         else:
-            if np.array_equal(few, many, equal_nan=True):
-                return asked[0]._checked(few)
+            if np.array_equal(few := asked[0]._checked(few), many):
+                return few
             why = "it changes with numbers, or by chance"
         cause = f"{self.cohort.__name__}.natural_mortality has no value outside a running model ({why})."
         if self.strict:
             mend = "Let it depend on age, mass and model.reference_growth alone, or run a projection."
             raise FishsimError(cause, mend)
         self.warning = self.warning or (
-            f"{cause} So the start, the manager's forecasts and any reference points use the scenario's M."
+            f"{cause} The start, a default Blim and any forecast that needs it use the scenario's M."
         )
         return None
 
@@ -61,7 +61,9 @@ def own_mortality(cohort: type[Cohort] | None, strict: bool = False) -> StandIn 
 
 class _Nowhere:
     def __init__(self, rates: Rates, level: Value, replicates: int) -> None:
-        self._rates, self.setup, self.year, self.month = rates, rates.given, rates.year, 1
+        self._rates, self.setup, self.month = rates, rates.given, 1
+        if rates.year is not None:
+            self.year = rates.year
         self.replicates = self.lanes = replicates
         growth = rates.setup.stock.growth.reference_growth_in(level)
         self.reference_growth = None if growth is None else spread(growth, replicates)

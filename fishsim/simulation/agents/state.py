@@ -35,6 +35,7 @@ class ModelState(mesa.Model):
     """The year, its rates, and the state that the run began from. `StockModel` adds the order of events."""
 
     _accounts: Accounts
+    _cohort_class: type
 
     def __init__(self, batch: Batch, merge_age: int, own_mortality: OwnMortality | None) -> None:
         seed, first = batch.setup.seed, batch.replicates.start

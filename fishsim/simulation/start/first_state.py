@@ -8,7 +8,6 @@ import numpy as np
 from fishsim.arrays import Array, Value, ratio, spread
 from fishsim.biology.growth.base import Drivers
 from fishsim.biology.growth.effects import DENSITY
-from fishsim.biology.recruitment import YearlyRecruits
 from fishsim.parameters.quantities import at_age
 from fishsim.roots import falling_root
 from fishsim.simulation.batch import Batch
@@ -56,9 +55,6 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         classes = [fish.having(fish.numbers * state.recruits, fish.mass) for fish in state.classes]
         level, catch, past_ssb = state.level, state.catch * state.recruits, [state.ssb * state.recruits]
         unbalanced = state.unbalanced
-        if isinstance(rates.given.stock.recruitment, YearlyRecruits):
-            older = [fish for fish in classes if fish.age > stock.recruit_age]
-            classes = older + rates.recruits(stock.recruitment.expected(0.0, anchor), batch.cases)
 
     def by_replicate(values: Value) -> Array:
         return np.repeat(spread(values, batch.cases), len(batch.replicates))

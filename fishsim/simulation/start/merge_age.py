@@ -92,9 +92,10 @@ class _Life:
     """An unfished recruit. Its arrays run over age, and then over cases and their growth levels."""
 
     def __init__(self, rates: Rates, level: Array, mass_factor: Array) -> None:
-        self.rates, self.level, self.stock = rates, level, rates.setup.stock
+        self.rates, self.level, self.stock = replace(rates, year=None), level, rates.setup.stock
         stock, mortality = self.stock, rates.given.stock.natural_mortality
-        years = [*map(rates.in_year, mortality.by_year)] if isinstance(mortality, ByYear) else [rates]
+        changes = mortality.by_year if isinstance(mortality, ByYear) else [rates.given.start_year]
+        years = [replace(rates.in_year(year), year=None) for year in changes]
         alive, floor = np.ones(len(level)), np.zeros(1)
         mass = spread(stock.growth.mass_at(float(stock.recruit_age)) * mass_factor, len(level))
         life = rates.growing(YearClass(stock.recruit_age, 0, 1.0, alive, mass), level)
