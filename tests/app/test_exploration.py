@@ -1,3 +1,5 @@
+from typing import Annotated, Literal
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ import fishsim
 from fishsim.app.exploration import Exploration
 from fishsim.app.fitted_growth import fit_upload, growth_changes
 from fishsim.app.panels import panels
+from fishsim.management.rules import Slider
 from fishsim.scenario.examples import data_files, scenarios
 
 
@@ -175,3 +178,46 @@ def test_fitted_reference_growth_keeps_the_scenarios_variability():
     exploration.rebase(growth_changes(exploration.view.result.scenario, fit), "cod")
     series = exploration.view.result.scenario.environment.reference_growth
     assert (series.mean, series.sd) == pytest.approx((fit.growth["reference_growth"], 0.082))
+
+
+def test_a_first_gear_also_meets_the_stock_as_it_was():
+    exploration = explore("good_vs_bad_year", "mean", fishery={}, years=1)
+    before = exploration.view.result.biomass[0]
+    exploration.edit({"capture": "4"})
+    assert (exploration.view.result.biomass[0], exploration.view.result.warnings) == (before, [])
+
+
+def test_values_that_change_by_year_are_kept_or_scaled(tmp_path):
+    rules = {2025: {"rule": "constant_catch", "catch": 100}, 2026: {"rule": "constant_f", "f": 0.3}}
+    changes = {
+        "stock.natural_mortality": {"by_year": {2025: 0.2, 2027: 0.4}},
+        "management": {"by_year": rules},
+    }
+    exploration = explore("phased_size_limit", "42 cm in stages", years=3, **changes)
+    exploration.edit({"m_factor": "0.5"})
+    view = exploration.view
+    assert view.result.scenario.as_data()["stock"]["natural_mortality"] == {
+        "by_year": {2025: [0.1], 2027: [0.2]}
+    }
+    assert [view.result.catch[0], view.result.f[1]] == pytest.approx([100, 0.3])
+    assert not isinstance(view.surface, str)
+    assert_repeats(exploration, tmp_path)
+    exploration.edit({"rule": "constant_f", "f": "0.1"})
+    assert exploration.view.result.f[:3].tolist() == [0.1] * 3
+
+
+class Escapement(fishsim.Rule):
+    rule: Literal["escapement"] = "escapement"
+    floor: Annotated[float, Slider("Biomass to leave ({unit})", lambda now: (now.biomass / 2, now.biomass))]
+
+    def advise(self, seen):
+        return fishsim.Advice(catch=np.maximum(seen.biomass - self.floor, 0))
+
+
+def test_a_new_rule_is_offered_with_its_slider(monkeypatch):
+    monkeypatch.setattr(Escapement, "__module__", "fishsim.management.new")  # Only fishsim's own have names.
+    exploration = explore("good_vs_bad_year", "mean", years=1)
+    assert exploration.controls["floor"].label == "Biomass to leave (kg)"
+    exploration.edit({"rule": "escapement", "floor": "1500"})
+    first = exploration.view.result.iloc[0]
+    assert first["catch"] == pytest.approx(first["biomass"] - 1500)

@@ -38,7 +38,8 @@ def gear_group(setup: Setup) -> Group:
                 owner["selectivity"] = _moved(stock, gears[fleet], first)
         if not (stock.initial.fishery or getattr(stock.initial, "selectivity", None)):
             # The new gear meets the stock that the old one left.
-            return {"fishery": block, "stock.initial.fishery": fishery.as_data()}
+            earlier = {"selectivity": EVERY_FISH.as_data()} | fishery.as_data()
+            return {"fishery": block, "stock.initial.fishery": earlier}
         return {"fishery": block}
 
     return Group("Gear", list(controls.values()), changes)
