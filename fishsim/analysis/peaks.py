@@ -1,7 +1,7 @@
 """Peaks and crossings of curves that are cheap to evaluate at many points at once.
 
 Each search scans a whole grid and then closes in on finer ones, so several peaks, kinks and cliffs
-do not mislead it. A landmark that the curve does not have is NaN.
+do not mislead it. A point that the curve does not have is NaN.
 """
 
 import math
