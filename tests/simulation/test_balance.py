@@ -84,7 +84,7 @@ stocks = st.fixed_dictionaries(
 
 @given(stocks, st.sampled_from([None, {"rule": "constant_catch", "catch": "initial"}]))
 def test_an_equilibrium_left_alone_does_not_drift(stock, management):
-    result = fishsim.run(cod(stock, {"years": 6, "management": management}))
+    result = fishsim.run(cod(stock, {"years": 15 if management else 30, "management": management}))
     yearly = result.yearly
     if any("no equilibrium" in warning for warning in result.warnings):
         assert "effects" in stock["stock.growth"]
@@ -145,6 +145,16 @@ def test_the_kernels_agree_with_a_plain_scalar_year(growth, natural, f, edge, st
     assert table.catch_numbers[:6].tolist() == pytest.approx(caught, rel=1e-8, abs=1e-8)
     assert table.numbers[7:].tolist() == pytest.approx(numbers[:5], rel=1e-9)
     assert table.mass[7:].tolist() == pytest.approx(mass[:5], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "growth", [GROWTHS[0], GROWTHS[4], GROWTHS[5], GROWTHS[7], MILLAR_MYERS | {"variant": 3}]
+)
+def test_a_plus_group_stands_for_the_ages_that_it_gathers(growth):
+    changes = {"stock.growth": growth, "stock.initial.f": 0.1, "sweep": {"stock.max_age": [12, 120]}}
+    short, long = fishsim.run(cod(changes)).yearly.query("year == 1").itertuples()
+    assert short.abundance == pytest.approx(long.abundance, rel=1e-9)
+    assert (short.biomass, short.catch) == pytest.approx((long.biomass, long.catch), rel=0.005)
 
 
 def test_fishing_by_size_takes_the_fast_growers_first():
