@@ -11,10 +11,9 @@ from fishsim.biology.noise import Noise
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
 from fishsim.parameters.by_year import Changing, YearlyValues
-from fishsim.parameters.quantities import Biomass, Correlation, NonNegative, Positive, Whole
+from fishsim.parameters.quantities import Biomass, Correlation, FishCount, NonNegative, Positive, Whole
 
 _FEWEST_PAIRS = 5
-_Count = Annotated[NonNegative, Field(le=1e18)]
 
 
 class Recruitment(Part):
@@ -77,8 +76,8 @@ class YearlyRecruits(YearlyValues, Recruitment, Changing):
     array_fields = ("values", "then")
 
     model: Literal["yearly"] = "yearly"
-    values: list[_Count] = Field(min_length=1, description="The recruits of 1 January, year by year.")
-    then: _Count | None = Field(None, description="Those of all years after the last one listed.")
+    values: list[FishCount] = Field(min_length=1, description="The recruits of 1 January, year by year.")
+    then: FishCount | None = Field(None, description="Those of all years after the last one listed.")
 
     def in_year(self, year: int, start: int) -> Constant:
         """The first year's also hold before the start, so that an equilibrium begins with them."""

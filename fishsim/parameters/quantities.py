@@ -60,6 +60,7 @@ Number = Annotated[float, _measured_in(units.PERCENT)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[NonNegative, at_most(1)]
+FishCount = Annotated[NonNegative, Field(le=1e18)]
 Rate = Annotated[NonNegative, at_most(15)]
 """An instantaneous rate per year."""
 Correlation = Annotated[Number, Field(gt=-1, lt=1)]

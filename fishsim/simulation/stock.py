@@ -15,6 +15,7 @@ from fishsim.parameters.by_year import BY_YEAR, versions
 from fishsim.parameters.quantities import (
     Biomass,
     ByAge,
+    FishCount,
     Mass,
     NonNegative,
     Rate,
@@ -89,7 +90,7 @@ class Numbers(Initial):
     """Given numbers at age, as an assessment estimates them."""
 
     model: Literal["numbers"] = "numbers"
-    numbers: list[Annotated[NonNegative, Field(le=1e18)]] = Field(description="Numbers at each age.")
+    numbers: list[FishCount] = Field(description="Numbers at each age.")
     mass: list[Mass] | None = Field(None, description="Mass at each age. Default: the mean curve.")
     sd: ByAge[Annotated[NonNegative, at_most(3)]] = Field(
         [0.0], description="Sd of log numbers among replicates."

@@ -66,11 +66,8 @@ class Study:
 
     def __init__(self, case: Case) -> None:
         assert isinstance(case.analysis, YieldPerRecruit)
-        self.setup, self.analysis, self.warnings = (
-            case.setup.in_year(FOREVER),
-            case.analysis,
-            left_out(case.setup),
-        )
+        self.setup, self.analysis = case.setup.in_year(FOREVER), case.analysis
+        self.warnings = left_out(case.setup)
         self._given, self._mortality = case.setup, lasting_mortality(case)
         first = self.analysis.first_capture
         self.density = self._density()

@@ -56,11 +56,8 @@ class Scan:
 
     def __init__(self, case: Case, execution: Execution) -> None:
         assert isinstance(case.analysis, ReferencePoints)
-        setup, analysis, given = (
-            settled(case.setup, case.setup.start_year),
-            case.analysis,
-            case.setup.environment,
-        )
+        setup = settled(case.setup, case.setup.start_year)
+        analysis, given = case.analysis, case.setup.environment
         environment = given.model_copy(
             update={
                 "reference_growth": _lasting(given.reference_growth),

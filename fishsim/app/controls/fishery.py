@@ -62,7 +62,7 @@ def _moved(stock: Stock, gear: Ogive, first: float) -> Changes:
 
 
 def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Group:
-    """`first_year` is a row of the scenario's own results, which gives the other rules a first to start."""
+    """`first_year` is a row of the scenario's own results, which gives the other rules a place to start."""
     own, first = setup.management.as_data(), setup.in_year(setup.start_year).management
     own_name, offered = own.get("rule", "by_year"), _offered_rules(setup)
     ssb, catch, biomass = (float(first_year[name]) for name in ("ssb", "catch", "biomass"))
@@ -72,11 +72,9 @@ def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Gr
     def parameter(key: str, slider: Slider) -> Control:
         usual, high = slider.usual_and_highest(now)
         value = own[key] if isinstance(own.get(key), float) else float(f"{usual:.4g}")
-        label, of = (
-            slider.label.format(unit=setup.biomass_unit),
-            [name for name in offered if key in _sliders(offered[name])],
-        )
-        return Control(key, label, value, 0, round_up(max(high, 1.5 * value)), rules=tuple(of))
+        label = slider.label.format(unit=setup.biomass_unit)
+        rules = tuple(name for name in offered if key in _sliders(offered[name]))
+        return Control(key, label, value, 0, round_up(max(high, 1.5 * value)), rules=rules)
 
     sliders = {key: slider for rule in offered.values() for key, slider in _sliders(rule).items()}
     parameters = sorted((parameter(*item) for item in sliders.items()), key=lambda one: -len(one.rules))

@@ -30,7 +30,7 @@ class Execution:
 
     workers: int = 1
     scheduler: Any = None
-    """A Dask scheduler's address, or a client."""
+    """A Dask scheduler's address, a client or a cluster."""
     progress: Callable[[int, int], None] | None = None
     """Is told how many blocks are done, and of how many."""
 

@@ -11,7 +11,7 @@ import numpy as np
 from fishsim.arrays import Array, Value, ratio, spread, total
 from fishsim.biology.growth.base import Drivers
 from fishsim.biology.growth.effects import DENSITY
-from fishsim.biology.mortality import CATCH, CAUGHT
+from fishsim.biology.mortality import CATCH
 from fishsim.errors import FishsimError
 from fishsim.roots import falling_root
 from fishsim.simulation.cohort_year import LANDED, CohortYear, YearClass
@@ -37,7 +37,6 @@ class Steady:
     """Biomass of the ages that affect growth."""
     catch: Array
     landings: Array
-    catch_numbers: Array
     classes: list[YearClass] = field(default_factory=list)
     unbalanced: np.ndarray = field(default_factory=lambda: np.zeros(1, dtype=bool))
     """Where there is `NO_EQUILIBRIUM`, and the state is the one at the jump."""
@@ -117,7 +116,7 @@ def _with_older_fish(rates: Rates, newcomers: YearClass, level: Value, f: Array)
 
 
 def _per_recruit(rates: Rates, f: Array, level: Value) -> Steady:
-    state, youngest = Steady(level, *np.zeros((7, len(f)))), rates.setup.stock.growth.density_age or 0
+    state, youngest = Steady(level, *np.zeros((6, len(f)))), rates.setup.stock.growth.density_age or 0
     for recruit in rates.recruits(1.0, len(f)):
         for year in life_from(rates, recruit, level, f):
             fish = year.fish
@@ -128,5 +127,4 @@ def _per_recruit(rates: Rates, f: Array, level: Value) -> Steady:
                 state.density += fish.numbers * fish.mass
             state.catch += year.tally[CATCH]
             state.landings += total(year.by_fleet[:, LANDED]) if year.is_split else year.tally[CATCH]
-            state.catch_numbers += year.tally[CAUGHT]
     return state
