@@ -238,3 +238,17 @@ def test_ctrl_c_leaves_no_task_on_the_cluster(tmp_path, client):
     wait_until(lambda: not tasks())
     interrupt(tmp_path, ["--scheduler", client.scheduler.address], lambda process: tasks() > 2)
     wait_until(lambda: not tasks())
+
+
+def test_dask_is_waited_for_where_ctrl_c_cannot_land(client, monkeypatch):
+    """Python interrupts the main thread alone, and Dask mishandles an interrupt at the start of a call."""
+    waiting, sync = [], client.sync
+
+    def spy(call, *arguments, **options):
+        waiting.append((call.__name__, threading.current_thread() is threading.main_thread()))
+        return sync(call, *arguments, **options)
+
+    monkeypatch.setattr(client, "sync", spy)
+    assert list(execution.Execution(scheduler=client).map(abs, [-1, -2], 0)) == [1, 2]
+    assert len(waiting) > 2
+    assert {name for name, in_main in waiting if in_main} <= {"_cancel"}

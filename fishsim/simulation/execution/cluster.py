@@ -6,6 +6,8 @@ import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 from fishsim.errors import FishsimError
@@ -24,9 +26,14 @@ def cluster(scheduler: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], i
         cause = "A scheduler needs dask.distributed, which is not installed."
         raise FishsimError(cause, 'In the fishsim folder, run: pip install ".[cluster]"') from None
 
-    with ExitStack() as cleanup:
+    with ThreadPoolExecutor(1) as thread, ExitStack() as cleanup:
+
+        def apart(call: Callable[..., Any], *arguments: Any) -> Any:
+            """Call Dask in a thread that Ctrl-C cannot reach, since Dask mishandles an early interrupt."""
+            return thread.submit(call, *arguments).result()
+
         if isinstance(scheduler, str):
-            client = cleanup.enter_context(_connect(scheduler))
+            client = cleanup.enter_context(apart(_connect, scheduler))
         elif not _is_open(scheduler):
             cause = f"The scheduler, of type {type(scheduler).__name__}, is no open Dask client or cluster."
             mend = "Give an open one that is not asynchronous, or an address such as 'tcp://HOST:8786'."
@@ -36,16 +43,16 @@ def cluster(scheduler: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], i
         else:
             client = cleanup.enter_context(distributed.Client(scheduler, set_as_default=False))
         futures: list[Any] = []
-        if not client.nthreads():
+        if not apart(client.nthreads):
             logging.getLogger("fishsim").info("The scheduler has no workers yet. Waiting for one to join.")
 
         def submit(work: Callable[[Any], Any], job: Any) -> Any:
             future = client.submit(*Parcel(work, job, _dumps).task, pure=False)
             futures[:] = [*(earlier for earlier in futures if not earlier.done()), future]
-            return future
+            return SimpleNamespace(result=partial(apart, future.result))
 
         try:
-            yield submit, lambda: max(sum(client.nthreads().values()), 1)
+            yield submit, lambda: max(sum(apart(client.nthreads).values()), 1)
         except distributed.KilledWorker as error:
             raise FishsimError(
                 "One block ended several workers in turn.", "Give them more memory."
@@ -95,10 +102,7 @@ def _connect(address: str) -> Any:
         await (await asyncio.wait_for(greeting, _CONNECT_SECONDS)).close()
 
     try:
-        # A client would wait for ever on a port that is open but silent. The thread is for callers, such as
-        # notebooks, that run an event loop of their own.
-        with ThreadPoolExecutor(1) as thread:
-            thread.submit(asyncio.run, greet()).result()
+        asyncio.run(greet())  # A client would wait for ever on a port that is open but silent.
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         cause = f"No Dask scheduler answered at {address} within {_CONNECT_SECONDS} s."
