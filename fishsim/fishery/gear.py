@@ -74,8 +74,8 @@ class Gear(Part):
         for key, ogive in versions(self.retention, "retention"):
             with inside(*key):
                 ogive.check_shares(stock)
-        if self.discard_mass_factor:
-            check_ages(self.discard_mass_factor, stock.ages, "discard_mass_factor")
+        for name in ("catch_mass_factor", "discard_mass_factor"):
+            check_ages(getattr(self, name) or [1.0], stock.ages, name)
 
 
 class FleetGear(Gear):
@@ -87,6 +87,9 @@ class FleetGear(Gear):
     quota_share: Share | None = Field(
         None,
         description="Its own share of any quota. Default: the fleets take one quota at their shares of F.",
+    )
+    catch_mass_factor: ByAge[Factor] | None = Field(
+        None, description="Mass in its catch over the modelled mass. Default: that of the fishery."
     )
 
 
@@ -132,7 +135,6 @@ class Fishery(Gear):
 
     def check(self, stock: Population) -> None:
         super().check(stock)
-        check_ages(self.catch_mass_factor or [1.0], stock.ages, "catch_mass_factor")
         for name, fleet in self.fleets.items():
             with inside("fleets", name):
                 fleet.check(stock)

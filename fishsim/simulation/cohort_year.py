@@ -58,7 +58,8 @@ class CohortYear:
     ) -> None:
         self.stock, self.fish, self.path, self.natural, self.gears = setup.stock, fish, path, natural, gears
         self.index, self.steps = fish.age - self.stock.recruit_age, path.steps
-        self.catch_mass_factor = at_age(setup.fishery.catch_mass_factor, self.index)
+        usual = setup.fishery.catch_mass_factor
+        self._mass_factors = [at_age(gear.catch_mass_factor or usual, self.index) for gear in gears]
         self.deaths = [gear.deaths(self.stock, fish.age, path.mass) for gear in gears]
         self.is_split = len(gears) > 1 or self.deaths[0].discarded is not None
         """Whether the catch is anything but one fleet's landings."""
@@ -79,6 +80,15 @@ class CohortYear:
         vars(self).pop("fates", None)
         self._packed = False
 
+    @property
+    def catch_mass_factor(self) -> Value:
+        """The mean over the fish killed. Where fleets differ in it, it has rows as the exposure does."""
+        if len(set(self._mass_factors)) == 1:
+            return self._mass_factors[0]
+        each = zip(self._mass_factors, self._shares, self.deaths, strict=True)
+        weighed = sum(factor * share * deaths.total.share for factor, share, deaths in each)
+        return as_rows(ratio(weighed, self.exposure.share))
+
     def rescale(self, factor: Array) -> None:
         """Change the masses laid out. The exposure stays as it is."""
         self.path.scale(factor)
@@ -87,21 +97,25 @@ class CohortYear:
     def _pack(self) -> None:
         """Put the arguments of `survive` together: for all, and apart for any that cross an edge."""
         path, exposure, natural = self.path, self.exposure, self.natural
-        weighing = self.catch_mass_factor, 0.5 * (path.mean is None)
+        factor, mass, mean = self.catch_mass_factor, path.mass, path.mass if path.mean is None else path.mean
+        if isinstance(factor, np.ndarray):  # `survive` reads `mass` only for each step's gain.
+            mass, mean = np.zeros_like(mass), factor * mean[: self.steps]
+            np.cumsum(factor * np.diff(path.mass, axis=0), axis=0, out=mass[1:])
+            factor = 1.0
+        weighing = factor, 0.5 * (path.mean is None)
         self._packed, self._crossers = True, None
         if isinstance(exposure, Crossing):  # Only one fleet without discards has such an exposure.
             self._crossers = crossers = exposure.crossers
-            mass = path.mass.take(crossers, axis=1)
-            mean = mass if path.mean is None else path.mean.take(crossers, axis=1)
+            their_mass = mass.take(crossers, axis=1)
+            their_mean = their_mass if mean is mass else mean.take(crossers, axis=1)
             picked = (
                 as_row(pick(natural, crossers)),
                 as_rows(exposure.picked.share),
                 as_rows(exposure.picked.lag),
             )
-            self._crossing: _Packed = (mass, mean, weighing, *picked)
+            self._crossing: _Packed = (their_mass, their_mean, weighing, *picked)
             exposure = Exposure(exposure.others)
-        mean = path.mass if path.mean is None else path.mean
-        self._all = path.mass, mean, weighing, as_row(natural), as_rows(exposure.share), as_rows(exposure.lag)
+        self._all = mass, mean, weighing, as_row(natural), as_rows(exposure.share), as_rows(exposure.lag)
 
     @cached_property
     def by_fleet(self) -> Array:
@@ -112,7 +126,13 @@ class CohortYear:
     def fates(self) -> Array:
         """The shares of the mass killed, by step, by fleet, and as `LANDED` or `DISCARDED`."""
         found: list[Value] = []
-        for gear, share, (killed, discarded) in zip(self.gears, self._shares, self.deaths, strict=True):
+        mean = self.catch_mass_factor
+        weights = self._shares
+        if isinstance(mean, np.ndarray):
+            weights = [
+                share * ratio(own, mean) for share, own in zip(weights, self._mass_factors, strict=True)
+            ]
+        for gear, share, (killed, discarded) in zip(self.gears, weights, self.deaths, strict=True):
             factor = at_age(gear.discard_mass_factor or [1.0], self.index)
             dead = np.clip(discarded.share * factor, 0.0, killed.share) if discarded else 0.0
             found += [share * (killed.share - dead), share * dead]
@@ -157,7 +177,7 @@ class CohortYear:
         """Return the mature mass at spawning time for each fish that is alive as step `first` begins."""
         stock, spawning, mass = self.stock, self.stock.spawning, self.path.mass[0]
         age: float = self.fish.age
-        if spawning is None:
+        if spawning is None or not (spawning.f_before or spawning.time is not None):
             return stock.mature_mass(age, mass)
         if spawning.time is None:
             fishing = self.exposure.until(1.0, self.steps) * at_age(spawning.f_before or [], self.index)

@@ -21,6 +21,7 @@ from fishsim.parameters.quantities import (
     Rate,
     Share,
     Whole,
+    at_age,
     at_most,
     check_ages,
 )
@@ -48,10 +49,15 @@ class Initial(Part):
     def earlier(self, fishery: Fishery) -> Fishery:
         """Return the fishery before the start, given the scenario's own."""
         own = self._own_fishery()
-        if own is None:
-            return fishery
+        if own is None or own.catch_mass_factor:
+            return own or fishery
+        fleets = {
+            name: fleet.model_copy(update={"catch_mass_factor": later.catch_mass_factor})
+            for name, fleet in own.fleets.items()
+            if not fleet.catch_mass_factor and (later := fishery.fleets.get(name))
+        }
         return own.model_copy(
-            update={"catch_mass_factor": own.catch_mass_factor or fishery.catch_mass_factor}
+            update={"catch_mass_factor": fishery.catch_mass_factor, "fleets": own.fleets | fleets}
         )
 
     def _own_fishery(self) -> EarlierFishery | None:
@@ -112,18 +118,22 @@ class Numbers(Initial):
 
 
 class Spawning(Part):
-    """When SSB is counted: at a time of year, or by the shares of mortality that ICES files give."""
+    """How SSB is counted: at a time of year, or by the shares of mortality that ICES files give."""
 
     time: Share | None = Field(None, description="Fraction of the year; fish grow and die until then.")
     f_before: ByAge[Share] | None = Field(None, description="Share of the year's F before spawning.")
     m_before: ByAge[Share] | None = Field(
         None, description="Share of M before it. Mass is that of 1 January."
     )
+    mass_factor: ByAge[Factor] | None = Field(
+        None, description="Mass of a fish in SSB over its mass in the stock. Default: 1."
+    )
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        self.one_of("time", "f_before")
-        self.one_of("time", "m_before")
+        if self.f_before or self.m_before:
+            self.one_of("time", "f_before")
+            self.one_of("time", "m_before")
         return self
 
 
@@ -177,7 +187,7 @@ class Stock(Part):
         if (age := self.growth.density_age) is not None and age > self.max_age:
             cause = f"The biomass of ages {age} and over sets growth, but max_age is {self.max_age}."
             raise FishsimError(cause, "Give a lower from_age.", key=("growth", "effects", "density"))
-        for name in ("f_before", "m_before"):
+        for name in ("f_before", "m_before", "mass_factor"):
             if shares := getattr(self.spawning, name, None):
                 check_ages(shares, self.ages, "spawning", name)
         for key, ogive in versions(self.maturity, "maturity"):
@@ -192,7 +202,10 @@ class Stock(Part):
         return range(self.recruit_age, self.max_age + 1)
 
     def mature_mass(self, age: float, mass: Array) -> Array:
-        return mass if self.maturity is None else mass * self.maturity.at(self, age, mass)
+        """Return what a fish of this mass adds to SSB."""
+        mature = mass if self.maturity is None else mass * self.maturity.at(self, age, mass)
+        factors = self.spawning and self.spawning.mass_factor
+        return mature * at_age(factors, int(age) - self.recruit_age) if factors else mature
 
     @property
     def recruitment_lag(self) -> int:

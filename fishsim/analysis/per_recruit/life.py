@@ -164,9 +164,10 @@ class _FishedYear(CohortYear):
         middle = (mass[1:] + mass[:-1]) / 2
         mean = middle if year.path.mean is None else year.path.mean[:, 0]
         self.masses[:, rows.MEAN] = mean if life.growth.carries_mass else middle
-        self.masses[:, rows.CATCH_MEAN] = self.catch_mass_factor * mean
+        self.masses[:, rows.CATCH_MEAN] = mean
         self.masses[:, rows.GAIN] = mass[1:] - mass[:-1]
-        self.gear = np.empty((count, STEPS, 3))
+        self.gear = np.empty((count, STEPS, 4))
         by_row = self.gear.T
         by_row[rows.SHARE], by_row[rows.LAG] = self.exposure.share, self.exposure.lag
+        by_row[rows.MASS_FACTOR] = self.catch_mass_factor
         by_row[rows.KEPT] = 1 - self.fates[:, :, DISCARDED].sum(axis=1) if self.is_split else 1

@@ -8,8 +8,8 @@ from fishsim.jit import fma, inline, kernel, load
 
 ALIVE, LANDED, KILLED, CAUGHT, BIOMASS, SSB = range(6)
 """The rows of a life's account. The three of the catch are per unit of F, so they exist at F = 0 too."""
-SHARE, LAG, KEPT = range(3)
-"""The rows of a gear: its exposure and lag, and the share of the mass that it kills which is landed."""
+SHARE, LAG, KEPT, MASS_FACTOR = range(4)
+"""The rows of a gear: its exposure and lag, the share of the mass killed that is landed, and its factor."""
 MEAN, CATCH_MEAN, GAIN = range(3)
 """The rows of the masses: a step's mean in the stock and in the catch, and the change over it."""
 
@@ -58,8 +58,9 @@ def _year(year: Array, rates: Array, f: Array, natural: float, gear: Array, mass
         if step == 0 or share != gear[step - 1, SHARE] or lag != gear[step - 1, LAG]:
             _step_rates(rates, f, natural * dt, share * dt, lag)
         mean, catch_mean, gain = masses[step, MEAN], masses[step, CATCH_MEAN], masses[step, GAIN]
+        catch_mean, catch_gain = gear[step, MASS_FACTOR] * catch_mean, gear[step, MASS_FACTOR] * gain
         for i in range(len(f) if share else 0):
-            mass = alive[i] * fma(gain, timing[i], catch_mean * taken[i])
+            mass = alive[i] * fma(catch_gain, timing[i], catch_mean * taken[i])
             killed[i], landed[i] = killed[i] + mass, fma(mass, kept, landed[i])
             caught[i] = fma(alive[i], taken[i], caught[i])
         for i in range(len(f)):
@@ -70,7 +71,7 @@ def _year(year: Array, rates: Array, f: Array, natural: float, gear: Array, mass
 @inline
 def _differs(gears: Array, g: int) -> bool:
     for step in range(gears.shape[1]):
-        for row in range(3):
+        for row in range(gears.shape[2]):
             if gears[g, step, row] != gears[g - 1, step, row]:
                 return True
     return False

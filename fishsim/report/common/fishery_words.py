@@ -21,10 +21,11 @@ _LIMITS = ("rule", "max_change", "max_change_above")
 
 def fishery(setup: Setup) -> str:
     given = setup.fishery
-    factor = given.catch_mass_factor
+    factor, own = given.catch_mass_factor, any(fleet.catch_mass_factor for fleet in given.fleets.values())
+    whose = "For any other fleet, mass in the catch" if own else "Mass in the catch"
     return sentences(
         _fleets(given),
-        f"Mass in the catch over the modelled mass is {by_age(factor)}." if set(factor) != {1} else "",
+        f"{whose} over the modelled mass is {by_age(factor)}." if set(factor) != {1} else "",
         f"F is at most {number(given.max_f)} per year.",
         others(given, *Gear.model_fields, "fleets", "max_f", "catch_mass_factor"),
     )
@@ -40,7 +41,9 @@ def before_start(setup: Setup) -> str:
 def _fleets(given: Fishery) -> str:
     def shares(gear: FleetGear) -> str:
         own = "" if gear.quota_share is None else f", and {percent(gear.quota_share)} of any quota"
-        return f"{percent(gear.share)} of F{own}"
+        factor = gear.catch_mass_factor
+        weighed = f". Mass in its catch over the modelled mass is {by_age(factor)}" if factor else ""
+        return f"{percent(gear.share)} of F{own}{weighed}"
 
     each = (f"Fleet '{name}' has {shares(gear)}. {_gear(gear)}" for name, gear in given.gears().items())
     return sentences(*each) if given.fleets else _gear(given)

@@ -130,13 +130,15 @@ def maturity(setup: Setup) -> str:
     when = "on 1 January"
     if spawning and spawning.time is not None:
         when = f"at {number(spawning.time)} of the year"
-    elif spawning:
+    elif spawning and spawning.f_before:
         when = (
-            f"after a share of the year's F ({by_age(spawning.f_before or [0])}) "
+            f"after a share of the year's F ({by_age(spawning.f_before)}) "
             f"and M ({by_age(spawning.m_before or [0])})"
         )
     share = f"The share mature is {ogive(stock.maturity)}." if stock.maturity else "All fish count as mature."
-    return f"{share} Spawning biomass (SSB) is counted {when}."
+    factor = spawning and spawning.mass_factor
+    weighed = factor and f"Mass in SSB over that in the stock is {by_age(factor)}."
+    return sentences(share, f"Spawning biomass (SSB) is counted {when}.", weighed)
 
 
 _CURVES = {
