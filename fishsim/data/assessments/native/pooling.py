@@ -35,12 +35,11 @@ class Part:
 def pool(parts: Sequence[Part]) -> Part:
     """Merge parts that live side by side: sexes, areas or growth patterns."""
     numbers = [part.slots["numbers"] for part in parts]
-    survivors = _total(map(_survivors, parts))
-    whole = _merge(parts, numbers, survivors, periods=1)
-    spawners = [_spawners(part) for part in parts]
+    whole = _merge(parts, numbers, _total(survivors(part.slots) for part in parts), periods=1)
+    mature = [spawners(part.slots) for part in parts]
     for name in ("f_before_spawning", "m_before_spawning"):
         if name in parts[0].slots:
-            whole.slots[name] = _mean([part.slots[name] for part in parts], spawners)
+            whole.slots[name] = _mean([part.slots[name] for part in parts], mature)
     _keep_ssb(whole, parts)
     return whole
 
@@ -55,9 +54,9 @@ def join_seasons(seasons: Sequence[Part], spawning: int = 0) -> Part:
     ages = arrivals[0].columns
     for before, season in pairwise(seasons):
         numbers = season.slots["numbers"]
-        gain = numbers - _survivors(before)
+        gain = numbers - survivors(before.slots)
         arrivals.append(gain.where((gain > _ROUNDING * numbers) & (ages <= max(ages[0], 1)), 0.0))
-    year = _merge(seasons, arrivals, _survivors(seasons[-1]), periods=len(seasons))
+    year = _merge(seasons, arrivals, survivors(seasons[-1].slots), periods=len(seasons))
     for name, rate in (
         ("f_before_spawning", "fishing_mortality"),
         ("m_before_spawning", "natural_mortality"),
@@ -66,16 +65,24 @@ def join_seasons(seasons: Sequence[Part], spawning: int = 0) -> Part:
         before_spawning = sum(rates[:spawning]) + rates[spawning] * seasons[spawning].slots.get(name, 0.0)
         # Without such deaths the share is that of the seasons.
         plain = (spawning + seasons[spawning].slots.get(name, 0.0)) / len(seasons)
-        year.slots[name] = (before_spawning / _total(rates)).fillna(plain)
+        year.slots[name] = (before_spawning / _total(rates)).fillna(plain).clip(upper=1)
     _keep_ssb(year, [seasons[spawning]])
     return year
 
 
-def caught(slots: Tables, f: pd.DataFrame | None = None) -> pd.DataFrame:
-    """Return the catch in numbers by Baranov's equation: all of it, or that of the fleet whose F is `f`."""
+def caught(slots: Tables) -> pd.DataFrame:
+    """Return the catch in numbers, by Baranov's equation."""
     z = _z(slots)
-    f = slots["fishing_mortality"] if f is None else f
-    return slots["numbers"] * f * (-np.expm1(-z) / z).where(z != 0, 1.0)
+    return slots["numbers"] * slots["fishing_mortality"] * (-np.expm1(-z) / z).where(z != 0, 1.0)
+
+
+def survivors(slots: Tables) -> pd.DataFrame:
+    return (slots["numbers"] * np.exp(-_z(slots))).where(slots["numbers"] != 0, 0.0)
+
+
+def spawners(slots: Tables) -> pd.DataFrame:
+    """Return the number of mature fish at the time of spawning."""
+    return (slots["numbers"] * slots["maturity"] * _until_spawning(slots)).where(slots["numbers"] != 0, 0.0)
 
 
 def merge_catches(catches: Sequence[Tables], numbers: Sequence[pd.DataFrame]) -> Tables:
@@ -100,14 +107,12 @@ def merge_catches(catches: Sequence[Tables], numbers: Sequence[pd.DataFrame]) ->
     }
 
 
-def _merge(
-    parts: Sequence[Part], entering: Sequence[pd.DataFrame], survivors: pd.DataFrame, periods: int
-) -> Part:
-    """Give the fish `entering` the parts the rates that leave `survivors` and take the parts' catch."""
+def _merge(parts: Sequence[Part], entering: Sequence[pd.DataFrame], left: pd.DataFrame, periods: int) -> Part:
+    """Give the fish `entering` the parts the rates that leave the number `left` and take the parts' catch."""
     tables = [part.slots for part in parts]
     numbers, catches = _total(entering), [caught(slots) for slots in tables]
-    z = np.log(numbers / survivors.where(survivors > 0))
-    f = (_total(catches) * (z / (numbers - survivors)).where(z != 0, 0.0)).clip(lower=0)
+    z = np.log(numbers / left.where(left > 0))
+    f = (_total(catches) * (z / (numbers - left)).where(z != 0, 0.0)).clip(lower=0)
 
     def plain(name: str) -> pd.DataFrame:
         return _total(slots[name] for slots in tables) * periods / len(parts)
@@ -123,11 +128,11 @@ def _merge(
     whole.slots |= {name: _total(slots[name] for slots in tables) for name in _COUNTS if name in tables[0]}
     for name in parts[0].fleets:
         own = [part.fleets[name] for part in parts]
-        taken = [caught(slots, fleet["fishing_mortality"]) for slots, fleet in zip(tables, own, strict=True)]
         shares = [
-            (fleet["fishing_mortality"] / slots["fishing_mortality"])
+            fleet["fishing_mortality"] / slots["fishing_mortality"]
             for slots, fleet in zip(tables, own, strict=True)
         ]
+        taken = [catch * share for catch, share in zip(catches, shares, strict=True)]
         share = _mean(shares, catches).fillna(0.0)
         whole.fleets[name] = {"fishing_mortality": f * share, **merge_catches(own, taken)}
     return whole
@@ -135,11 +140,11 @@ def _merge(
 
 def _keep_ssb(whole: Part, spawning: Sequence[Part]) -> None:
     """Give `whole` the maturity, and if need be the spawning mass, at which its SSB is that of `spawning`."""
-    slots, spawners = whole.slots, [_spawners(part) for part in spawning]
+    slots, mature = whole.slots, [spawners(part.slots) for part in spawning]
     masses = [part.slots.get("spawning_mass", part.slots["stock_mass"]) for part in spawning]
-    ssb = _total((count * mass).where(count != 0, 0.0) for count, mass in zip(spawners, masses, strict=True))
+    ssb = _total((count * mass).where(count != 0, 0.0) for count, mass in zip(mature, masses, strict=True))
     own_mass = any("spawning_mass" in part.slots for part in spawning)
-    mass = _mean(masses, spawners) if own_mass else slots["stock_mass"]
+    mass = _mean(masses, mature) if own_mass else slots["stock_mass"]
     possible = slots["numbers"] * _until_spawning(slots) * mass
     plain = _total(part.slots["maturity"] for part in spawning) / len(spawning)
     maturity = (ssb / possible).where(possible > 0, plain)
@@ -152,19 +157,9 @@ def _z(slots: Tables) -> pd.DataFrame:
     return slots["fishing_mortality"].fillna(0.0) + slots["natural_mortality"]
 
 
-def _survivors(part: Part) -> pd.DataFrame:
-    numbers = part.slots["numbers"]
-    return (numbers * np.exp(-_z(part.slots))).where(numbers != 0, 0.0)
-
-
 def _until_spawning(slots: Tables) -> pd.DataFrame:
     fished = (slots["fishing_mortality"] * slots.get("f_before_spawning", 0.0)).fillna(0.0)
     return np.exp(-fished - (slots["natural_mortality"] * slots.get("m_before_spawning", 0.0)).fillna(0.0))
-
-
-def _spawners(part: Part) -> pd.DataFrame:
-    numbers = part.slots["numbers"]
-    return (numbers * part.slots["maturity"] * _until_spawning(part.slots)).where(numbers != 0, 0.0)
 
 
 def _total(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
