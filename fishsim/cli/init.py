@@ -39,6 +39,10 @@ def command(
             "--output", "-o", metavar="FILE|DIR", help="A new .yaml file, or its folder [default: .]."
         ),
     ] = None,
+    last_year: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="Last year to keep [default: any forecast is left out]."),
+    ] = None,
     fbar: Annotated[str | None, typer.Option(metavar="AGES", help="Ages of Fbar, as in 2-4.")] = None,
     blim: Annotated[
         str | None, typer.Option(metavar="SSB", help="Limit SSB, as in 118000 or '118 kt'.")
@@ -72,7 +76,7 @@ def command(
     from fishsim.conditioning.draft import new_file, write_new
     from fishsim.data.assessments.assessment import read_assessment
 
-    stock = read_assessment(assessment)
+    stock = read_assessment(assessment, last_year)
     path = new_file(output, stock.name)
     choices = Choices(
         fbar=fbar,

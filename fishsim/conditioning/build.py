@@ -8,7 +8,7 @@ from fishsim.conditioning import strategies
 from fishsim.conditioning.choices import Choices, read_biomass, read_option
 from fishsim.conditioning.draft import Draft, by_age, significant
 from fishsim.conditioning.growth import Calibration, calibrate
-from fishsim.conditioning.recent import Recent, catch_at_age
+from fishsim.conditioning.recent import Recent
 from fishsim.conditioning.recruitment import History, put_recruitment
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
@@ -66,7 +66,7 @@ def _check(assessment: Assessment) -> None:
     if not assessment.numbers.iloc[-1].any():
         raise refuse("numbers", f"There are no fish in {assessment.years[-1]}.", "Remove that year.")
     if not assessment.fished_years:
-        raise refuse("fishing_mortality", "F is zero throughout.", "Selectivity needs a year with a fishery.")
+        raise refuse("f", "F is zero throughout.", "Selectivity needs a year with a fishery.")
     if not assessment.natural_mortality.iat[-1, -1]:
         raise refuse("natural_mortality", "M is zero in the plus group.", "Give it the M of the age before.")
     if not assessment.ssb().any():
@@ -198,7 +198,7 @@ def _put_start(draft: Draft, recent: Recent, fbar: range, growth: Calibration | 
     if len(past := assessment.ssb().iloc[:-1].tail(lag)):
         draft.put("stock.initial.past_ssb", past, f"SSB in {spans(past.index)}.")
     if year - 1 in assessment.fished_years:
-        catch = catch_at_age(assessment).loc[year - 1].sum()
+        catch = assessment.catch_at_age().loc[year - 1].sum()
         draft.put("stock.initial.catch", catch, f"The catch of {year - 1}, from which quotas change.")
 
 
@@ -220,7 +220,7 @@ def _put_fishery(draft: Draft, recent: Recent, fbar: range, mark: str, growth: C
     if growth:
         why = f"Brings the mass of fish caught through the year to the catch masses of {spans(recent.years)}."
         draft.put("fishery.catch_mass_factor", growth.catch_mass_factor, why)
-    highest = significant(2 * assessment.fishing_mortality[list(fbar)].mean(axis=1).max(), 2)
+    highest = significant(2 * assessment.f[list(fbar)].mean(axis=1).max(), 2)
     draft.put("fishery.max_f", highest if highest > 2 else 2, "ASSUMED: the most that the fleets can exert.")
 
 

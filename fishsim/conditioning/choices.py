@@ -38,11 +38,15 @@ class Question(Generic[_Answer]):
     reason: str
     """What the suggestion is."""
     read: Callable[[str], _Answer]
+    stated: _Answer | None = None
+    """The assessment's own answer, which is taken without asking."""
 
     def settle(self, given: str | None, ask: Ask | None, warnings: list[str]) -> tuple[_Answer, str]:
         """Return the answer, and the mark that it needs in the file if nobody gave it."""
         if given is not None:
             return read_option(self.option, given, self.read), ""
+        if self.stated is not None:
+            return self.stated, ""
         if ask:
             return ask(f"{self.subject} (suggested: {self.reason})", self.suggestion, self.read), ""
         mend = f"Give the stock's own with {self.option}."

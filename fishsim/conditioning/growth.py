@@ -115,11 +115,7 @@ def _starting_mass(assessment: Assessment, fit: StateSpaceFit) -> pd.Series:
     year = assessment.years[-1]
     observed, numbers = assessment.stock_mass.loc[year], assessment.numbers.loc[year]
     smoothed = fit.smoothed.reindex(index=[year], columns=observed.index).iloc[0].fillna(observed)
-    lost = (
-        assessment.fishing_mortality * assessment.f_before_spawning
-        + assessment.natural_mortality * assessment.m_before_spawning
-    )
-    spawning = (assessment.maturity * np.exp(-lost)).loc[year]
+    spawning = assessment.ssb_per_fish().loc[year] / observed
     line = np.column_stack([np.ones(len(observed)), spawning])
     weight, ratio = np.sqrt((numbers * smoothed).to_numpy()), (observed / smoothed).to_numpy()
     factor = line @ np.linalg.lstsq(line * weight[:, None], ratio * weight, rcond=None)[0]

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from fishsim.conditioning.choices import Question, read_span
@@ -11,14 +10,6 @@ from fishsim.errors import FishsimError
 from fishsim.text import spans
 
 _MOST_SELECTIVITY = 20
-_BULK_OF_CATCH = 0.75
-
-
-def catch_at_age(assessment: Assessment) -> pd.DataFrame:
-    """Return the catch in mass that the assessment's N, F and M give by Baranov's equation."""
-    f = assessment.fishing_mortality
-    z = f + assessment.natural_mortality
-    return assessment.numbers * (f / z).fillna(0.0) * -np.expm1(-z) * assessment.catch_mass
 
 
 @dataclass(frozen=True)
@@ -30,7 +21,12 @@ class Recent:
 
     @property
     def years(self) -> list[int]:
-        return self.assessment.years[-self.count :]
+        """They leave out a year of survivors whose masses only repeat those of the year before."""
+        stock = self.assessment
+        repeated = stock.has_survivors and not all(
+            masses.diff().iloc[-1].any() for masses in (stock.stock_mass, stock.catch_mass)
+        )
+        return stock.years[: -1 if repeated else None][-self.count :]
 
     @property
     def fished_years(self) -> list[int]:
@@ -44,13 +40,13 @@ class Recent:
 
     def selectivity(self, fbar: range) -> pd.Series:
         """Return the mean of each year's F at age over its Fbar, as FLBRP and EqSim take it."""
-        f = self.assessment.fishing_mortality.loc[self.fished_years]
+        f = self.assessment.f.loc[self.fished_years]
         level = f[list(fbar)].mean(axis=1)
         return f.div(level, axis=0)[level > 0].mean()
 
     def status_quo(self, fbar: range) -> float:
         """Return the Fbar of the last year that had a fishery."""
-        return float(self.assessment.fishing_mortality.loc[self.fished_years[-1], fbar].mean())
+        return float(self.assessment.f.loc[self.fished_years[-1], fbar].mean())
 
     def discard_mass_factor(self) -> pd.Series | None:
         """Return the factor that keeps the discards' mean share of the catch in mass, if that is known."""
@@ -66,17 +62,14 @@ class Recent:
         return (self.fished_mean(discarded) / at_catch_mass).where(at_catch_mass > 0, 1.0).clip(upper=50)
 
     def fbar_question(self) -> Question[range]:
-        """Suggest the ages from the first that is well selected to that which completes most of the catch."""
-        f = self.fished_mean(self.assessment.fishing_mortality)
-        taken = self.fished_mean(catch_at_age(self.assessment)).cumsum()
-        first = (f >= f.max() / 2).idxmax()
-        last = max(min((taken >= _BULK_OF_CATCH * taken.iloc[-1]).idxmax(), f.index[-2]), first)
+        stated = self.assessment.fbar
+        ages = stated or self.assessment.suggested_fbar(self.count)
         reason = "the well selected ages that give most of the catch"
-        return Question("Ages of Fbar", "--fbar", f"{first}-{last}", reason, self._read_fbar)
+        return Question("Ages of Fbar", "--fbar", f"{ages[0]}-{ages[-1]}", reason, self._read_fbar, stated)
 
     def _read_fbar(self, text: str) -> range:
         ages = read_span(text, self.assessment.ages, "ages")
-        f = self.fished_mean(self.assessment.fishing_mortality)
+        f = self.fished_mean(self.assessment.f)
         if f.max() > _MOST_SELECTIVITY * f.loc[ages].mean():
             cause = f"There is little or no F at age {spans(ages)} in {spans(self.fished_years)}."
             raise FishsimError(cause, f"Give ages that are fished; F is highest at age {f.idxmax()}.")

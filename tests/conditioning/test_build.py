@@ -60,7 +60,7 @@ def test_the_projection_starts_where_the_assessment_ends(stock_and_draft, case):
     assert first["biomass"] == pytest.approx(stock.numbers.iloc[-1] @ stock.stock_mass.iloc[-1], rel=1e-4)
     assert first["ssb"] == pytest.approx(stock.ssb().iloc[-1], rel=0.02)
     if stock.fished_years[-1] == stock.years[-1]:
-        catch = baranov(stock, stock.fishing_mortality.iloc[-1]) @ stock.catch_mass.iloc[-1]
+        catch = baranov(stock, stock.f.iloc[-1]) @ stock.catch_mass.iloc[-1]
         assert first["catch"] == pytest.approx(catch, rel=0.1)
 
 

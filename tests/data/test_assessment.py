@@ -115,7 +115,7 @@ def test_usual_differences_need_no_warning(sam, changes):
     ("changes", "warning"),
     [
         ({"sw": lowestoft([[0.2, 1, 2]] * 5, 1999)}, "1999 to 2003 in sw.dat"),
-        ({"n": lowestoft([[1000, 500, 200]] * 3 + [["NA", 9, 9]])}, "n.dat lacks values in 2003"),
+        ({"n": lowestoft([[1000, 500, 200]] * 3 + [[9, "NA", 9]])}, "n.dat lacks values in 2003"),
         ({"sw": lowestoft([[0.2, 0.9, 2], [0.2, 0, 2], [0.2, 1.1, 2]])}, "sw.dat has gaps at age 2"),
         ({"mo": lowestoft([[0, 50, 100]] * 3)}, "read as percentages"),
         ({"cw": None}, "Found no catch masses"),

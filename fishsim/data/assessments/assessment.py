@@ -1,50 +1,78 @@
 """A stock assessment's estimates and inputs, by year and age."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fishsim import units
+from fishsim.data.assessments import catches, cleaning
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
-from fishsim.data.assessments.files import SLOTS, read_slots, usual_names
-from fishsim.data.assessments.reconcile import BIOLOGY, ESTIMATES, reconcile
-from fishsim.data.tables import names
+from fishsim.data.assessments.files import read_contents
+from fishsim.data.assessments.reconcile import reconcile, repeat_single_rows
+from fishsim.data.assessments.slots import BIOLOGY, ESTIMATES, SLOTS, usual_names
+from fishsim.data.assessments.years import end_history
 from fishsim.data.tables.table import as_path
 from fishsim.errors import FishsimError
-from fishsim.text import listing, number, spans
+from fishsim.text import listing, spans
 
-_SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
-_COUNTS = {"thousands": r"thousand|'000|\b000s|\b1000s|10\^3", "millions": r"million|10\^6"}
+_RECENT_YEARS = 5
+_BULK_OF_CATCH = 0.75
 
 
-@dataclass
+@dataclass(repr=False)
 class Assessment:
-    """Every table is years by ages, on the same years and ages and without gaps. Masses are in kg."""
+    """Every table is years by ages, on the same years and ages. Masses are in kg.
+
+    The last year may be one of survivors, with numbers on 1 January but no fishery yet. `f` and the catches
+    are NaN there, as is `maturity` in any years before it was known. The other tables have no gaps.
+    """
 
     name: str
     numbers: pd.DataFrame
-    fishing_mortality: pd.DataFrame
+    f: pd.DataFrame
     natural_mortality: pd.DataFrame
     maturity: pd.DataFrame
     stock_mass: pd.DataFrame
+    """It is 0 at the youngest ages if the assessment does not weigh them."""
     catch_mass: pd.DataFrame
     f_before_spawning: pd.DataFrame
     m_before_spawning: pd.DataFrame
+    catch: pd.Series
+    """Each year's total, in kg times the unit of the numbers.
+
+    A state-space model may estimate F for a last year whose catch is not yet known. It is NaN there too.
+    """
+    spawning_mass: pd.DataFrame | None = None
+    """The mass in SSB, where that is not the stock mass."""
     landed_share: pd.DataFrame | None = None
     landings_mass: pd.DataFrame | None = None
     discard_mass: pd.DataFrame | None = None
     catch_numbers: pd.DataFrame | None = None
+    """As recorded, with NaN where there is no record."""
+    survivors_f: pd.Series | None = None
+    """With a year of survivors, the F at age that its SSB assumes: the files' own, or the year before's."""
+    recruits_assumed: bool = False
+    """Whether the survivors came without recruits, so that `numbers` has a mean in their place."""
+    fleets: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
+    """Where there are several, each fleet's own tables, named as in `Contents.fleets`."""
     title: str = ""
     counts: str | None = None
-    """'thousands' or 'millions', where the file of numbers says so."""
+    """'individuals', 'thousands' or 'millions', where the files say so."""
+    fbar: range | None = None
+    """The ages of Fbar, where the files say so."""
+    plus_group: bool = True
     sources: dict[str, Path] = field(default_factory=dict)
     """The file that each table came from. A table of defaults has none."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        head = f"Assessment of {self.title or self.name}: {spans(self.years)}, ages {spans(self.ages)}"
+        return "\n".join(
+            [head + "+" * self.plus_group, *self.notes, *(f"Warning: {text}" for text in self.warnings)]
+        )
 
     @property
     def years(self) -> list[int]:
@@ -55,110 +83,125 @@ class Assessment:
         return self.numbers.columns.tolist()
 
     @property
+    def has_survivors(self) -> bool:
+        """Whether the last year is one of survivors."""
+        return self.survivors_f is not None
+
+    @property
     def fished_years(self) -> list[int]:
         """The years in which F is above zero at some age."""
-        return self.numbers.index[self.fishing_mortality.any(axis=1)].tolist()
+        return self.numbers.index[self.f.any(axis=1)].tolist()
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """`recruits`, `biomass`, `ssb`, `catch` and `f` by year, in kg times the numbers' unit."""
+        recruits = self.numbers.iloc[:, 0]
+        columns = {
+            "recruits": recruits.iloc[:-1] if self.recruits_assumed else recruits,
+            "biomass": (self.numbers * self.stock_mass).sum(axis=1),
+            "ssb": self.ssb(),
+            "catch": self.catch,
+            "f": self.f[list(self.fbar or self.suggested_fbar())].mean(axis=1),
+        }
+        return pd.DataFrame(columns, self.numbers.index)
 
     def ssb(self) -> pd.Series:
         """Return the spawning biomass at spawning time, in kg times the unit of the numbers."""
-        lost = (
-            self.fishing_mortality * self.f_before_spawning + self.natural_mortality * self.m_before_spawning
-        )
-        return (self.numbers * self.maturity * self.stock_mass * np.exp(-lost)).sum(axis=1).rename("ssb")
+        return (self.numbers * self.ssb_per_fish()).sum(axis=1, min_count=1).rename("ssb")
+
+    def ssb_per_fish(self) -> pd.DataFrame:
+        """Return the kg that a fish alive on 1 January adds to that year's SSB."""
+        f = self.f if self.survivors_f is None else self.f.fillna(self.survivors_f)
+        lost = f * self.f_before_spawning + self.natural_mortality * self.m_before_spawning
+        mass = self.stock_mass if self.spawning_mass is None else self.spawning_mass
+        return self.maturity * mass * np.exp(-lost)
+
+    def catch_at_age(self) -> pd.DataFrame:
+        """Return the catch in mass that N, F and M give by Baranov's equation."""
+        return catches.baranov(self.numbers, self.f, self.natural_mortality) * self.catch_mass
+
+    def suggested_fbar(self, count: int = _RECENT_YEARS) -> range:
+        """Return the ages from the first that is well selected to that which completes most of the catch."""
+        years = self.fished_years[-count:] or self.years[:1]
+        f, taken = self.f.loc[years].mean(), self.catch_at_age().loc[years].mean().cumsum()
+        first = int((f >= f.max() / 2).idxmax())
+        last = min(int((taken >= _BULK_OF_CATCH * taken.iloc[-1]).idxmax()), self.ages[-1] - 1)
+        return range(first, max(first, last) + 1)
 
 
-def read_assessment(path: str | PathLike[str]) -> Assessment:
-    """Read a Lowestoft set by its index, a folder of files with the usual names, or FLR's long table."""
+def read_assessment(path: str | PathLike[str], last_year: int | None = None) -> Assessment:
+    """Read a stock assessment as its program saved it.
+
+    Parameters
+    ----------
+    path
+        An FLStock in an R file, a Stock Synthesis report, an ASAP ``.rdat``, a Lowestoft index file, or a
+        folder of tables under the names that SAM, FLR or ICES TAF give them.
+    last_year
+        The last year to keep. By default that is the last year with a catch, or the year of survivors after
+        it. Later years are taken for a forecast, and left out.
+
+    Returns
+    -------
+    Assessment
+        ``numbers``, ``f``, ``natural_mortality``, ``maturity``, ``stock_mass`` and ``catch_mass`` are
+        DataFrames of years by ages, with masses in kg. ``summary`` is indexed by year and has ``recruits``,
+        ``biomass``, ``ssb``, ``catch`` and ``f``; with numbers in thousands, its amounts are in tonnes. A
+        year of survivors has NaN for ``catch`` and ``f``. ``notes`` and ``warnings`` say what was assumed.
+
+    Raises
+    ------
+    FishsimError
+        If the files are not a whole assessment, or do not fit together.
+    """
     path = as_path(path)
     if not path.exists():
         raise FishsimError("There is no such file or folder.", "Check the path.", file=path)
-    slots, title = read_slots(path)
-    warnings = [warning for slot in slots.values() for warning in slot.warnings]
-    notes: list[str] = []
+    contents = read_contents(path)
+    slots, notes, warnings = contents.slots, contents.notes, contents.warnings
+    warnings += [warning for slot in slots.values() for warning in slot.warnings]
     for name, slot in list(slots.items()):
-        _clean(name, slot, notes, warnings)
+        cleaning.clean(name, slot, notes, warnings)
         if slot.values.empty:
             del slots[name]
     _require(slots, path, warnings)
-    tables = reconcile(slots, warnings, notes)
-    _fill_gaps(tables, slots, warnings)
-    sources = {name: slot.file for name, slot in slots.items()}
-    _add_landed_share(tables, sources)
-    _warn_of_zeros(tables, slots, warnings)
-
-    said = slots["numbers"].title.lower()
-    counts = next((word for word, form in _COUNTS.items() if re.search(form, said)), None)
-    whole = path.is_file() and path in sources.values()
-    folder = path if path.is_dir() else path.parent
-    name = path.stem if whole else folder.resolve().name
-    sources = {slot: file for slot, file in sources.items() if slot in tables}
-    return Assessment(
-        name, **tables, title=title, counts=counts, sources=sources, notes=notes, warnings=warnings
+    repeat_single_rows(slots, notes)
+    last = end_history(contents, last_year)
+    tables = reconcile(slots, last, warnings, notes)
+    has_survivors = tables["numbers"].index[-1] > last
+    recruits_assumed = has_survivors and cleaning.assume_recruits(
+        tables["numbers"], slots["numbers"], warnings
     )
+    catches.join_landings_and_discards(tables, slots, warnings)
+    cleaning.fill_gaps(tables, slots, warnings)
+    catches.fill_masses_of_parts(tables)
+    survivors_f = _take_survivors_f(tables) if has_survivors else None
+    cleaning.warn_of_zeros(tables, slots, warnings)
 
-
-def _clean(name: str, slot: AtAge, notes: list[str], warnings: list[str]) -> None:
-    """Turn marks for missing into gaps, drop empty years at the ends, and bring values to kg and shares."""
-    values = slot.values.mask(slot.values.isin([-1, -9, -99, -999, -9999]))
-    _refuse(slot, values < 0, "is negative", values)
-    top = values.max(axis=None)
-    if name == "maturity" and 50 <= top <= 100:
-        values = values / 100
-        warnings.append(f"{slot.name} runs up to {top:g}, so it was read as percentages.")
-    if name in _SHARES:
-        _refuse(slot, values > 1.001, "is a share above 1", values)
-    if name in ("fishing_mortality", "natural_mortality"):
-        _refuse(slot, values > 50, f"is too high for {SLOTS[name].meaning}", values)
-    if name.endswith("_mass"):
-        values = values * _kg_per_unit(slot, top, notes, warnings)
-    known = values.index[values.notna().all(axis=1) if name == "numbers" else values.notna().any(axis=1)]
-    if name == "numbers" and known.empty:
-        _refuse(slot, values.isna(), "is missing", values)
-    kept = values.loc[known[0] : known[-1]] if len(known) else values.iloc[:0]
-    if name in ESTIMATES and 0 < len(kept) < len(values):
-        warnings.append(
-            f"{slot.name} lacks values in {spans(values.index.difference(kept.index))}, which were left out."
-        )
-    slot.values = kept
-
-
-def _kg_per_unit(slot: AtAge, top: float, notes: list[str], warnings: list[str]) -> float:
-    stated = names.unit_in(f"{slot.title} {slot.file.stem}", ("kg", "g"), prose=True)
-    if stated == "g" or (stated is None and top > 700):
-        notes.append(
-            f"{slot.name} is in g, by its {'title' if stated else 'magnitudes'}; it was turned into kg."
-        )
-        return units.MASS["g"]
-    if stated is None and top > 50:
-        mend = "If they are in g, write (g) in its title."
-        warnings.append(f"{slot.name} has masses of up to {number(top)}, which were read as kg. {mend}")
-    elif top > 1500:
-        warnings.append(f"{slot.name} says kg, but has masses of up to {number(top)}.")
-    return 1.0
-
-
-def _refuse(slot: AtAge, bad: pd.DataFrame, why: str, values: pd.DataFrame) -> None:
-    if bad.any(axis=None):
-        row, column = np.argwhere(bad.to_numpy())[0]
-        year, value = values.index[row], values.iat[row, column]
-        place = (
-            f"age {values.columns[column]}"
-            if year == ANY_YEAR
-            else f"year {year}, age {values.columns[column]}"
-        )
-        cause = f"The value {why}." if np.isnan(value) else f"{value:g} {why}."
-        raise FishsimError(
-            cause, "Correct it, or check that this is the right file.", file=slot.file, place=place
-        )
+    catch = catches.total_catch(tables, contents.catch, last_year is not None, warnings)
+    tables["f"], slots["f"] = tables.pop("fishing_mortality"), slots["fishing_mortality"]
+    assessment = Assessment(
+        _name(path, slots),
+        **tables,
+        catch=catch,
+        survivors_f=survivors_f,
+        recruits_assumed=recruits_assumed,
+        fleets={name: _fleet_like(own, tables["f"]) for name, own in contents.fleets.items()},
+        title=contents.title,
+        counts=contents.counts,
+        plus_group=contents.plus_group,
+        sources={name: slot.file for name, slot in slots.items() if name in tables},
+        notes=notes,
+        warnings=warnings,
+    )
+    _set_fbar(assessment, contents.fbar)
+    return assessment
 
 
 def _require(slots: dict[str, AtAge], path: Path, warnings: list[str]) -> None:
-    for name, other in (("stock_mass", "catch_mass"), ("catch_mass", "stock_mass")):
-        if name not in slots and other in slots:
-            slots[name] = slots[other]
-            warnings.append(
-                f"Found no {SLOTS[name].meaning} ({usual_names(name)}), so {slots[other].name} serves."
-            )
+    if "stock_mass" not in slots and (other := slots.get("catch_mass") or slots.get("landings_mass")):
+        slots["stock_mass"] = replace(other)
+        warnings.append(f"Found no stock masses ({usual_names('stock_mass')}), so {other.name} serves.")
     if lacking := [name for name in (*ESTIMATES, *BIOLOGY) if name not in slots]:
         cause = f"Found no {listing(f'{SLOTS[name].meaning} ({usual_names(name)})' for name in lacking)}."
         mend = "Add each as a Lowestoft file or a table of years by ages."
@@ -169,75 +212,32 @@ def _require(slots: dict[str, AtAge], path: Path, warnings: list[str]) -> None:
         raise FishsimError("Found no column of years.", "Add one, headed 'year'.", file=slots["numbers"].file)
 
 
-def _fill_gaps(tables: dict[str, pd.DataFrame], slots: dict[str, AtAge], warnings: list[str]) -> None:
-    """Fill gaps in the biology from the same age in the nearest years. A mass of zero is a gap."""
-    _refuse(slots["numbers"], tables["numbers"].isna(), "is missing", tables["numbers"])
-    for name in ("f_before_spawning", "m_before_spawning"):
-        if name not in tables:
-            tables[name] = tables["numbers"] * 0.0
-            warnings.append(f"Found no file of {SLOTS[name].meaning} ({usual_names(name)}), so it is 0.")
-    stand_ins = {"stock_mass": tables["catch_mass"], "catch_mass": tables["stock_mass"]}
-    for name in (*BIOLOGY, "catch_mass", "f_before_spawning", "m_before_spawning"):
-        values = tables[name].mask(tables[name] == 0) if name in stand_ins else tables[name]
-        if not (gaps := values.isna()).any(axis=None):
-            continue
-        filled = values.interpolate(limit_direction="both")
-        how = "the same age in the nearest years"
-        if name in stand_ins and (empty := filled.columns[filled.isna().any()].tolist()):
-            other = stand_ins[name]
-            filled = filled.fillna(other.mask(other == 0).interpolate(limit_direction="both"))
-            how += f", or at age {spans(empty)} the {'catch' if name == 'stock_mass' else 'stock'} mass"
-        _refuse(slots[name], filled.isna(), "is missing in every year", filled)
-        ages = spans(values.columns[gaps.any()])
-        warnings.append(f"{slots[name].name} has gaps at age {ages}, which were filled from {how}.")
-        tables[name] = filled
-    if (gaps := tables["fishing_mortality"].isna()).any(axis=None):
-        warnings.append(f"{slots['fishing_mortality'].name} has gaps, which were taken as 0.")
-    for name in ("fishing_mortality", "catch_numbers", "landings_numbers", "discard_numbers"):
-        if name in tables:
-            tables[name] = tables[name].fillna(0.0)
+def _take_survivors_f(tables: dict[str, pd.DataFrame]) -> pd.Series:
+    """Empty the last year of F, and return the F that its SSB assumes."""
+    f = tables["fishing_mortality"]
+    tables["fishing_mortality"] = f.iloc[:-1].reindex(f.index)
+    return f.iloc[-1] if f.iloc[-1].any() else f.iloc[-2]
 
 
-def _add_landed_share(tables: dict[str, pd.DataFrame], sources: dict[str, Path]) -> None:
-    """Work out the share of the catch in numbers that is landed. With no catch it is 1."""
-    landed, discarded = tables.pop("landings_numbers", None), tables.pop("discard_numbers", None)
-    catch, share = tables.get("catch_numbers"), tables.get("landed_share")
-    if share is not None and share.max(axis=None) > 1.001:
-        if catch is None:
-            cause = "The landed shares are above 1, and there are no catch numbers to divide them by."
-            raise FishsimError(cause, "Give shares between 0 and 1.", file=sources["landed_share"])
-        share = share / catch  # SAM allows landings in numbers here.
-    elif share is None and landed is not None and (discarded is not None or catch is not None):
-        share = landed / (catch if discarded is None else landed + discarded)
-        sources["landed_share"] = sources["landings_numbers"]
-    elif share is None and discarded is not None and catch is not None:
-        share = 1 - discarded / catch
-        sources["landed_share"] = sources["discard_numbers"]
-    if share is not None:
-        tables["landed_share"] = share = share.fillna(1.0).clip(0, 1)
-    for name, unused in (("landings_mass", 0.0), ("discard_mass", 1.0)):
-        if name in tables:
-            # A zero stays only where there were no such fish to weigh.
-            masses = tables[name].fillna(0.0)
-            needed = (masses == 0) & (False if share is None else share != unused)
-            tables[name] = masses.mask(needed, tables["catch_mass"])
+def _fleet_like(own: dict[str, pd.DataFrame], f: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return a fleet's tables on the years and ages of the stock's F."""
+    tables = {name: table.reindex_like(f).ffill().bfill() for name, table in own.items()}
+    return tables | {
+        "fishing_mortality": own["fishing_mortality"].reindex_like(f).fillna(0.0).where(f.notna())
+    }
 
 
-def _warn_of_zeros(tables: dict[str, pd.DataFrame], slots: dict[str, AtAge], warnings: list[str]) -> None:
-    f, file = tables["fishing_mortality"], slots["fishing_mortality"].name
-    fished = f.columns[f.any()]
-    if fished.empty:
-        warnings.append(f"F is zero throughout {file}.")
+def _name(path: Path, slots: dict[str, AtAge]) -> str:
+    if path == slots["numbers"].file:
+        return Path(path.name.removesuffix(".gz")).stem
+    return (path if path.is_dir() else path.parent).resolve().name
+
+
+def _set_fbar(assessment: Assessment, stated: range | None) -> None:
+    if stated and set(stated) <= set(assessment.ages):
+        assessment.fbar = stated
         return
-    if ages := [age for age in f.columns if age > fished[0] and age not in fished]:
-        warnings.append(
-            f"F is zero at age {spans(ages)} in every year of {file}, though younger fish are caught."
-        )
-    if years := f.index[~f.any(axis=1)].tolist():
-        when = f"the last year, {years[0]}," if years == [f.index[-1]] else spans(years)
-        warnings.append(f"F is zero at every age in {when} of {file}.")
-    last = tables["numbers"].iloc[-1]
-    if ages := last.index[last == 0].tolist():
-        warnings.append(
-            f"{slots['numbers'].name} has no fish of age {spans(ages)} in the last year, {last.name}."
-        )
+    if stated:
+        assessment.warnings.append(f"The stated ages of Fbar, {spans(stated)}, are not all in the tables.")
+    ages = spans(assessment.suggested_fbar())
+    assessment.notes.append(f"The files give no ages of Fbar, so the summary's F is that of ages {ages}.")

@@ -1,6 +1,6 @@
 """One quantity of an assessment, by year and age, from whichever kind of file holds it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +28,8 @@ class AtAge:
     """What messages call it: the file's name, with the slot if the file has several."""
     title: str = ""
     warnings: list[str] = field(default_factory=list)
+    plus: bool = False
+    """Whether the oldest age is marked with a plus, so that its value stands for all older fish."""
 
 
 def read_at_age(path: Path, sheet: str | int | None = None, decimal: str | None = None) -> AtAge:
@@ -37,10 +39,10 @@ def read_at_age(path: Path, sheet: str | int | None = None, decimal: str | None 
         return AtAge(file.values, path, path.name, file.title, file.warnings)
     table = from_content(content, path, decimal)
     title = " ".join([table.title, *table.columns])
-    return AtAge(years_by_ages(table), path, path.name, title, table.warnings)
+    return replace(years_by_ages(table, path, path.name), title=title, warnings=table.warnings)
 
 
-def years_by_ages(table: Table) -> pd.DataFrame:
+def years_by_ages(table: Table, path: Path, name: str) -> AtAge:
     """Read a table with ages across, with years across, or with a row for each year and age."""
     family, across = max(age_columns(table).values(), key=len, default={}), year_columns(table)
     if family or across:
@@ -60,7 +62,8 @@ def years_by_ages(table: Table) -> pd.DataFrame:
             raise table.error("Found no column of years.", "Head it 'year'.")
         mend = "Keep one value for each year and age: one sex, season, area and iteration."
         raise table.error(f"Year {year}, age {age} comes twice.", mend, int(rows[twice.argmax()]))
-    return pd.Series(values, index).unstack()
+    plus = bool(cells["plus"].any()) and cells["age"][cells["plus"]].min() == ages.max()
+    return AtAge(pd.Series(values, index).unstack(), path, name, plus=plus)
 
 
 def _long(table: Table) -> pd.DataFrame:
@@ -68,8 +71,9 @@ def _long(table: Table) -> pd.DataFrame:
     if age is None:
         cause = f"Found no ages among the columns {quoted(table.columns)}."
         raise table.error(cause, "Give a row for each year and a column for each age.")
+    ages, plus = read_ages(table, age)
     cells = pd.DataFrame(
-        {"age": read_ages(table, age)[0], "value": table.numbers(_value_column(table, [age, year]))}
+        {"age": ages, "plus": plus, "value": table.numbers(_value_column(table, [age, year]))}
     )
     return cells.assign(year=table.years(year)) if year else cells
 

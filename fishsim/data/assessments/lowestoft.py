@@ -44,7 +44,23 @@ def read_lowestoft(path: Path) -> Lowestoft:
     return parse_lowestoft(read_text(path, limit=LIMIT), path)
 
 
-def parse_lowestoft(text: str, path: Path) -> Lowestoft:
+def read_totals(path: Path) -> pd.Series:
+    """Read one value a year. FLR declares years by ages, and repeats the series until they are filled."""
+    return parse_lowestoft(read_text(path, limit=LIMIT), path, yearly=True).values.iloc[:, 0]
+
+
+def quantity_code(path: Path) -> int | None:
+    """Return the second of a file's two codes, which says what it holds, if it has one."""
+    try:
+        lines = _lines(read_text(path, limit=LIMIT)[:20_000])
+    except FishsimError:
+        return None
+    header = _header(lines)
+    codes = header and _PAIR.fullmatch(lines[header[0] - 1][1])
+    return int(codes[2]) if codes else None
+
+
+def parse_lowestoft(text: str, path: Path, yearly: bool = False) -> Lowestoft:
     """The quantity code is not used, since files often carry a wrong one."""
     lines = _lines(text)
     header = _header(lines)
@@ -65,14 +81,18 @@ def parse_lowestoft(text: str, path: Path) -> Lowestoft:
         mend = f"Use {', '.join(f'{code} ({meaning})' for code, meaning in _LAYOUTS.items())}."
         raise FishsimError(f"There is no layout {layout}.", mend, file=path, place=f"line {lines[at + 2][0]}")
 
+    flat = yearly and layout == 1
+    layout = 5 if flat else layout
     years = pd.RangeIndex(first_year, last_year + 1, name="year")
     ages = pd.RangeIndex(first_age, last_age + 1, name="age")
     warnings: list[str] = []
     width = len(ages) if layout in (1, 2) else 1
     height = len(years) if layout in (1, 5) else 1
     rows = _rows(lines[at + 3 :], width * height, path)
-    if layout == 5 and len(rows) < len(years):
+    if flat or (layout == 5 and len(rows) < len(years)):
         rows = [(line, [value]) for line, row in rows for value in row]
+    if flat and any(row != rows[at % height][1] for at, (_, row) in enumerate(rows)):
+        raise FishsimError("It has more than one value a year.", file=path)
     rows = _fit_width(_unwrapped(rows, width), width, years, path, warnings)
     if layout == 2 and len(rows) >= len(years) > 1:
         height = len(years)

@@ -6,42 +6,55 @@ import numpy as np
 import pandas as pd
 
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
+from fishsim.data.assessments.slots import BIOLOGY, CAUGHT, ESTIMATES
 from fishsim.errors import FishsimError
 from fishsim.text import listing, spans
 
-ESTIMATES = ("numbers", "fishing_mortality")
-BIOLOGY = ("stock_mass", "natural_mortality", "maturity")
 _MEND = "Check that the files are from the same assessment, and the years and ages that they state."
 _MOST_CARRIED_YEARS = 2
 
 
-def reconcile(slots: dict[str, AtAge], warnings: list[str], notes: list[str]) -> dict[str, pd.DataFrame]:
-    """Return each slot's values on the years and ages that the estimates and the biology share."""
-    for slot in slots.values():
-        if list(slot.values.index) == [ANY_YEAR]:
-            years = slots["numbers"].values.index
-            slot.values = slot.values.loc[[ANY_YEAR] * len(years)].set_axis(years)
+def repeat_single_rows(slots: dict[str, AtAge], notes: list[str]) -> None:
+    """Let a table without years hold for all of them, as also one row of biology under any year."""
+    years = slots["numbers"].values.index
+    for name, slot in slots.items():
+        rows = list(slot.values.index)
+        if rows == [ANY_YEAR] or (len(rows) == 1 and len(years) > 2 and name not in (*ESTIMATES, *CAUGHT)):
+            if rows != [ANY_YEAR]:
+                notes.append(f"{slot.name} has only {rows[0]}, which was used for every year.")
+            slot.values = slot.values.loc[rows * len(years)].set_axis(years)
+
+
+def reconcile(
+    slots: dict[str, AtAge], last: int, warnings: list[str], notes: list[str]
+) -> dict[str, pd.DataFrame]:
+    """Return each slot's values on the ages of N, in the years that the estimates and the biology share.
+
+    The year after `last` is one of survivors, which needs nothing but its numbers.
+    """
+    numbers = slots["numbers"]
     core = [slots[name] for name in (*ESTIMATES, *BIOLOGY)]
-    years, ages = _shared(core, "index", "years"), _shared(core, "columns", "ages")
-    _check_ages(slots["numbers"], core, ages)
-    ages = pd.RangeIndex(ages[0], slots["numbers"].values.columns[-1] + 1, name="age")
-    years = pd.RangeIndex(years[0], years[-1] + 1, name="year")
-    _warn_of_overlap(slots, years, ages, warnings)
+    years = _shared_years(slots, last, warnings)
+    _shared(core, "columns", "ages")
+    first = max(numbers.values.columns[0], slots["natural_mortality"].values.columns[0])
+    if first > numbers.values.columns[0] + 1:
+        raise _clash(
+            slots["natural_mortality"], numbers, "columns", "ages", "the youngest fish are not covered"
+        )
+    ages = pd.RangeIndex(first, numbers.values.columns[-1] + 1, name="age")
+    _warn_of_ages(slots, ages, warnings)
 
     tables, carried = {}, []
     for name, slot in slots.items():
-        values = slot.values
-        if name.endswith("_mass") and values.columns[-1] > ages[-1]:
-            values = _with_plus_group(values, slots.get("catch_numbers"), ages[-1])
-        if name == "fishing_mortality" and values.columns[-1] < ages[-1]:
-            values = values.reindex(columns=ages, method="ffill")
-            warnings.append(f"{slot.name} has no age {ages[-1]}, which was given the F of age {ages[-2]}.")
-        if name not in (*ESTIMATES, *BIOLOGY):
-            _check_covers(slot, slots["numbers"], years, ages)
-            if lacking := list(years.difference(values.index)):
-                carried.append((slot.name, lacking))
-            values = values.reindex(index=years, method="nearest")
-        tables[name] = values.reindex(index=years, columns=ages)
+        if years.intersection(slot.values.index).empty:
+            raise _clash(slot, numbers, "index", "years", "they share none that the other files have")
+        values = _on_ages(name, slots, ages, warnings)
+        wanted = years[years >= values.index[0]] if name == "maturity" else years
+        if name not in CAUGHT and len(lacking := wanted.difference(values.index)):
+            values = values.reindex(index=wanted, method="nearest")
+            if name != "fishing_mortality":
+                carried.append((slot.name, list(lacking)))
+        tables[name] = values.reindex(index=years)
     for lacking, group in groupby(sorted(carried, key=lambda each: each[1]), lambda each: each[1]):
         # The catch of the last year is as a rule not yet known.
         usual = len(lacking) <= _MOST_CARRIED_YEARS and lacking[0] > years[-1] - _MOST_CARRIED_YEARS
@@ -73,37 +86,71 @@ def _shared(core: list[AtAge], axis: str, what: str) -> pd.Index:
     return shared
 
 
-def _check_ages(numbers: AtAge, core: list[AtAge], shared: pd.Index) -> None:
-    """Every fish in the numbers needs its biology. Only F may stop short of the plus group."""
-    oldest = numbers.values.columns[-1]
-    for slot in core[1:]:
-        if slot.values.columns[-1] < oldest - (slot is core[1]):
-            raise _clash(slot, numbers, "columns", "ages", "the oldest fish are not covered")
-        if shared[0] == slot.values.columns[0] > numbers.values.columns[0] + 1:
-            raise _clash(slot, numbers, "columns", "ages", "the youngest fish are not covered")
-
-
-def _check_covers(slot: AtAge, numbers: AtAge, years: pd.Index, ages: pd.Index) -> None:
-    if years.intersection(slot.values.index).empty:
-        raise _clash(slot, numbers, "index", "years", "they share none that the other files have")
-    if slot.values.columns[-1] < ages[-1] or slot.values.columns[0] > ages[0] + 1:
-        raise _clash(slot, numbers, "columns", "ages", "some ages are not covered")
-
-
-def _warn_of_overlap(slots: dict[str, AtAge], years: pd.Index, ages: pd.Index, warnings: list[str]) -> None:
+def _shared_years(slots: dict[str, AtAge], last: int, warnings: list[str]) -> pd.Index:
     core = [slots[name] for name in (*ESTIMATES, *BIOLOGY)]
-    for axis, what, kept in (("index", "years", years), ("columns", "ages", ages)):
-        if all(set(getattr(slot.values, axis)) <= set(kept) for slot in core):
-            continue
-        by_span: dict[str, list[str]] = {}
-        for slot in core:
-            by_span.setdefault(spans(getattr(slot.values, axis)), []).append(slot.name)
-        covers = "; ".join(f"{span} in {listing(files)}" for span, files in by_span.items())
-        warning = f"The files cover different {what} ({covers}). The overlap, {what} {spans(kept)}, was used."
-        if what == "ages" and slots["stock_mass"].values.columns[-1] > ages[-1]:
-            how = "the older ages' mean, weighted by catch numbers" if "catch_numbers" in slots else "its own"
+    end = _shared(core, "index", "years")[-1]
+    if end >= last:
+        end = slots["numbers"].values.index[-1]
+    # Years before maturity was known still have their recruits, biomass and F.
+    first = max(slots[name].values.index[0] for name in (*ESTIMATES, *BIOLOGY) if name != "maturity")
+    years = pd.RangeIndex(first, end + 1, name="year")
+    if any(set(slot.values.index) - set(years) for slot in core):
+        warnings.append(f"{_coverage(core, 'index', 'years')} The overlap, years {spans(years)}, was used.")
+    return years
+
+
+def _warn_of_ages(slots: dict[str, AtAge], ages: pd.Index, warnings: list[str]) -> None:
+    core = [slots[name] for name in (*ESTIMATES, *BIOLOGY)]
+    if any(set(slot.values.columns) - set(ages) for slot in core):
+        warning = f"{_coverage(core, 'columns', 'ages')} The overlap, ages {spans(ages)}, was used."
+        if slots["stock_mass"].values.columns[-1] > ages[-1]:
+            how = (
+                "the older ages' mean, weighted by catch numbers" if _mix(slots, "stock_mass") else "its own"
+            )
             warning += f" Age {ages[-1]} is taken as the plus group, and its mass is {how}."
         warnings.append(warning)
+
+
+def _coverage(core: list[AtAge], axis: str, what: str) -> str:
+    by_span: dict[str, list[str]] = {}
+    for slot in core:
+        by_span.setdefault(spans(getattr(slot.values, axis)), []).append(slot.name)
+    covers = "; ".join(f"{span} in {listing(files)}" for span, files in by_span.items())
+    return f"The files cover different {what} ({covers})."
+
+
+def _on_ages(name: str, slots: dict[str, AtAge], ages: pd.Index, warnings: list[str]) -> pd.DataFrame:
+    """Gather older ages into the plus group, and supply those that the table lacks where that is safe."""
+    slot = slots[name]
+    values, youngest, oldest = slot.values.copy(), slot.values.columns[0], slot.values.columns[-1]
+    if oldest < ages[0] or youngest > ages[-1]:
+        raise _clash(slot, slots["numbers"], "columns", "ages", "they share none")
+    if oldest > ages[-1] and name in CAUGHT:
+        values[ages[-1]] = values.loc[:, ages[-1] :].sum(axis=1, min_count=1)
+    elif oldest > ages[-1] and name.endswith("_mass"):
+        values = _with_plus_group(values, _mix(slots, name), ages[-1])
+    younger, older = ages[ages < youngest], ages[ages > oldest]
+    if len(older) and not slot.plus and name not in CAUGHT:
+        if name in BIOLOGY:
+            raise _clash(slot, slots["numbers"], "columns", "ages", "the oldest fish are not covered")
+        what = "F" if name == "fishing_mortality" else "value"
+        warnings.append(f"{slot.name} has no age {spans(older)}, which was given the {what} of age {oldest}.")
+    supplied = dict.fromkeys(older, values[oldest] * (name not in CAUGHT))
+    if len(younger) and name in ("fishing_mortality", "maturity"):
+        what = "F" if name == "fishing_mortality" else name
+        warnings.append(f"{slot.name} has no age {spans(younger)}, where {what} was taken as 0.")
+        supplied |= dict.fromkeys(younger, values[youngest] * 0.0)
+    elif name.endswith("_spawning"):
+        supplied |= dict.fromkeys(younger, values[youngest])
+    for age, column in supplied.items():
+        values[age] = column
+    return values.reindex(columns=ages)
+
+
+def _mix(slots: dict[str, AtAge], name: str) -> AtAge | None:
+    """Return the numbers that show the mix of ages behind these masses."""
+    own = name.replace("_mass", "_numbers")
+    return slots.get(own) or slots.get("catch_numbers") or slots.get("landings_numbers")
 
 
 def _with_plus_group(masses: pd.DataFrame, catch: AtAge | None, plus: int) -> pd.DataFrame:

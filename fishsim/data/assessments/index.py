@@ -1,0 +1,87 @@
+"""The index of a Lowestoft set, which lists its files."""
+
+import os
+import re
+from pathlib import Path, PureWindowsPath
+
+from fishsim.data.assessments.lowestoft import quantity_code
+from fishsim.data.assessments.slots import ESTIMATES, SLOTS
+from fishsim.errors import FishsimError
+from fishsim.text import listing
+
+TOTAL_CATCH = "total_catch"
+_BY_CODE = {
+    1: "total_landings",
+    2: "landings_numbers",
+    3: "landings_mass",
+    4: "stock_mass",
+    5: "natural_mortality",
+    6: "maturity",
+    7: "f_before_spawning",
+    8: "m_before_spawning",
+    12: "fishing_mortality",
+    13: "numbers",
+    22: "discard_numbers",
+    23: "discard_mass",
+    24: TOTAL_CATCH,
+    25: "catch_numbers",
+    26: "catch_mass",
+}
+"""The codes that FLR writes. The first eight are also the places of their files in an index."""
+_PLACES = range(1, 9)
+_WITHOUT_DISCARDS = {
+    "total_landings": TOTAL_CATCH,
+    "landings_numbers": "catch_numbers",
+    "landings_mass": "catch_mass",
+}
+_FILE_NAME = re.compile(r"\*+|[^,;\t]*[^\d\s.,;][^,;\t]*")
+
+
+def index_lines(text: str) -> list[tuple[int, str]]:
+    """Return the lines of an index (a title, a code and at least eight names), or none if it is not one."""
+    lines = [(at, line.strip(" \t,;\"'")) for at, line in enumerate(text[:20_000].split("\n"), 1)]
+    lines = [(at, line) for at, line in lines if line]
+    if lines and lines[0][1].isdecimal():
+        lines.insert(0, (1, ""))
+    if len(lines) < 10 or not re.fullmatch(r"\d(\s+\d+)?", lines[1][1]):
+        return []
+    return lines if all(_FILE_NAME.fullmatch(line) for _, line in lines[2:10]) else []
+
+
+def listed_files(index: Path, lines: list[tuple[int, str]], warnings: list[str]) -> dict[str, Path]:
+    """Return the files by slot. Their codes say what they hold, unless those are plainly not kept up."""
+    found = [_find(index, text) for _, text in lines]
+    for place, (line, text), file in zip(_PLACES, lines, found, strict=False):
+        if not file and not text.startswith("*") and place > 2:
+            slot = _WITHOUT_DISCARDS.get(_BY_CODE[place], _BY_CODE[place])
+            cause = f"'{text}', the file of {SLOTS[slot].meaning}, is not there."
+            raise FishsimError(
+                cause, "Put it beside the index, or correct the name.", file=index, place=f"line {line}"
+            )
+    codes = {file: quantity_code(file) for file in found if file}
+    by_code = {_BY_CODE[code]: file for file, code in codes.items() if code in _BY_CODE}
+    files = {_BY_CODE[place]: file for place, file in zip(_PLACES, found, strict=False) if file}
+    if set(files) <= set(by_code) and len({codes[file] for file in files.values()} - {None}) == len(files):
+        if moved := [file.name for slot, file in files.items() if by_code[slot] != file]:
+            warnings.append(
+                f"{index.name} lists {listing(moved)} out of the usual order, so the code on each file's "
+                "second line was taken to say what it holds."
+            )
+        files = by_code
+    else:
+        files = {slot: file for slot, file in by_code.items() if file not in files.values()} | files
+    if not set(ESTIMATES) <= set(files):  # Other programs give N the code that FLR gives F.
+        files = {slot: file for slot, file in files.items() if slot not in ESTIMATES}
+    if not {"catch_numbers", "catch_mass", "discard_numbers"} & set(files):
+        files = {_WITHOUT_DISCARDS.get(slot, slot): file for slot, file in files.items()}
+    files.pop("total_landings", None)
+    return files
+
+
+def _find(index: Path, text: str) -> Path | None:
+    """Find a listed file beside the index, whatever its case or the folder it once was in."""
+    beside = {file.name.casefold(): file for file in index.parent.iterdir()}
+    spellings = [PureWindowsPath(name) for name in (text, text.split()[0])]
+    tries = [index.parent / name.as_posix() for name in spellings]
+    tries += [beside[name.name.casefold()] for name in spellings if name.name.casefold() in beside]
+    return next((file for file in tries if os.path.isfile(file)), None)
