@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishsim.data.assessments import catches, cleaning
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
-from fishsim.data.assessments.files import read_contents
+from fishsim.data.assessments.formats import read_contents
 from fishsim.data.assessments.reconcile import reconcile, repeat_single_rows
 from fishsim.data.assessments.slots import BIOLOGY, ESTIMATES, SLOTS, usual_names
 from fishsim.data.assessments.years import end_history

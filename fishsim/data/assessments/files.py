@@ -34,7 +34,7 @@ _ENDINGS = {
 }
 # ICES' Transparent Assessment Framework keeps results in output, and inputs in data. The catch in output is
 # a fitted one. Biology that no script has tabulated is only among the raw files.
-_SUBFOLDERS: dict[str, Collection[str]] = {
+SUBFOLDERS: dict[str, Collection[str]] = {
     "output": SLOTS.keys() - CAUGHT,
     "data": SLOTS,
     "boot/data": (*BIOLOGY, "f_before_spawning", "m_before_spawning"),
@@ -44,17 +44,20 @@ _COUNTS = {
     "thousands": r"thousand|'000|\b000s|\b1000s|10\^3|units : 1000\b|1e\+?0?3",
     "millions": r"million|10\^6|1e\+?0?6",
 }
-_NOT_AN_ASSESSMENT = "Give a Lowestoft index file, or the folder that holds the assessment's files."
+_NOT_AN_ASSESSMENT = (
+    "Give an FLStock in an R file, Report.sso, ASAP's .rdat, a Lowestoft index file, "
+    "or the folder that holds the assessment's files."
+)
 
 
-def read_contents(path: Path) -> Contents:
-    """Return what a file or folder holds, in whichever format."""
+def read_tables(path: Path) -> Contents:
+    """Read a Lowestoft set by its index, a folder of files with the usual names, or FLR's long table."""
     index = _find_index(path) if path.is_dir() else path
     contents = Contents({})
     files: dict[str, Path] = {}
     if index is None:
         files = _by_name(path, files, SLOTS)
-        for name, wanted in _SUBFOLDERS.items():
+        for name, wanted in SUBFOLDERS.items():
             if (path / name).is_dir():
                 files |= _by_name(path / name, files, wanted)
     elif isinstance(content := load(index), str) and (listed := index_lines(content)):
@@ -73,14 +76,16 @@ def read_contents(path: Path) -> Contents:
     return contents
 
 
-def _data_files(folder: Path) -> list[Path]:
+def files_in(folder: Path) -> list[Path]:
     try:
         files = sorted(file for file in folder.iterdir() if file.is_file())
     except OSError as error:
         raise FishsimError(f"Cannot read the folder: {error.strerror}.", file=folder) from error
-    return [
-        file for file in files if file.suffix.lower() in _ENDINGS and not file.name.startswith((".", "~$"))
-    ]
+    return [file for file in files if not file.name.startswith((".", "~$"))]
+
+
+def _data_files(folder: Path) -> list[Path]:
+    return [file for file in files_in(folder) if file.suffix.lower() in _ENDINGS]
 
 
 def _find_index(folder: Path) -> Path | None:
