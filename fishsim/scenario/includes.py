@@ -1,7 +1,7 @@
 """Replacing each `{file: ...}` with what the file holds, so that nothing later needs the files."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from fishsim.files import checksum
 from fishsim.parameters.by_year import ByYear
 from fishsim.scenario.tree import Key, LocatedDict, LocatedList, Origin
 from fishsim.scenario.yaml_text import read_yaml
+from fishsim.simulation.stock import OLDEST_AGE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,6 +77,9 @@ class Includes:
             found = _merged(block, self._walk(rest, key, origin, folder))
         elif key == ("stock", "recruitment", "fit"):
             found = self._pairs(path, spec)
+        elif key == ("stock", "initial", "draws"):
+            _refuse_others(spec, ("file", "sheet", "decimal"))
+            found = self._draws(path, spec)
         elif key[-1] in _BY_AGE:
             _refuse_others(spec, ("file", "sheet", "decimal", "by_year"))
             found = self._years_by_ages(path, spec, is_ogive=key[-1] != "natural_mortality")
@@ -112,11 +116,29 @@ class Includes:
     def _table(self, path: Path, spec: Mapping[str, Any], columns: list[str] | None) -> "pd.DataFrame":
         from fishsim.data.tables.series import read_yearly
 
+        return self._once(read_yearly, path, spec, columns)
+
+    def _draws(self, path: Path, spec: Mapping[str, Any]) -> list[list[float]] | None:
+        from fishsim.data.tables.draws import read_draws
+
+        return self._once(read_draws, path, spec, ages).tolist() if (ages := self._ages()) else None
+
+    def _once(self, read: Callable[..., Any], path: Path, spec: Mapping[str, Any], *arguments: Any) -> Any:
         options = {name: spec[name] for name in ("sheet", "decimal") if spec.get(name) is not None}
-        request = repr((path, columns, options))
-        if request not in self._read:
-            self._read[request] = read_yearly(path, columns, **options)
+        if (request := repr((read, path, arguments, options))) not in self._read:
+            self._read[request] = read(path, *arguments, **options)
         return self._read[request]
+
+    def _ages(self) -> range | None:
+        """Return the stock's ages, unless they have a fault of their own, which is named later."""
+        first, last = (self._at(("stock", name)) for name in ("recruit_age", "max_age"))
+        try:
+            ages = range(
+                int(units.quantity(1 if first is None else first, {})), int(units.quantity(last, {})) + 1
+            )
+        except FishsimError:
+            return None
+        return ages if 0 <= ages.start < ages.stop - 1 <= OLDEST_AGE else None
 
     def _at(self, key: Key) -> Any:
         """Return what is written at a key of the scenario itself, or nothing."""
@@ -144,17 +166,12 @@ class Includes:
         """Return a table as `by_year`, for the stock's ages. A `by_year` beside the file is laid over it."""
         from fishsim.data.assessments.at_age import ANY_YEAR, read_at_age
 
-        options = {name: spec[name] for name in ("sheet", "decimal") if spec.get(name) is not None}
-        if (request := repr((path, options))) not in self._read:
-            self._read[request] = read_at_age(path, **options)
-        self.warnings |= dict.fromkeys(self._read[request].warnings)
-        table, stock = self._read[request].values, self._at(("stock",))
-        try:
-            first, last = (int(units.quantity(stock.get(name, 1), {})) for name in ("recruit_age", "max_age"))
-        except (FishsimError, AttributeError):
-            first, last = table.columns[[0, -1]]  # The stock's own fault is named later.
+        read = self._once(read_at_age, path, spec)
+        self.warnings |= dict.fromkeys(read.warnings)
+        table, ages = read.values, self._ages() or read.values.columns
+        first, last = ages[0], ages[-1]
         older = table.loc[:, last:]
-        if stock and stock.get("plus_group", True) and (older.nunique(axis=1) > 1).any():
+        if self._at(("stock", "plus_group")) in (None, True) and (older.nunique(axis=1) > 1).any():
             cause = f"{path} has other values for ages up to {table.columns[-1]} than for max_age, {last}."
             raise FishsimError(cause, "Raise max_age, or end the table at that age.")
         rows = LocatedDict()

@@ -13,6 +13,8 @@ from fishsim.data.tables.decoding import read_text
 from fishsim.scenario.tree import LocatedDict, LocatedList, Origin, plain
 
 MOST_BYTES = 1_000_000
+MOST_BYTES_WITH_DRAWS = 10_000_000
+"""A resolved scenario lists all the draws of its starting numbers."""
 MOST_VALUES = 500_000
 """Counting each alias as all that it stands for."""
 MOST_DEPTH = 30
@@ -30,7 +32,10 @@ _BACKSLASH = (
 
 
 def read_yaml(path: Path) -> Any:
-    return parse_yaml(read_text(path, limit=MOST_BYTES), str(path))
+    text = read_text(path, limit=MOST_BYTES_WITH_DRAWS)
+    if len(text) > MOST_BYTES and "draws:" not in text:
+        text = read_text(path, limit=MOST_BYTES)  # Which refuses it.
+    return parse_yaml(text, str(path))
 
 
 def parse_yaml(text: str, source: str, key: str | None = None) -> Any:

@@ -70,9 +70,16 @@ def _structure(value: Any, free: bool) -> Hashable:
         ]
     if isinstance(value, dict):
         return tuple((key, _structure(item, free)) for key, item in value.items())
+    if _is_table(value):
+        return tuple(map(tuple, value))
     if isinstance(value, list | tuple):
         return tuple(_structure(item, free) for item in value)
     return id(value)
+
+
+def _is_table(value: Any) -> bool:
+    """Rows of numbers may be many. Joined cases have the same, so nothing need look inside."""
+    return isinstance(value, list) and bool(value) and isinstance(value[0], list)
 
 
 @cache
@@ -91,7 +98,7 @@ def _fields(part: Part) -> dict[str, Any]:
 
 def _join(values: list[Any]) -> Any:
     first = values[0]
-    if all(map(is_, values, repeat(first))):
+    if all(map(is_, values, repeat(first))) or _is_table(first):
         return first
     if isinstance(first, Part):
         blocks = [vars(value) for value in values]
@@ -113,6 +120,6 @@ def _select(value: Any, cases: np.ndarray, free: bool = False) -> Any:
         )
     if isinstance(value, dict):
         return {key: _select(item, cases, free) for key, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list) and not _is_table(value):
         return [_select(item, cases, free) for item in value]
     return value[cases] if free and isinstance(value, np.ndarray) else value

@@ -121,6 +121,8 @@ class Setup(Part):
             f"{key} {why}" for key, ogive in self.ogives().items() if (why := ogive.out_of_reach(self.stock))
         ]
         initial = self.stock.initial
+        if isinstance(initial, Numbers):
+            found += initial.warnings(self.replicates)
         _, first_rule = next(versions(self.management))
         if first_rule.continues_catch and not (initial.f or getattr(initial, "catch", None)):
             found.append(

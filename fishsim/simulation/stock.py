@@ -1,8 +1,11 @@
 """The `stock` block: ages, rates, and the state to start from."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator
+from statistics import fmean
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic_core import PydanticKnownError
 
 from fishsim.arrays import Array
 from fishsim.biology.growth.base import Growth
@@ -27,6 +30,11 @@ from fishsim.parameters.quantities import (
 )
 
 OLDEST_AGE = 300
+_FAR = 3
+"""Draws whose mean is off the given numbers by this factor are probably in another unit."""
+
+# Plain floats, since there may be too many to look for units in each.
+_Draws = Annotated[list[list[Annotated[float, Field(ge=0, le=1e18)]]], Field(min_length=1)]
 
 
 class EarlierFishery(Fishery):
@@ -96,7 +104,14 @@ class Numbers(Initial):
     """Given numbers at age, as an assessment estimates them."""
 
     model: Literal["numbers"] = "numbers"
-    numbers: list[FishCount] = Field(description="Numbers at each age.")
+    draws: _Draws | None = Field(
+        None, description="Rows of numbers at age, which the replicates take in turn; or {file: ...}."
+    )
+    numbers: list[FishCount] = Field(
+        None,
+        validate_default=True,
+        description="Numbers at each age. Needed without `draws`; else their mean.",
+    )
     mass: list[Mass] | None = Field(None, description="Mass at each age. Default: the mean curve.")
     sd: ByAge[Annotated[NonNegative, at_most(3)]] = Field(
         [0.0], description="Sd of log numbers among replicates."
@@ -109,8 +124,36 @@ class Numbers(Initial):
         None, description="Last year's catch. Default: what `f` takes from this state."
     )
 
+    @field_validator("numbers", mode="before")
+    @classmethod
+    def _mean_of_draws(cls, numbers: Any, info: ValidationInfo) -> Any:
+        if numbers is not None:
+            return numbers
+        if not (draws := info.data.get("draws")):
+            raise PydanticKnownError("missing")
+        return [fmean(column) for column in zip(*draws, strict=False)]
+
+    def warnings(self, replicates: int) -> Iterator[str]:
+        if not self.draws:
+            return
+        if replicates < (count := len(self.draws)):
+            yield (
+                f"stock.initial.draws has {count:,} draws, and {replicates:,} replicate(s) use only the "
+                f"first {replicates:,}. Set replicates to {count:,} or a multiple of it."
+            )
+        if any(self.sd):
+            yield "Errors of stock.initial.sd come on top of the draws' own. To leave them out, set it to 0."
+        drawn, given = fmean(map(sum, self.draws)), sum(self.numbers)
+        if not given / _FAR <= drawn <= given * _FAR:
+            yield (
+                f"The draws of stock.initial hold {drawn:.4g} fish on average, and its numbers {given:.4g}. "
+                "Check that both are counted as stock.numbers_in says."
+            )
+
     def check(self, stock: "Stock") -> None:
         super().check(stock)
+        for row, draw in enumerate(self.draws or ()):
+            check_ages(draw, stock.ages, "draws", row, each=True)
         check_ages(self.numbers, stock.ages, "numbers", each=True)
         check_ages(self.sd, stock.ages, "sd")
         if self.mass is not None:

@@ -191,6 +191,8 @@ def start(setup: Setup, fishery: str) -> str:
             f"Given numbers at age, {number(sum(initial.numbers))} {setup.number_unit} in all, with "
             f"{'given masses' if initial.mass else 'masses on the mean curve'}. "
             f"F in the year before is {number(initial.f)}.",
+            initial.draws
+            and f"The replicates take their own numbers in turn from {counted(len(initial.draws), 'draw')}.",
             f"The sd of their logs is {by_age(initial.sd)}; its correlation between ages is "
             f"{number(initial.correlation)}."
             if any(initial.sd)

@@ -1,6 +1,6 @@
 """The state on 1 January of the first year, in each replicate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,6 +50,10 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         catch = before.expected_catch(classes, level, f) if initial.catch is None else initial.catch
         past_ssb: Sequence[Value] = initial.past_ssb
         unbalanced = np.zeros(1)
+        if initial.draws:  # One fish of each age, for each replicate's draw to multiply.
+            classes = _from_numbers(
+                before, initial.model_copy(update={"numbers": [1.0] * len(stock.ages)}), f
+            )
     else:
         state = equilibrium(before, f, anchor)
         classes = [fish.having(fish.numbers * state.recruits, fish.mass) for fish in state.classes]
@@ -60,12 +64,10 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         return np.repeat(spread(values, batch.cases), len(batch.replicates))
 
     classes = [fish.having(by_replicate(fish.numbers), by_replicate(fish.mass)) for fish in classes]
-    if isinstance(initial, Numbers) and any(initial.sd):
-        shared, *own = batch.stream("initial numbers").normal(len(stock.ages) + 1)
-        for fish in classes:
-            index = min(fish.age, stock.max_age) - stock.recruit_age
-            error = np.sqrt(initial.correlation) * shared + np.sqrt(1 - initial.correlation) * own[index]
-            fish.numbers *= np.exp(at_age(initial.sd, index) * error)
+    if isinstance(initial, Numbers):
+        for by_age in _factors(batch, initial):
+            for fish in classes:
+                fish.numbers *= by_age[min(fish.age, stock.max_age) - stock.recruit_age]
     return Start(
         classes=sorted(classes, key=lambda fish: -fish.age),
         f=by_replicate(f),
@@ -75,6 +77,18 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         unfished=by_replicate(anchor),
         unbalanced=by_replicate(unbalanced),
     )
+
+
+def _factors(batch: Batch, initial: Numbers) -> Iterator[Sequence[Array]]:
+    """Yield what makes the replicates' numbers differ, by age and replicate."""
+    if draws := initial.draws:
+        yield list(np.tile(np.array(draws)[np.mod(batch.replicates, len(draws))].T, batch.cases))
+    if any(initial.sd):
+        shared, *own = batch.stream("initial numbers").normal(len(initial.numbers) + 1)
+        errors = (
+            np.sqrt(initial.correlation) * shared + np.sqrt(1 - initial.correlation) * one for one in own
+        )
+        yield [np.exp(at_age(initial.sd, index) * error) for index, error in enumerate(errors)]
 
 
 def _from_numbers(rates: Rates, initial: Numbers, f: Array) -> list[YearClass]:
