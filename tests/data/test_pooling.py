@@ -64,7 +64,7 @@ def totals(part):
 @given(st.integers(0, 10**6), st.integers(1, 4), st.booleans())
 def test_pooling_keeps_every_total(seed, count, own_mass):
     rng = np.random.default_rng(seed)
-    extra = [{"spawning_mass": table(rng.uniform(1, 2))} if own_mass else {} for _ in range(count)]
+    extra = [{"spawning_mass": table(rng.uniform(1, 2))} if own_mass and at else {} for at in range(count)]
     parts = [random_part(rng, **slots) for slots in extra]
     whole, each = pool(parts), [totals(part) for part in parts]
     for name, value in totals(whole).items():
@@ -76,7 +76,7 @@ def test_pooling_keeps_every_total(seed, count, own_mass):
 @given(st.integers(0, 10**6), st.integers(0, 2))
 def test_seasons_keep_the_start_the_end_the_spawners_and_the_catch(seed, spawning):
     rng = np.random.default_rng(seed)
-    seasons = [random_part(rng)]
+    seasons = [random_part(rng, spawning_mass=table(1.5))]
     for _ in range(2):
         seasons.append(random_part(rng, numbers=totals(seasons[-1])["survivors"]))
     each = [totals(season) for season in seasons]

@@ -5,14 +5,18 @@ survivors and the catch, its Z comes from the share that survives, and is split 
 death. So its M differs a little from the parts' mean M where they are fished unevenly.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from fishsim.arrays import Array, Value, ratio
+
 Tables = dict[str, pd.DataFrame]
+Arrays = dict[str, Array]
+"""The values of such tables. Those of several parts lie along a first axis."""
+_BEFORE_SPAWNING = {"f_before_spawning": "fishing_mortality", "m_before_spawning": "natural_mortality"}
 _COUNTS = ("catch_numbers", "landings_numbers", "discard_numbers")
 _ROUNDING = 1e-4
 """The relative error that printed values may carry."""
@@ -34,14 +38,10 @@ class Part:
 
 def pool(parts: Sequence[Part]) -> Part:
     """Merge parts that live side by side: sexes, areas or growth patterns."""
-    numbers = [part.slots["numbers"] for part in parts]
-    whole = _merge(parts, numbers, _total(survivors(part.slots) for part in parts), periods=1)
-    mature = [spawners(part.slots) for part in parts]
-    for name in ("f_before_spawning", "m_before_spawning"):
-        if name in parts[0].slots:
-            whole.slots[name] = _mean([part.slots[name] for part in parts], mature)
-    _keep_ssb(whole, parts)
-    return whole
+    each = _stacked([part.slots for part in parts])
+    whole = _merge(each, each["numbers"], survivors(each).sum(axis=0), periods=1)
+    whole |= {name: _mean(each[name], spawners(each)) for name in _BEFORE_SPAWNING if name in each}
+    return _as_part(whole | _maturity(whole, each), parts, each)
 
 
 def join_seasons(seasons: Sequence[Part], spawning: int = 0) -> Part:
@@ -50,128 +50,128 @@ def join_seasons(seasons: Sequence[Part], spawning: int = 0) -> Part:
     Recruits that arrive in a later season are counted at the start of the year, with the mass that they
     arrive with. Pool the areas first, so that fish that move are not taken for recruits.
     """
-    arrivals = [seasons[0].slots["numbers"]]
-    ages = arrivals[0].columns
-    for before, season in pairwise(seasons):
-        numbers = season.slots["numbers"]
-        gain = numbers - survivors(before.slots)
-        arrivals.append(gain.where((gain > _ROUNDING * numbers) & (ages <= max(ages[0], 1)), 0.0))
-    year = _merge(seasons, arrivals, survivors(seasons[-1].slots), periods=len(seasons))
-    for name, rate in (
-        ("f_before_spawning", "fishing_mortality"),
-        ("m_before_spawning", "natural_mortality"),
-    ):
-        rates = [season.slots[rate] for season in seasons]
-        before_spawning = sum(rates[:spawning]) + rates[spawning] * seasons[spawning].slots.get(name, 0.0)
+    each, ages = _stacked([season.slots for season in seasons]), seasons[0].slots["numbers"].columns
+    numbers, left = each["numbers"], survivors(each)
+    gain = numbers[1:] - left[:-1]
+    recruits = np.where((gain > _ROUNDING * numbers[1:]) & (ages <= max(ages[0], 1)), gain, 0.0)
+    year = _merge(each, np.concatenate([numbers[:1], recruits]), left[-1], periods=len(seasons))
+    for name, rate in _BEFORE_SPAWNING.items():
+        rates, within = each[rate], each[name][spawning] if name in each else 0.0
+        share = ratio(rates[:spawning].sum(axis=0) + rates[spawning] * within, rates.sum(axis=0), np.nan)
         # Without such deaths the share is that of the seasons.
-        plain = (spawning + seasons[spawning].slots.get(name, 0.0)) / len(seasons)
-        year.slots[name] = (before_spawning / _total(rates)).fillna(plain).clip(upper=1)
-    _keep_ssb(year, [seasons[spawning]])
-    return year
-
-
-def caught(slots: Tables) -> pd.DataFrame:
-    """Return the catch in numbers, by Baranov's equation."""
-    z = _z(slots)
-    return slots["numbers"] * slots["fishing_mortality"] * (-np.expm1(-z) / z).where(z != 0, 1.0)
-
-
-def survivors(slots: Tables) -> pd.DataFrame:
-    return (slots["numbers"] * np.exp(-_z(slots))).where(slots["numbers"] != 0, 0.0)
-
-
-def spawners(slots: Tables) -> pd.DataFrame:
-    """Return the number of mature fish at the time of spawning."""
-    return (slots["numbers"] * slots["maturity"] * _until_spawning(slots)).where(slots["numbers"] != 0, 0.0)
+        year[name] = _filled(share, (spawning + within) / len(seasons)).clip(max=1)
+    return _as_part(year | _maturity(year, _stacked([seasons[spawning].slots])), seasons, each)
 
 
 def merge_catches(catches: Sequence[Tables], numbers: Sequence[pd.DataFrame]) -> Tables:
     """Return the masses and landed share of several catches together, given how many fish each took."""
-    shares = [catch.get("landed_share", 1.0) for catch in catches]
+    counts = np.array([count.to_numpy(float) for count in numbers])
+    return _as_tables(_mixed_catch(_stacked(catches), counts), numbers[0])
+
+
+def caught(slots: Arrays) -> Array:
+    """Return the catch in numbers, by Baranov's equation."""
+    z = _z(slots)
+    return slots["numbers"] * slots["fishing_mortality"] * ratio(-np.expm1(-z), z, 1.0)
+
+
+def survivors(slots: Arrays) -> Array:
+    return _times(slots["numbers"], np.exp(-_z(slots)))
+
+
+def spawners(slots: Arrays) -> Array:
+    """Return the number of mature fish at the time of spawning."""
+    return _times(slots["numbers"], slots["maturity"] * _until_spawning(slots))
+
+
+def _merge(each: Arrays, entering: Array, left: Array, periods: int) -> Arrays:
+    """Give the fish `entering` the parts the rates that take the parts' catch and leave the number `left`."""
+    numbers, catches = entering.sum(axis=0), caught(each)
+    known = (numbers > 0) & (left > 0)
+    z = np.log(np.where(known, ratio(numbers, left), 1.0))
+    f = catches.sum(axis=0) * ratio(z, numbers - left)
+    rates = {"fishing_mortality": f, "natural_mortality": z - _filled(f, 0.0)}
+    return {
+        "numbers": numbers,
+        **{
+            name: np.where(known, rate.clip(min=0), periods * each[name].mean(axis=0))
+            for name, rate in rates.items()
+        },
+        "stock_mass": _mean(each["stock_mass"], entering),
+        **_mixed_catch(each, _filled(each.get("catch_numbers", catches), catches)),
+        **{name: each[name].sum(axis=0) for name in _COUNTS if name in each},
+    }
+
+
+def _mixed_catch(each: Arrays, numbers: Array) -> Arrays:
+    share = each.get("landed_share", 1.0)
     weights = {
         "catch_mass": numbers,
         "landed_share": numbers,
-        "landings_mass": [
-            catch.get("landings_numbers", count * share)
-            for catch, count, share in zip(catches, numbers, shares, strict=True)
-        ],
-        "discard_mass": [
-            catch.get("discard_numbers", count * (1 - share))
-            for catch, count, share in zip(catches, numbers, shares, strict=True)
-        ],
+        "landings_mass": each.get("landings_numbers", numbers * share),
+        "discard_mass": each.get("discard_numbers", numbers * (1 - share)),
     }
-    return {
-        name: _mean([catch[name] for catch in catches], weight)
-        for name, weight in weights.items()
-        if name in catches[0]
-    }
+    return {name: _mean(each[name], weight) for name, weight in weights.items() if name in each}
 
 
-def _merge(parts: Sequence[Part], entering: Sequence[pd.DataFrame], left: pd.DataFrame, periods: int) -> Part:
-    """Give the fish `entering` the parts the rates that leave the number `left` and take the parts' catch."""
-    tables = [part.slots for part in parts]
-    numbers, catches = _total(entering), [caught(slots) for slots in tables]
-    z = np.log(numbers / left.where(left > 0))
-    f = (_total(catches) * (z / (numbers - left)).where(z != 0, 0.0)).clip(lower=0)
+def _maturity(whole: Arrays, each: Arrays) -> Arrays:
+    """Return the maturity, and if need be the spawning mass, that give `whole` the parts' SSB."""
+    mature, masses = spawners(each), each.get("spawning_mass", each["stock_mass"])
+    mass = _mean(masses, mature) if "spawning_mass" in each else whole["stock_mass"]
+    possible = whole["numbers"] * _until_spawning(whole) * mass
+    share = np.where(
+        possible > 0, ratio(_times(mature, masses).sum(axis=0), possible), each["maturity"].mean(axis=0)
+    )
+    slots = {"maturity": share.clip(max=1)}
+    if "spawning_mass" in each or (share > 1 + _ROUNDING).any():
+        slots["spawning_mass"] = mass * np.fmax(share, 1.0)
+    return slots
 
-    def plain(name: str) -> pd.DataFrame:
-        return _total(slots[name] for slots in tables) * periods / len(parts)
 
-    f = f.where(z.notna(), plain("fishing_mortality"))
-    m = (z - f.fillna(0.0)).clip(lower=0).where(z.notna(), plain("natural_mortality"))
-    whole = Part({"numbers": numbers, "fishing_mortality": f, "natural_mortality": m})
-    whole.slots["stock_mass"] = _mean([slots["stock_mass"] for slots in tables], entering)
-    stated = [
-        slots.get("catch_numbers", catch).fillna(catch) for slots, catch in zip(tables, catches, strict=True)
-    ]
-    whole.slots |= merge_catches(tables, stated)
-    whole.slots |= {name: _total(slots[name] for slots in tables) for name in _COUNTS if name in tables[0]}
+def _as_part(whole: Arrays, parts: Sequence[Part], each: Arrays) -> Part:
+    """Return the whole as tables, with its F shared among the fleets as their catch is."""
+    like, catches = parts[0].slots["numbers"], caught(each)
+    merged = Part(_as_tables(whole, like))
     for name in parts[0].fleets:
-        own = [part.fleets[name] for part in parts]
-        shares = [
-            fleet["fishing_mortality"] / slots["fishing_mortality"]
-            for slots, fleet in zip(tables, own, strict=True)
-        ]
-        taken = [catch * share for catch, share in zip(catches, shares, strict=True)]
-        share = _mean(shares, catches).fillna(0.0)
-        whole.fleets[name] = {"fishing_mortality": f * share, **merge_catches(own, taken)}
-    return whole
+        fleet = _stacked([part.fleets[name] for part in parts])
+        shares = ratio(fleet["fishing_mortality"], each["fishing_mortality"], np.nan)
+        f = whole["fishing_mortality"] * _filled(_mean(shares, catches), 0.0)
+        merged.fleets[name] = _as_tables(
+            {"fishing_mortality": f, **_mixed_catch(fleet, catches * shares)}, like
+        )
+    return merged
 
 
-def _keep_ssb(whole: Part, spawning: Sequence[Part]) -> None:
-    """Give `whole` the maturity, and if need be the spawning mass, at which its SSB is that of `spawning`."""
-    slots, mature = whole.slots, [spawners(part.slots) for part in spawning]
-    masses = [part.slots.get("spawning_mass", part.slots["stock_mass"]) for part in spawning]
-    ssb = _total((count * mass).where(count != 0, 0.0) for count, mass in zip(mature, masses, strict=True))
-    own_mass = any("spawning_mass" in part.slots for part in spawning)
-    mass = _mean(masses, mature) if own_mass else slots["stock_mass"]
-    possible = slots["numbers"] * _until_spawning(slots) * mass
-    plain = _total(part.slots["maturity"] for part in spawning) / len(spawning)
-    maturity = (ssb / possible).where(possible > 0, plain)
-    slots["maturity"] = maturity.clip(upper=1)
-    if own_mass or (maturity > 1 + _ROUNDING).any(axis=None):
-        slots["spawning_mass"] = mass * maturity.clip(lower=1).fillna(1.0)
+def _stacked(parts: Sequence[Tables]) -> Arrays:
+    if any("spawning_mass" in part for part in parts):
+        parts = [{"spawning_mass": part["stock_mass"]} | part for part in parts]
+    return {name: np.array([part[name].to_numpy(float) for part in parts]) for name in parts[0]}
 
 
-def _z(slots: Tables) -> pd.DataFrame:
-    return slots["fishing_mortality"].fillna(0.0) + slots["natural_mortality"]
+def _as_tables(slots: Arrays, like: pd.DataFrame) -> Tables:
+    return {name: pd.DataFrame(values, like.index, like.columns) for name, values in slots.items()}
 
 
-def _until_spawning(slots: Tables) -> pd.DataFrame:
-    fished = (slots["fishing_mortality"] * slots.get("f_before_spawning", 0.0)).fillna(0.0)
-    return np.exp(-fished - (slots["natural_mortality"] * slots.get("m_before_spawning", 0.0)).fillna(0.0))
+def _z(slots: Arrays) -> Array:
+    return _filled(slots["fishing_mortality"], 0.0) + slots["natural_mortality"]
 
 
-def _total(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    first, *others = tables
-    return sum(others, first)
+def _until_spawning(slots: Arrays) -> Array:
+    lost = [_filled(slots[rate] * slots.get(name, 0.0), 0.0) for name, rate in _BEFORE_SPAWNING.items()]
+    return np.exp(-np.sum(lost, axis=0))
 
 
-def _mean(tables: Sequence[pd.DataFrame], weights: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Return the weighted mean, or the plain one where all weights are 0. A gap counts only with a weight."""
-    values = np.array([table.to_numpy(float) for table in tables])
-    weight = np.nan_to_num([table.to_numpy(float) for table in weights])
-    weight = np.where(weight.any(axis=0), weight, ~np.isnan(values))
-    total = weight.sum(axis=0)
-    mean = np.where(weight != 0, values * weight, 0.0).sum(axis=0) / np.where(total != 0, total, np.nan)
-    return pd.DataFrame(mean, tables[0].index, tables[0].columns)
+def _filled(values: Array, otherwise: Value) -> Array:
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def _times(numbers: Array, values: Array) -> Array:
+    """Multiply, so that a gap matters only where there are fish."""
+    return np.where(numbers != 0, numbers * values, 0.0)
+
+
+def _mean(values: Array, weights: Array) -> Array:
+    """Return the parts' weighted mean, or the plain mean of those with a value where all weights are 0."""
+    weights = _filled(weights, 0.0)
+    weights = np.where(weights.any(axis=0), weights, ~np.isnan(values))
+    return ratio(_times(weights, values).sum(axis=0), weights.sum(axis=0), np.nan)

@@ -1,6 +1,7 @@
 """Stock Synthesis' Report.sso, of versions 3.24 and 3.30, as one yearly stock."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,8 @@ from fishsim.arrays import Array, ratio
 from fishsim.data.assessments.at_age import AtAge
 from fishsim.data.assessments.contents import Contents
 from fishsim.data.assessments.native import pooling
-from fishsim.data.assessments.native.pooling import Part, Tables
-from fishsim.data.assessments.native.stock_synthesis_parts import Arrays, Layout, Morph, fleet_catches
+from fishsim.data.assessments.native.pooling import Arrays, Part, Tables
+from fishsim.data.assessments.native.stock_synthesis_parts import Layout, Morph, fleet_catches
 from fishsim.data.assessments.native.stock_synthesis_tables import Report, as_number
 from fishsim.text import listing, number, spans
 
@@ -29,7 +30,9 @@ def read_report(path: Path) -> Contents:
     spawning = _Spawning(layout, morphs, contents)
     seasons = [pooling.pool(parts) for parts in _parts(layout, morphs, spawning)]
     stock = pooling.join_seasons(seasons, spawning.season - 1)
-    _compare(layout, stock.slots, seasons[0].slots, spawning, contents)
+    contents.warnings += _compare(layout, stock.slots, seasons[0].slots, spawning)
+    if (seasons[0].slots["numbers"] < stock.slots["numbers"]).any(axis=None):
+        contents.notes.append("Recruits of a later season count in the numbers and biomass of 1 January.")
 
     # Recruits may settle at age 1, which leaves age 0 empty.
     youngest, last = int(stock.slots["numbers"].any().argmax()), layout.years[-1]
@@ -171,59 +174,40 @@ def _stated_catch(layout: Layout, column: str) -> Array:
     return sum(each, np.zeros(len(layout.years)))
 
 
-def _compare(
-    layout: Layout, stock: Tables, first_season: Tables, spawning: _Spawning, contents: Contents
-) -> None:
-    """Warn wherever the yearly stock does not give the report's own totals."""
+def _compare(layout: Layout, tables: Tables, first_season: Tables, spawning: _Spawning) -> Iterator[str]:
+    """Yield a warning wherever the yearly stock does not give the report's own totals."""
 
-    def total(values: pd.DataFrame) -> Array:
-        return values.sum(axis=1).to_numpy()[: len(layout.years)]
+    def total(values: Array) -> Array:
+        return values.sum(axis=1)[: len(layout.years)]
 
+    stock = {name: values.to_numpy() for name, values in tables.items()}
     caught, numbers = pooling.caught(stock), stock["numbers"]
     ssb = total(pooling.spawners(stock) * stock.get("spawning_mass", stock["stock_mass"]))
-    to_output = ratio(
-        spawning.total(spawning.output, spawning.timing), spawning.total(spawning.mass, spawning.timing)
-    )
-    biomass = total(first_season["numbers"] * first_season["stock_mass"])
+    output, mass = (spawning.total(each, spawning.timing) for each in (spawning.output, spawning.mass))
+    biomass = total((first_season["numbers"] * first_season["stock_mass"]).to_numpy())
     # Fish of ages 0 and 1 may be recruits, so only older ones must be the survivors of the year before.
-    older, survivors = total(numbers.iloc[1:, 2:]), total(pooling.survivors(stock).iloc[:, 1:])
-    checks = {
-        "SSB differs from SpawnBio in TIME_SERIES": (ssb * to_output, spawning.stated),
-        "Biomass differs from Bio_all in TIME_SERIES": (
-            biomass,
-            layout.stated("bio_all")[:: len(layout.durations)],
-        ),
-        "The catch differs from dead(B) in TIME_SERIES": (
-            total(caught * stock["catch_mass"]),
-            _stated_catch(layout, "dead(b)"),
-        ),
-        "The number caught differs from dead(N) in TIME_SERIES": (
-            total(caught),
-            _stated_catch(layout, "dead(n)"),
-        ),
-        "The number of survivors differs from the next year's in NUMBERS_AT_AGE": (
-            survivors[: len(older)],
-            older,
-        ),
-    }
-    for what, (found, stated) in checks.items():
+    older, left = total(numbers[1:, 2:]), total(pooling.survivors(stock)[:-1, 1:])
+    checks = [
+        ("SSB", ssb * ratio(output, mass), "SpawnBio", spawning.stated),
+        ("Biomass", biomass, "Bio_all", layout.stated("bio_all")[:: len(layout.durations)]),
+        ("The catch", total(caught * stock["catch_mass"]), "dead(B)", _stated_catch(layout, "dead(b)")),
+        ("The number caught", total(caught), "dead(N)", _stated_catch(layout, "dead(n)")),
+        ("The number of survivors", left, "numbers of the next year", older),
+    ]
+    for what, found, column, stated in checks:
         error = abs(ratio(found - stated, np.where(stated > 0, stated, found)))
         if years := [year for year, off in zip(layout.years, error, strict=False) if off > _TOLERANCE]:
-            contents.warnings.append(
-                f"{what} by up to {number(100 * error.max(), 2)} %, in {spans(years)}. "
-                "Check the results against the assessment's own."
+            yield (
+                f"{what} differs from the report's {column} by up to {number(100 * error.max(), 2)} %, in "
+                f"{spans(years)}. Check the results against the assessment's own."
             )
-    recruits = numbers.to_numpy()[: len(layout.years), numbers.any().argmax()]
-    excess = ratio(recruits, layout.yearly(layout.stated("recruit_0")), 1.0) - 1
-    if abs(excess).max() > _TOLERANCE:
-        contents.warnings.append(
-            f"Recruits differ from the report's Recruit_0 by up to {number(100 * abs(excess).max(), 2)} %. "
-            "They are its numbers at the youngest age, which it counts back from the time of settlement to "
-            "the start of that season."
-        )
-    if (first_season["numbers"] < numbers).any(axis=None):
-        contents.notes.append(
-            "Recruits that settle in a later season count in the numbers and biomass of 1 January."
+    recruits = numbers[: len(layout.years), numbers.any(axis=0).argmax()]
+    error = abs(ratio(recruits, layout.yearly(layout.stated("recruit_0")), 1.0) - 1)
+    if error.max() > _TOLERANCE:
+        yield (
+            f"Recruits differ from the report's Recruit_0 by up to {number(100 * error.max(), 2)} %. They "
+            "are its numbers at the youngest age, which it counts back from the time of settlement to the "
+            "start of that season."
         )
 
 

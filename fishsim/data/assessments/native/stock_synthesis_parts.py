@@ -12,11 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from fishsim.arrays import Array, ratio
+from fishsim.data.assessments.native.pooling import Arrays
 from fishsim.data.assessments.native.stock_synthesis_tables import DAMAGED, Period, Report, as_number
 from fishsim.errors import FishsimError
-
-Arrays = dict[str, Array]
-"""Slots, each of periods by ages."""
 
 _MOST_FISHED_PARTS = 5000
 _ROUNDING = 5e-5
@@ -40,6 +38,7 @@ class Layout:
             (year, season) for year in self.years for season in seasons
         ]:
             raise numbers.error("lacks some of the report's years or seasons")
+        self._stated: Arrays = {}
         self.morphs = list(numbers.groups("area", "morph", "sex"))
         self.periods = self.history + self._survivors([(self.years.stop, season) for season in seasons])
         self.fleets = self._fleets()
@@ -51,10 +50,10 @@ class Layout:
 
     def stated(self, column: str) -> Array:
         """Return a column of TIME_SERIES, summed over areas, for each period of the history."""
-        rows = (
-            self.series.lines({"era": "TIME", "yr": year, "seas": season}) for year, season in self.history
-        )
-        return np.array([self.series.column(column, lines).sum() for lines in rows])
+        if column not in self._stated:
+            rows = (self.series.lines({"era": "TIME", "yr": y, "seas": s}) for y, s in self.history)
+            self._stated[column] = np.array([self.series.column(column, lines).sum() for lines in rows])
+        return self._stated[column]
 
     def yearly(self, values: Array) -> Array:
         """Add up the seasons of each year of the history."""

@@ -19,7 +19,8 @@ Period = tuple[int, int]
 _MOST_BYTES = 200_000_000
 _MOST_LINES = 2_000_000
 _MOST_COLUMNS = 2000
-_LARGEST = 1e30
+_SMALLEST, _LARGEST = 1e-100, 1e30
+"""Within these no product or ratio overflows."""
 _LINES_ABOVE_HEADER = 12
 _FIRST_COLUMN = {
     "TIME_SERIES": "area",
@@ -79,7 +80,7 @@ class Table:
         place = self._place(name)
         cells = {line: self._words(line, place)[place] for line in lines}
         return np.array(
-            [self._numbers([cell if cell.strip("_") else "0"], at)[0] for at, cell in cells.items()]
+            [self._amount(cell, line) if cell.strip("_") else 0.0 for line, cell in cells.items()]
         )
 
     def periods(self, era: str) -> list[Period]:
@@ -110,7 +111,7 @@ class Table:
         values = self.rows[line].split(None, len(self.columns))[self.first_age :]
         if len(values) != self.ages:
             raise self.error(f"has a row without a value for each of its {self.ages} ages", line)
-        return self._numbers(values, line)
+        return np.array([self._amount(word, line) for word in values])
 
     def _place(self, column: str) -> int:
         if column not in self.columns:
@@ -123,11 +124,10 @@ class Table:
             raise self.error("has a row that is cut short", line)
         return words
 
-    def _numbers(self, words: list[str], line: int) -> Array:
-        values = np.array([as_number(word) for word in words])
-        if (bad := ~((values >= 0) & (values < _LARGEST))).any():
-            raise self.error(f"has '{words[bad.argmax()][:20]}' where an amount of 0 or more belongs", line)
-        return values
+    def _amount(self, word: str, line: int) -> float:
+        if not 0 <= (value := as_number(word)) < _LARGEST:
+            raise self.error(f"has '{word[:20]}' where an amount of 0 or more belongs", line)
+        return value if value > _SMALLEST else 0.0
 
 
 class Report:
