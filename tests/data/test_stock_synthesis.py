@@ -125,6 +125,13 @@ def test_eggs_without_a_maturity_do_not_pass_for_tonnes(read):
     np.testing.assert_allclose(contents.slots["maturity"].values[5], 1, rtol=1e-4)
 
 
+def test_undefined_values_of_fish_that_do_not_count_are_harmless(read):
+    text = Model().run()[0]
+    spoilt = re.sub(r"(bodywt .* label) \S+", r"\1 -nan(ind)", text)
+    spoilt = re.sub(r"(Fecund .* label) 0", r"\1 -1e-09", spoilt)
+    pd.testing.assert_frame_equal(totals(read(spoilt)), totals(read(text)))
+
+
 def test_a_forecast_that_was_not_run_gives_no_survivors(read):
     assert read(Model(forecast=False).run()[0]).slots["numbers"].values.index.tolist() == HISTORY
 
@@ -210,7 +217,7 @@ def mutated(text, rng):
 def test_a_mutated_report_is_refused_warned_of_or_right(read):
     text, truth = Model(discards_die=1.0).run()
     rng = random.Random(12)
-    for _ in range(30):
+    for _ in range(50):
         try:
             contents = read(mutated(text, rng))
         except FishsimError:

@@ -113,8 +113,8 @@ class _Spawning:
             eggs, mature = (
                 self.layout.biology(name, morph, self.periods) for name in ("mat*fecund", "mat_f_wtatage")
             )
-            if not empirical and eggs is not None and mature is not None:
-                per_egg = ratio(mature, eggs, 1.0)
+            if not empirical and eggs is not None and mature is not None and eggs.any():
+                per_egg = ratio(mature, eggs, np.median(mature[eggs > 0] / eggs[eggs > 0]))
                 mass[morph] = output if np.allclose(per_egg, 1, rtol=_TOLERANCE) else output * per_egg
         how = "from the maturity of the last year"
         # Where fecundity is an input the report has no maturity, and only its size shows the unit.

@@ -194,6 +194,7 @@ def fleet_catches(layout: Layout, fleet: str, morphs: list[Morph], with_discards
     mass = np.array(
         [m.table("AGE_SELEX", layout.periods, True, factor="bodywt", fleet=fleet) for m in morphs]
     )
+    mass = np.where(mass > 0, mass, [morph.mass for morph in morphs])
 
     def stated(column: str) -> Array:
         return np.pad(layout.stated(f"{column}:_{fleet}"), (0, len(layout.periods) - len(layout.history)))

@@ -41,6 +41,9 @@ _HEADINGS = {name: name for name in _FIRST_COLUMN} | {
 _COLUMNS_OF_3_30 = {"year": "yr", "gender": "sex", "name": "fleet_name", "mat_bio": "mat_f_wtatage"}
 _FACTORS = ("Fecund", "bodywt", "sel*ret", "dead")
 """How the rows of AGE_SELEX that are needed begin."""
+_UNDEFINED = re.compile(r"-?nan.*|-?1\.#(IND|QNAN)|-[0-9.e-]+")
+_NOTHING = {"TIME_SERIES": re.compile("_+"), "AGE_SELEX": _UNDEFINED, "Biology_at_age_in_endyr": _UNDEFINED}
+"""What counts as 0: a fleet in another area, the mass of fish never caught, a linear fecundity below 0."""
 DAMAGED = "Use the report just as Stock Synthesis wrote it, from a run that finished."
 
 
@@ -76,12 +79,8 @@ class Table:
         return self.groups(*labels).get(tuple(map(str, labels.values())), [])
 
     def column(self, name: str, lines: Iterable[int]) -> Array:
-        """Return a column's values. A blank, as for a fleet of another area, is 0."""
         place = self._place(name)
-        cells = {line: self._words(line, place)[place] for line in lines}
-        return np.array(
-            [self._amount(cell, line) if cell.strip("_") else 0.0 for line, cell in cells.items()]
-        )
+        return np.array([self._amount(self._words(line, place)[place], line) for line in lines])
 
     def periods(self, era: str) -> list[Period]:
         found = []
@@ -125,9 +124,11 @@ class Table:
         return words
 
     def _amount(self, word: str, line: int) -> float:
-        if not 0 <= (value := as_number(word)) < _LARGEST:
-            raise self.error(f"has '{word[:20]}' where an amount of 0 or more belongs", line)
-        return value if value > _SMALLEST else 0.0
+        if 0 <= (value := as_number(word)) < _LARGEST:
+            return value if value > _SMALLEST else 0.0
+        if self.name in _NOTHING and _NOTHING[self.name].fullmatch(word):
+            return 0.0
+        raise self.error(f"has '{word[:20]}' where an amount of 0 or more belongs", line)
 
 
 class Report:
