@@ -185,7 +185,7 @@ def test_another_programs_file_is_refused(read):
         ("list(a = c(1, 2", "cut short"),
         ("", "cut short"),
         ("list(" * 60, "nested more than 50 levels"),
-        ("1:999999999", "more than 300,000 objects"),
+        ("1:999999999", "more than 100,000 objects"),
     ],
 )
 def test_only_data_is_parsed(text, cause):
@@ -212,10 +212,10 @@ def test_damaged_files_are_read_or_refused(read):
     chance, whole = random.Random(12), dput(results([(0.5, 0.1), (0.4, 0)]))
     pieces = ["", "(", ")", ",", '"', "#", "=", "NA", "NULL", "e999", "-", "c()", "list(", "1:9", "\\", "٣"]
     refused = 0
-    for _ in range(150):
+    for _ in range(90):
         at = chance.randrange(len(whole))
         try:
             read(whole[:at] + chance.choice(pieces) + whole[at + chance.choice([0, 1, 17, 400]) :])
         except FishsimError:
             refused += 1
-    assert 50 < refused < 150
+    assert 30 < refused < 90

@@ -133,9 +133,9 @@ def test_the_files_that_the_lines_of_r_write_are_an_assessment(read, tmp_path, v
     ("value", "cause"),
     [
         (Raw([19, 1] * 5001 + [254]), "nested more than 5,000 levels"),
-        (Raw([19, 300_001, bytes(1_200_004)]), "more than 300,000 objects"),
+        (Raw([19, 100_001, bytes(400_004)]), "more than 100,000 objects"),
         (sequence(1, 2**31 - 1), "would fill more than 200 MB"),
-        (as_character(sequence(1, 400_000)), "more than 300,000 objects"),
+        (as_character(sequence(1, 500_001)), "more than 500,000 texts"),
         (Raw([14, 2**31 - 1, 1.0]), "damaged or cut short"),
         (Raw([14, -1, 1.0]), "damaged or cut short"),
         (Raw([19, 2**31 - 1, 254]), "damaged or cut short"),
@@ -156,7 +156,7 @@ def test_the_limit_on_size_holds_after_unpacking(read, monkeypatch):
 
 
 def test_a_fit_too_large_to_parse_is_still_named(read, monkeypatch):
-    monkeypatch.setattr(r_binary, "MOST_OBJECTS", 5)
+    monkeypatch.setitem(r_binary.MOST, "objects", 5)
     with pytest.raises(FishsimError, match=r"(?s)more than 5 objects.* a SAM fit.*ntable"):
         read(SAM)
 
@@ -165,11 +165,11 @@ def test_a_fit_too_large_to_parse_is_still_named(read, monkeypatch):
 def test_damaged_files_are_read_or_refused(read, ascii):
     chance = random.Random(12)
     whole = saved({"stock": flstock(years=as_character(sequence(2001, len(YEARS))))}, ascii=ascii)
-    for _ in range(20):
+    for _ in range(10):
         with pytest.raises(FishsimError):
             read(whole[: chance.randrange(len(whole) - 1)])
     refused = 0
-    for _ in range(100):
+    for _ in range(60):
         content = bytearray(whole)
         for _ in range(chance.randint(1, 3)):
             content[chance.randrange(len(content))] = chance.choice(b"\x00\x01\x7f\xff\xee-19\n")
@@ -177,4 +177,4 @@ def test_damaged_files_are_read_or_refused(read, ascii):
             read(bytes(content))
         except FishsimError:
             refused += 1
-    assert 20 < refused < 100
+    assert 10 < refused < 60

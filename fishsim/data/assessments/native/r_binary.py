@@ -4,31 +4,35 @@ import io
 import re
 import sys
 import warnings
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject
+from rdata.parser import DEFAULT_ALTREP_MAP, RObject
 from rdata.parser import RObjectType as Kind
 from rdata.parser._ascii import ParserASCII
-from rdata.parser._parser import BYTECODE_SPECIAL_SET, Parser
+from rdata.parser._parser import BYTECODE_SPECIAL_SET, Parser, parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
 from fishsim.data.assessments.native.r_values import RValue
 from fishsim.errors import FishsimError
 
 MOST_BYTES = 200_000_000
-MOST_OBJECTS = 300_000
+MOST = {"objects": 100_000, "texts": 500_000}
 MOST_DEPTH = 5_000
 """R chains a workspace's objects and a function's lines, so that each is a level deeper than the last."""
 
 _CALLS_PER_LEVEL = 6
 _HEADER = re.compile(rb"(?P<workspace>RD[AX][23]\r?\n)?(?P<format>[AX])\r?\n")
+_TEXT, _HAS_ATTRIBUTES = Kind.CHAR.value, 0x200
+_HOLDS = {Kind.VEC.value: "objects", Kind.STR.value: "texts"}
 _IN_BYTECODE = {kind.value for kind in BYTECODE_SPECIAL_SET}
 # Kinds that rdata does not know, each with one that is laid out the same way: raw bytes, a persistent
 # reference, a package, the base namespace and the unbound value.
 _READ_AS = {24: Kind.CHAR, 247: Kind.NAMESPACE, 248: Kind.NAMESPACE, 250: Kind.BASEENV, 252: Kind.BASEENV}
 _SAVE_ALONE = 'In R, save the stock alone: saveRDS(stock, "stock.rds").'
+_text_info = lru_cache(parse_r_object_info)
 
 
 class _TooMuchError(Exception):
@@ -41,13 +45,16 @@ class _Limited(Parser):
     def __init__(self, content: bytes) -> None:
         options = {"expand_altrep": False, "altrep_constructor_dict": DEFAULT_ALTREP_MAP}
         super().__init__(memoryview(content), **options)  # type: ignore[call-arg, arg-type]
-        self.objects, self.depth, self.size = 0, 0, len(content)
+        self.left, self.depth, self.size = dict(MOST), 0, len(content)
         self.unread: list[int] = []
 
-    def count(self, objects: int) -> None:
-        self.objects += objects
-        if self.objects > MOST_OBJECTS:
-            raise _TooMuchError(f"holds more than {MOST_OBJECTS:,} objects and texts")
+    def check_room(self, what: str, count: int) -> None:
+        if count > self.left[what]:
+            raise _TooMuchError(f"holds more than {MOST[what]:,} {what}")
+
+    def count(self, what: str, count: int = 1) -> None:
+        self.check_room(what, count)
+        self.left[what] -= count
 
     def next_int(self) -> int:
         return super().parse_int()
@@ -63,41 +70,41 @@ class _Limited(Parser):
         self.unread.append(length)
         return length
 
-    def check_room(self) -> None:
-        """Refuse a list that is too long before its items are read."""
-        length = self.peek_length()
-        self.count(length)
-        self.count(-length)
-
     def _parse_array(self, dtype: Any) -> Any:
         self.peek_length()
         return super()._parse_array(dtype)
 
-    def _parse_vector_value(self, reference_list: Any, bytecode_rep_list: Any = None) -> Any:
-        self.check_room()
-        return super()._parse_vector_value(reference_list, bytecode_rep_list)
-
     def _parse_bytecode(self, reference_list: Any, bytecode_rep_list: Any = None) -> Any:
         if bytecode_rep_list is None:
-            self.count(self.peek_length())
+            self.check_room("objects", self.peek_length())
         return super()._parse_bytecode(reference_list, bytecode_rep_list)
 
     def parse_R_object(
         self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: int | None = None
     ) -> RObject:
-        self.count(1)
-        self.depth += 1
-        if self.depth > MOST_DEPTH:
-            raise _TooMuchError(f"is nested more than {MOST_DEPTH:,} levels deep")
         if info_int not in _IN_BYTECODE:
             # An ordinary object starts afresh, even as a constant of a compiled function.
             bytecode_rep_list = info_int = None
             flags = self.parse_int()
-            like = _READ_AS.get(flags & 0xFF)
-            self.unread.append(flags & ~0xFF | like.value if like else flags)
+            kind = flags & 0xFF
+            if kind == _TEXT and not flags & _HAS_ATTRIBUTES:
+                return self.parse_text(flags)
+            if kind in _HOLDS:
+                self.check_room(_HOLDS[kind], self.peek_length())
+            self.unread.append(flags - kind + _READ_AS[kind].value if kind in _READ_AS else flags)
+        self.count("objects")
+        self.depth += 1
+        if self.depth > MOST_DEPTH:
+            raise _TooMuchError(f"is nested more than {MOST_DEPTH:,} levels deep")
         parsed = super().parse_R_object(reference_list, bytecode_rep_list, info_int)
         self.depth -= 1
         return parsed
+
+    def parse_text(self, flags: int) -> RObject:
+        """Take a short cut for the commonest object, of which a data frame has one in each cell of text."""
+        self.count("texts")
+        length = self.parse_int()
+        return RObject(_text_info(flags), self.parse_string(length) if length >= 0 else None, None)
 
     def plain(self, node: RObject | None) -> RValue:
         """Keep the data of a parsed object. rdata's own conversion drops some attributes."""
@@ -137,7 +144,7 @@ class _Limited(Parser):
             return RValue(first + step * np.arange(length))
         if form == "deferred_string":
             numbers = self.plain(state.value[0]).numbers
-            self.count(len(numbers))
+            self.count("texts", len(numbers))
             return RValue(texts=[f"{number:.15g}" for number in numbers])
         return self.plain(state.value[0]) if form.startswith("wrap_") else RValue()
 
@@ -153,7 +160,7 @@ class _Binary(_Limited, ParserXDR):
 
 class _Ascii(_Limited, ParserASCII):
     def _parse_array(self, dtype: Any) -> Any:
-        self.count(self.peek_length())  # A number in text is as slow to read as an object.
+        self.count("texts", self.peek_length())  # Here each number is a line of text.
         return super()._parse_array(dtype)
 
 
@@ -187,6 +194,6 @@ def _text(node: RObject) -> str:
     if node.value is None:
         return "NA"
     try:
-        return node.value.decode("cp1252" if node.info.gp & CharFlags.LATIN1 else "utf-8")
+        return node.value.decode()
     except UnicodeDecodeError:
         return node.value.decode("cp1252", errors="replace")

@@ -9,7 +9,7 @@ from fishsim.data.assessments.native.r_values import RValue
 from fishsim.errors import FishsimError
 
 MOST_BYTES = 20_000_000
-MOST_OBJECTS = 300_000
+MOST_OBJECTS = 100_000
 MOST_DEPTH = 50
 
 _SPACE = re.compile(r"(?:\s++|#[^\n]*+)*+")
