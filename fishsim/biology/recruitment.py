@@ -17,9 +17,11 @@ _FEWEST_PAIRS = 5
 
 
 class Recruitment(Part):
+    follows_ssb: ClassVar[bool] = True
+
     model: str
     lag: Whole | None = Field(
-        None, ge=1, le=100, description="Years since spawning. Default: recruit age, or 1."
+        None, ge=0, le=100, description="Years since spawning; 0 only at age 0. Default: recruit age, or 1."
     )
     noise: Noise | None = Field(None, description="Lognormal deviations from the curve.")
 
@@ -46,6 +48,7 @@ class Constant(Recruitment):
     """The same recruits whatever the SSB."""
 
     array_fields = ("recruits",)
+    follows_ssb = False
 
     model: Literal["constant"] = "constant"
     recruits: Positive = Field(le=1e18, description="Recruits each year.")
@@ -56,6 +59,8 @@ class Constant(Recruitment):
 
 class Resampled(Recruitment):
     """Each year draws one of the values, whatever the SSB. An equilibrium uses their mean."""
+
+    follows_ssb = False
 
     model: Literal["resampled"] = "resampled"
     values: list[NonNegative] = Field(
@@ -74,6 +79,7 @@ class YearlyRecruits(YearlyValues, Recruitment, Changing):
     """Given recruits for each year, whatever the SSB. A bare {file: ..., column: ...} means this."""
 
     array_fields = ("values", "then")
+    follows_ssb = False
 
     model: Literal["yearly"] = "yearly"
     values: list[FishCount] = Field(min_length=1, description="The recruits of 1 January, year by year.")

@@ -22,14 +22,17 @@ from fishsim.simulation.agents.manager import Manager
 from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.agents.state import Accounts, ModelState, derived_seed
 from fishsim.simulation.batch import Batch
+from fishsim.simulation.brood import Brood
 from fishsim.simulation.cohort_year import DISCARDED, LANDED, CohortYear, YearClass, pooled
 from fishsim.simulation.collecting import Collecting, collector
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.start.equilibrium import NO_EQUILIBRIUM
 from fishsim.simulation.start.merge_age import merge_ages
+from fishsim.simulation.stock import Numbers
 
 EXTINCT = 1e-9
 """A stock that falls to this share of its first numbers is set to zero."""
+_BRED_EARLIER = "With lag 0, an agent's step changed SSB after the recruits had been worked out from it"
 
 
 class StockModel(ModelState):
@@ -65,8 +68,13 @@ class StockModel(ModelState):
         self._at_year_end: Callable[[StockModel], None] | None = None
 
         self._flag(f"The start is no equilibrium: {NO_EQUILIBRIUM}", self._start.unbalanced)
-        self._past_ssb = deque(self._start.past_ssb, maxlen=self._rates.setup.stock.recruitment_lag)
+        stock = self._rates.setup.stock
+        self._past_ssb = deque(self._start.past_ssb, maxlen=max(stock.recruitment_lag, 1))
         self._add_cohorts(self._start.classes)
+        self._strength: Value | None = None
+        """The noise in this year's recruits, if they come from this year's SSB."""
+        if stock.breeds_in_year and not isinstance(stock.initial, Numbers):
+            self._breed(1.0)
         self._extinct_below = EXTINCT * self.abundance
         self.fleets = [fleet(self, name, gear) for name, gear in self._rates.setup.fishery.gears().items()]
         self.manager = manager(self)
@@ -150,6 +158,9 @@ class StockModel(ModelState):
         self._accounts = Accounts(classes, biomass, abundance, ssb=biomass)
         if stock.maturity or stock.spawning:
             self._accounts.ssb = self._rates.expected_ssb(classes, self._start.level, self.f)
+        if stock.spawning and self._strength is not None:
+            brood = Brood(stock.recruitment, self._start.unfished, classes, self._strength)
+            self._accounts.brood = brood.bred_from(self._accounts.ssb)
         self._open_year = self.year
 
     def _fix_environment(self) -> None:
@@ -171,11 +182,15 @@ class StockModel(ModelState):
         return years
 
     def _spawn(self) -> None:
+        accounts, years = self._accounts, self._accounts.years
+        if accounts.brood:
+            accounts.brood.enter(years, self._rate)
+            young = [year.fish for year in years if year.fish.age == 0]
+            self._set_recruits(young)
+            accounts.classes = [*(fish for fish in accounts.classes if fish.age), *young]
+            accounts.biomass, accounts.abundance = self.biomass, self.abundance
         if self.setup.stock.spawning:
-            years = self._accounts.years
-            self._accounts.ssb = self._total(
-                year.fish.numbers * year.spawning_mass(self._rate) for year in years
-            )
+            accounts.ssb = self._total(year.fish.numbers * year.spawning_mass(self._rate) for year in years)
 
     def _grow_and_die(self, leap: bool) -> None:
         if leap:
@@ -196,7 +211,7 @@ class StockModel(ModelState):
         self._effort.follow_fleets()
         time, steps = getattr(self.setup.stock.spawning, "time", None), self.setup.steps_per_year
         if self._stepping and time is not None and self.month - 1 == min(int(time * steps), steps - 1):
-            first = (self.month - 1) * self._rates.splits
+            first, foreseen = (self.month - 1) * self._rates.splits, self._accounts.ssb
             self._accounts.ssb = self._total(
                 fish.numbers
                 * year.spawning_mass(self._rate, first)
@@ -204,6 +219,8 @@ class StockModel(ModelState):
                 for cohort in self._cohorts
                 for fish, year in zip(cohort._year_classes(), cohort._years, strict=True)
             )
+            if self._accounts.brood:
+                self._flag(_BRED_EARLIER, np.abs(self._accounts.ssb - foreseen) > 1e-3 * foreseen)
 
     def _step(self, agents: list[Any]) -> None:
         for agent in agents:
@@ -250,7 +267,9 @@ class StockModel(ModelState):
     def _recruit(self) -> None:
         rates, forcing, row = self._rates, self._forcing, self._row - 1
         stock, recruits = rates.setup.stock, forcing.recruits[row]
-        if recruits is None:
+        if stock.breeds_in_year:
+            recruits = 0.0  # Until the others have the masses of the new year.
+        elif recruits is None:
             # Until the lag is filled, the earliest SSB that is known stands in for those before it.
             recruits = stock.recruitment.expected(self._past_ssb[0], self._start.unfished)
         numbers = recruits * forcing.recruitment_noise[row]
@@ -259,6 +278,19 @@ class StockModel(ModelState):
             level = stock.growth.level(Drivers(draw=forcing.growth_draw[row + 1]))
             for cohort in self._cohorts:
                 cohort._become([rates.on_birthday(fish, level) for fish in cohort._year_classes()])
+        if stock.breeds_in_year:
+            self._breed(forcing.recruitment_noise[row])
+
+    def _breed(self, strength: Value) -> None:
+        """Give age 0 the recruits of the coming year's SSB, as far as it can be foreseen."""
+        self._strength, rates, classes = strength, self._rates, self._year_classes()
+        brood = Brood(rates.setup.stock.recruitment, self._start.unfished, classes, strength)
+        bred = brood.among(classes, rates.spawning_masses(classes, self._start.level, self.f))
+        self._set_recruits([fish for fish in bred if fish.age == 0])
+
+    def _set_recruits(self, young: list[YearClass]) -> None:
+        for cohort, fish in zip((one for one in self._cohorts if one.age == 0), young, strict=True):
+            cohort._become([fish.having(fish.numbers.copy(), fish.mass.copy())])
 
     def _add_cohorts(self, classes: Iterable[YearClass]) -> None:
         """Make an agent of each year class, and one of all those in a growth group's plus group."""

@@ -176,12 +176,15 @@ class Rates:
         return catch_at(f, self._in_turn(classes, level))
 
     def expected_ssb(self, classes: Sequence[YearClass], level: Value, f: Array) -> Array:
+        each = zip(classes, self.spawning_masses(classes, level, f), strict=True)
+        return total((fish.numbers * mass for fish, mass in each), len(f))
+
+    def spawning_masses(self, classes: Sequence[YearClass], level: Value, f: Array) -> Iterator[Value]:
+        """Yield what a fish of each class is expected to add to the year's SSB."""
         stock = self.setup.stock
         if stock.spawning:
-            each = (year.fish.numbers * year.spawning_mass(f) for year in self._in_turn(classes, level))
-        else:
-            each = (fish.numbers * stock.mature_mass(fish.age, fish.mass) for fish in classes)
-        return total(each, len(f))
+            return (year.spawning_mass(f) for year in self._in_turn(classes, level))
+        return (stock.mature_mass(fish.age, fish.mass) for fish in classes)
 
     def _in_turn(self, classes: Sequence[YearClass], level: Value) -> Iterator[CohortYear]:
         """The years share their arrays, so use each before the next."""

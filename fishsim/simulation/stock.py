@@ -14,7 +14,7 @@ from fishsim.biology.recruitment import Constant, Recruitment
 from fishsim.errors import FishsimError, inside
 from fishsim.fishery.gear import Factor, Fishery
 from fishsim.parameters.base import Family, Part
-from fishsim.parameters.by_year import BY_YEAR, versions
+from fishsim.parameters.by_year import BY_YEAR, ByYear, versions
 from fishsim.parameters.quantities import (
     Biomass,
     ByAge,
@@ -30,6 +30,8 @@ from fishsim.parameters.quantities import (
 )
 
 OLDEST_AGE = 300
+_SELF_BRED = 0.5
+"""The share of mature recruits from which a lag of 0 is refused."""
 _FAR = 3
 """Draws whose mean is off the given numbers by this factor are probably in another unit."""
 
@@ -179,6 +181,11 @@ class Spawning(Part):
             self.one_of("time", "m_before")
         return self
 
+    @property
+    def follows_fishing(self) -> bool:
+        """Whether the year's growth and F bear on its SSB."""
+        return bool(self.time or any(self.f_before or ()))
+
 
 class Stock(Part):
     """The fish."""
@@ -238,7 +245,26 @@ class Stock(Part):
                 ogive.check_shares(self)
         with inside("initial"):
             self.initial.check(self)
+        if self.recruitment.lag == 0:
+            with inside("recruitment", "lag"):
+                self._check_no_lag()
         return self
+
+    def _check_no_lag(self) -> None:
+        if self.recruit_age:
+            cause = f"Recruits of age {self.recruit_age} cannot come from the same year's SSB."
+            raise FishsimError(cause, "Leave lag out, or give recruit_age: 0.")
+        if not self.breeds_in_year:
+            return
+        age = min(getattr(self.spawning, "time", None) or 0.0, 1 - 1e-9)
+        ogives = self.maturity.by_year.values() if isinstance(self.maturity, ByYear) else [self.maturity]
+        mature = max(float(ogive.at(self, age, self.growth.mass_at(age))) if ogive else 1 for ogive in ogives)
+        if mature >= _SELF_BRED:
+            cause = f"{100 * mature:.3g} % of the recruits count as mature, so they would spawn themselves."
+            raise FishsimError(cause, "Give a maturity that leaves out age 0, or lag: 1.")
+        if self.growth.density_age == 0 and self.spawning and self.spawning.follows_fishing:
+            cause = "The recruits' biomass on 1 January sets the growth that leads to their own spawning."
+            raise FishsimError(cause, "Give the density effect from_age: 1, or use lag: 1.")
 
     @property
     def ages(self) -> range:
@@ -252,4 +278,9 @@ class Stock(Part):
 
     @property
     def recruitment_lag(self) -> int:
-        return self.recruitment.lag or max(self.recruit_age, 1)
+        return max(self.recruit_age, 1) if self.recruitment.lag is None else self.recruitment.lag
+
+    @property
+    def breeds_in_year(self) -> bool:
+        """Whether recruits come from the SSB of the year that they enter in."""
+        return self.recruitment.lag == 0 and self.recruitment.follows_ssb

@@ -158,9 +158,9 @@ def recruits(setup: Setup) -> str:
     elif isinstance(part, recruitment.YearlyRecruits):
         words = f"The number of {unit} {_yearly(part, setup)}, whatever the SSB."
     elif isinstance(part, recruitment.StockRecruitCurve) and part.model in _CURVES:
-        words = sentences(
-            _curve(part, setup), f"It uses the SSB of {counted(setup.stock.recruitment_lag, 'year')} before."
-        )
+        lag = setup.stock.recruitment_lag
+        when = f"{counted(lag, 'year')} before" if lag else "the same year"
+        words = f"{_curve(part, setup)} It uses the SSB of {when}."
     else:
         words = f"{parameters(part, 'noise')}."
     return sentences(words, part.noise and f"Each year's recruits vary by {noise(part.noise)}.")

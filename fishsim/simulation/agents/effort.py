@@ -53,7 +53,14 @@ class Effort:
         return [Advice(f=model.f * share) for share in self._shares]
 
     def _f_for(self, quota: Array) -> Array:
-        return solve_f(lambda f: catch_at(f, self.model._accounts.years), quota, self.model.f, self.max_f)
+        return solve_f(lambda f: catch_at(f, self._years_at(f)), quota, self.model.f, self.max_f)
+
+    def _years_at(self, f: Array) -> list[CohortYear]:
+        """Return the cohorts' years. Fishing before spawning may thin the recruits that are in them."""
+        accounts = self.model._accounts
+        if accounts.brood:
+            accounts.brood.enter(accounts.years, f)
+        return accounts.years
 
     def _take_own_quotas(self) -> None:
         """Each fleet in turn finds the F that takes its quota beside the others' F, until none changes."""
@@ -81,6 +88,7 @@ class Effort:
         tally, by_fleet = np.zeros((1, len(f))), np.zeros((len(efforts), 2, len(f)))
         for year in self.model._accounts.years:
             year.weigh(efforts)
+        for year in self._years_at(np.ones(1)):
             year.trial(year.fish.numbers, np.ones(1), tally, by_fleet)
         return total(by_fleet[index])
 

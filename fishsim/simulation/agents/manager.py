@@ -12,6 +12,7 @@ from fishsim.management.observation import Seen
 from fishsim.management.rules import Advice, checked
 from fishsim.parameters.by_year import versions
 from fishsim.simulation.agents.state import ModelState
+from fishsim.simulation.brood import Brood
 from fishsim.simulation.cohort_year import YearClass
 from fishsim.simulation.rates import Rates
 
@@ -35,6 +36,8 @@ class _Forecast:
     surveys: list[_Survey]
     rates: Rates
     mean_level: Array
+    unfished: Array | None
+    """The anchor of steepness, if this year's recruits are still to be spawned."""
 
     def __call__(self, f: Value, reference_growth: Value | None = None) -> Array:
         *earlier, latest = self.surveys[-_YEARS_OF_MASS if reference_growth is None else -1 :]
@@ -47,7 +50,11 @@ class _Forecast:
             ]
             classes.append(fish.having(fish.numbers, np.asarray(sum(masses)) / len(masses)))
         level = self.mean_level if reference_growth is None else reference_growth
-        return self.rates.expected_catch(classes, level, spread(np.maximum(f, 0.0), len(latest.ssb)))
+        rates, f = self.rates, spread(np.maximum(f, 0.0), len(latest.ssb))
+        if self.unfished is not None:
+            brood = Brood(rates.setup.stock.recruitment, self.unfished, classes).bred_from(latest.ssb)
+            classes = brood.among(classes, rates.spawning_masses(classes, level, f))
+        return rates.expected_catch(classes, level, f)
 
 
 class Manager(mesa.Agent):
@@ -86,7 +93,9 @@ class Manager(mesa.Agent):
             last_catch=model.catch.copy(),
             initial_f=start.f.copy(),
             initial_catch=start.catch.copy(),
-            catch_at=_Forecast(known, model._rates, start.level),
+            catch_at=_Forecast(
+                known, model._rates, start.level, start.unfished if model._accounts.brood else None
+            ),
         )
 
     def advise(self) -> Advice:

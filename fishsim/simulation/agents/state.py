@@ -7,6 +7,7 @@ import numpy as np
 
 from fishsim.arrays import Array, Value, spread
 from fishsim.simulation.batch import Batch
+from fishsim.simulation.brood import Brood
 from fishsim.simulation.cohort_year import CohortYear, YearClass
 from fishsim.simulation.forcing import Forcing
 from fishsim.simulation.rates import OwnMortality, Rates
@@ -26,6 +27,8 @@ class Accounts:
     """Until the fleets have chosen their effort, what it would be under mean growth and last year's F."""
     years: list[CohortYear] = field(default_factory=list)
     """Of every cohort that has lived in this year, even if it has been removed since."""
+    brood: Brood | None = None
+    """The year's recruits, if they are to come from a spawning that is still ahead."""
     covariates: dict[str, Value] = field(default_factory=dict)
     tally: Array = field(init=False)
     """The tallies of `years` so far, summed."""

@@ -120,18 +120,22 @@ class _Recorder:
         """Take one step, and record the state before it and its catch."""
         row, before = self.month_state(model), 0.0 if model.month == 1 else model.catch
         model._advance()
+        if row % self.steps == 0 and model._accounts.brood:  # The step has settled the year's recruits.
+            self._put_state(row, model._accounts.biomass, model._accounts.abundance)
         self._put("monthly", self.years * self.steps, row, {"catch": model.catch - before})
 
     def month_state(self, model: StockModel) -> int:
         row = model._row * self.steps + model.month - 1
-        biomass, abundance = model.biomass, model.abundance
+        self._put_state(row, model.biomass, model.abundance)
+        return row
+
+    def _put_state(self, row: int, biomass: Array, abundance: Array) -> None:
         state: dict[str, Value] = {
             "biomass": biomass,
             "abundance": abundance,
             "mean_mass": ratio(biomass, abundance),
         }
         self._put("monthly", self.years * self.steps + 1, row, state)
-        return row
 
     def _by_age(self, model: StockModel) -> None:
         sums = np.zeros((5, len(self.ages), self.replicates))
