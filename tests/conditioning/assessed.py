@@ -45,3 +45,12 @@ def write(tables, folder):
         if name != "true_wt":
             table.to_csv(folder / f"{name}.csv")
     return folder
+
+
+def baranov(tables):
+    f, z = tables["harvest"], tables["harvest"] + tables["m"]
+    return tables["stock_n"] * f / z * (1 - np.exp(-z))
+
+
+def with_catch(tables):
+    return tables | {"catch_n": baranov(tables)}

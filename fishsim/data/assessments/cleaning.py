@@ -154,7 +154,7 @@ def warn_of_zeros(tables: dict[str, pd.DataFrame], slots: dict[str, AtAge], warn
         warnings.append(
             f"F is zero at age {spans(ages)} in every year of {file}, though younger fish are caught."
         )
-    if years := f.index[f.eq(0).all(axis=1)].tolist():
+    if years := f.index[f.eq(0).all(axis=1) & f.any(axis=1).cummax()].tolist():
         warnings.append(f"F is zero at every age in {spans(years)} of {file}.")
     last = tables["numbers"].iloc[-1]
     if ages := last.index[last == 0].tolist():

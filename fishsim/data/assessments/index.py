@@ -5,7 +5,7 @@ import re
 from pathlib import Path, PureWindowsPath
 
 from fishsim.data.assessments.lowestoft import quantity_code
-from fishsim.data.assessments.slots import ESTIMATES, SLOTS
+from fishsim.data.assessments.slots import BIOLOGY, ESTIMATES, SLOTS
 from fishsim.errors import FishsimError
 from fishsim.text import listing
 
@@ -61,13 +61,16 @@ def listed_files(index: Path, lines: list[tuple[int, str]], warnings: list[str])
     codes = {file: quantity_code(file) for file in found if file}
     by_code = {_BY_CODE[code]: file for file, code in codes.items() if code in _BY_CODE}
     files = {_BY_CODE[place]: file for place, file in zip(_PLACES, found, strict=False) if file}
-    if set(files) <= set(by_code) and len({codes[file] for file in files.values()} - {None}) == len(files):
-        if moved := [file.name for slot, file in files.items() if by_code[slot] != file]:
+    coded = {_BY_CODE.get(codes[file] or 0, ""): file for file in files.values()}
+    if len(coded) == len(files) and "" not in coded and set(BIOLOGY) <= set(by_code):
+        # The catch may stand in the places of the landings.
+        usual = files | {_WITHOUT_DISCARDS.get(slot, slot): file for slot, file in files.items()}
+        if moved := [file.name for slot, file in coded.items() if usual.get(slot) != file]:
             warnings.append(
                 f"{index.name} lists {listing(moved)} out of the usual order, so the code on each file's "
                 "second line was taken to say what it holds."
             )
-        files = by_code
+        files = by_code | coded
     else:
         files = {slot: file for slot, file in by_code.items() if file not in files.values()} | files
     if not set(ESTIMATES) <= set(files):  # Other programs give N the code that FLR gives F.

@@ -17,75 +17,82 @@ def end_history(contents: Contents, last_year: int | None) -> int:
 
     The numbers then run at most one year further. Those are the survivors.
     """
-    numbers, f = (contents.slots[name] for name in ("numbers", "fishing_mortality"))
-    known = numbers.values.index
-    last = min(known[-1], f.values.index[-1])
-    if last < max(known[0], f.values.index[0]):
-        return known[-1]  # They share no year, which is refused with the other such clashes.
-    end = min(known[-1], last + 1)
-    if last_year is not None:
-        if last_year not in range(max(known[0], f.values.index[0]), end + 1):
-            covers = f"there is N for {spans(known)}, and F for {spans(f.values.index)}"
-            cause = f"The last year cannot be {last_year}: {covers}."
-            raise FishsimError(
-                cause, "Give a year with N, and with F in it or the year before.", file=numbers.file
-            )
-        last, end = min(last, last_year), last_year
-    elif (found := _last_estimated(contents, last)) is not None:
-        last, why = found
-        copied = last in known and np.array_equal(numbers.values.loc[last], numbers.values.loc[last:].iloc[1])
-        if copied or known[-1] > last + 1:
-            end, why = last, why + f", and N in {last + 1} is a copy of the year before" * copied
-            contents.warnings.append(
-                f"N and F of {spans(known[known > last])} were left out as a likely forecast: {why}. "
-                "If they are estimates, give the assessment's last year with --last-year."
-            )
-        elif not f.values.loc[last + 1 :].iloc[0].any():
-            contents.warnings.append(
-                f"F is zero at every age in the last year, {end}, of {f.name}, so it was taken as a year of "
-                f"survivors. If the fishery was closed, give --last-year {end}."
-            )
-        elif _has_process_error(contents, last):
-            contents.notes.append(f"N and F of {end} rest on surveys alone, since {why}.")
-            last = end
-        else:
-            contents.notes.append(
-                f"The F of {end} was not taken as an estimate, since {why}. "
-                f"If it is one, give --last-year {end}."
-            )
-    elif end < known[-1]:
-        contents.warnings.append(
-            f"N of {spans(known[known > end])} was left out as a likely forecast: F ends in {last}."
-        )
-    if end < known[-1]:
+    numbers, f = (contents.slots[name] for name in ESTIMATES)
+    known, fished = numbers.values.index, f.values.index
+    first, last = max(known[0], fished[0]), min(known[-1], fished[-1])
+    if last < first or len(known) <= known[-1] - known[0]:
+        return int(known[-1])  # Years are lacking, which is refused with the other such clashes.
+    if last_year is None:
+        last, end = _guessed_end(contents, last)
+    elif last_year in range(first, min(known[-1], last + 1) + 1):
+        last, end = min(last, int(last_year)), int(last_year)
+    else:
+        covers = f"there is N for {spans(known)}, and F for {spans(fished)}"
+        mend = "Give a year with N, and with F in it or the year before."
+        raise FishsimError(f"The last year cannot be {last_year!r}: {covers}.", mend, file=numbers.file)
+    if end < known[-1] or last_year is not None:
         for slot in contents.slots.values():
             slot.values = slot.values.loc[: max(end, slot.values.index[0])]
     return int(last)
 
 
-def _last_estimated(contents: Contents, last: int) -> tuple[int, str] | None:
+def _guessed_end(contents: Contents, last_of_f: int) -> tuple[int, int]:
+    """Return the last year whose F is an estimate, and the last year to keep."""
+    numbers, f = (contents.slots[name] for name in ESTIMATES)
+    last, why = _last_with_data(contents, last_of_f) or (last_of_f, f"F ends in {last_of_f}")
+    later, end = numbers.values.loc[last + 1 :], last + 1
+    if later.empty:
+        return last, last
+    if later.iloc[0].equals(numbers.values.loc[last]):
+        end, why = last, f"N in {end} is a copy of the year before"
+    elif len(later) > 1 and last < last_of_f:
+        end = last
+    if len(forecast := later.index[later.index > end]):
+        contents.warnings.append(
+            f"Left out {spans(forecast)} as a likely forecast: {why}. "
+            "To end in another year, give it with --last-year."
+        )
+    elif last < last_of_f and not f.values.loc[end].any():
+        contents.warnings.append(
+            f"F is zero at every age in the last year, {end}, of {f.name}, so it was taken as a year of "
+            f"survivors. If the fishery was closed, give --last-year {end}."
+        )
+    elif last < last_of_f and _has_process_error(contents, last):
+        contents.notes.append(f"N and F of {end} rest on surveys alone, since {why}.")
+        return end, end
+    elif last < last_of_f:
+        contents.warnings.append(
+            f"The F and the recruits of {end} are likely a forecast, since {why}. It was taken as a year of "
+            f"survivors, without its F. To keep that F give --last-year {end}, or {last} to end earlier."
+        )
+    return last, end
+
+
+def _last_with_data(contents: Contents, last: int) -> tuple[int, str] | None:
     """If no data are behind the last years up to `last`, return the year before those, and the sign of it."""
     numbers = contents.slots["numbers"].values.loc[:last]
     fished = contents.slots["fishing_mortality"].values.reindex(numbers.index).any(axis=1)
-    records = [
-        slot.values.sum(axis=1, min_count=1) for name, slot in contents.slots.items() if name in CAUGHT
-    ]
-    records += [] if contents.catch is None else [contents.catch]
-    catch = pd.DataFrame(
-        {at: record.reindex(numbers.index) for at, record in enumerate(records)}, numbers.index
-    ).max(axis=1)
+    catch = _any_catch(contents).reindex(numbers.index)
     closed = ~fished & (catch == 0)
-    if (fished & (catch > 0)).any() and (ended := catch.index[(catch > 0) | closed][-1]) < last:
+    if (catch > 0).any() and (ended := catch.index[(catch > 0) | closed][-1]) < last:
         return ended, f"the catch ends in {ended}"
+    if len(fished) > 1 and fished.iloc[-2] and not fished.iloc[-1] and not closed.iloc[-1]:
+        return last - 1, f"F ends in {last - 1}"
     # A forecast may come with its catches. It is then known by its fixed recruits and masses.
     recruits, masses = numbers.iloc[:, 0], contents.slots["stock_mass"].values.reindex(numbers.index)
-    alike = (recruits == recruits.iloc[-1]) & masses.eq(masses.iloc[-1]).all(axis=1)
+    copies = numbers.eq(numbers.iloc[-1]).all(axis=1)
+    alike = copies | ((recruits == recruits.iloc[-1]) & masses.eq(masses.iloc[-1]).all(axis=1))
     fixed = alike.index[alike[::-1].cummin()[::-1]]
-    if 1 < len(fixed) < len(numbers) / 2 and recruits.drop(fixed).tail(len(fixed) + 3).is_unique:
-        return fixed[0] - 1, "their recruits and masses never change"
-    if len(fished) > 1 and fished.iloc[-2] and not fished.iloc[-1] and not closed.iloc[-1]:
-        return fished.index[-2], f"F ends in {fished.index[-2]}"
+    if len(fixed) > 1 and (before := recruits.drop(fixed).tail(5)).nunique() == len(before) > 2:
+        return fixed[0] - (not copies[fixed].all()), "their recruits and masses never change"
     return None
+
+
+def _any_catch(contents: Contents) -> pd.Series:
+    """Return by year a figure that is above zero if any record shows a catch, and NaN if there is none."""
+    counted = (slot.values for name, slot in contents.slots.items() if name in CAUGHT)
+    stated = pd.Series(dtype=float) if contents.catch is None else contents.catch
+    return pd.concat([stated, *counted], axis=1).max(axis=1)
 
 
 def _has_process_error(contents: Contents, year: int) -> bool:
