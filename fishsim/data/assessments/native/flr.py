@@ -246,7 +246,9 @@ class _Stock:
                 f"({spans(self.ages)}), and were ignored."
             )
         contents.plus_group = plus <= self.ages[-1]
-        if not math.isnan(plus) and plus != self.ages[-1]:
+        if math.isnan(plus):
+            contents.notes.append(f"The FLStock has no plus group, so no fish outlives age {self.ages[-1]}.")
+        elif plus != self.ages[-1]:
             contents.warnings.append(
                 f"The FLStock's plus group is {plus:g}, but its oldest age is {self.ages[-1]}, which was "
                 f"{'taken' if contents.plus_group else 'not taken'} as a plus group."

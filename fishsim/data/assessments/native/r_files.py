@@ -109,7 +109,8 @@ def _export_of_fit(everything: list[tuple[str, RValue]], opening: str, path: Pat
             return FishsimError(cause, "Give the run's Report.sso.", file=path)
         else:
             continue
-        mend = f"{advice}\n  {opening}; fit <- {name}\n{lines}"
+        naming = "" if name == "fit" else f"; fit <- {name}"
+        mend = f"{advice}\n  {opening}{naming}\n{lines}"
         return FishsimError(f"The file holds {what}, not an FLStock.", mend, file=path)
     return None
 

@@ -49,7 +49,9 @@ class _Reader:
 
     def unexpected(self) -> FishsimError:
         found = self.text[self.at : self.at + 30].partition("\n")[0]
-        return self.error(f"Expected R data, but found {found!r}." if found else "The file is cut short.")
+        return self.error(
+            f"Expected R data, but found {found!r}." if found else "The file is empty or cut short."
+        )
 
     def count(self, objects: int) -> None:
         self.objects += objects
