@@ -108,16 +108,18 @@ class _Spawning:
     def _mature_mass(self, contents: Contents) -> Arrays:
         """Return the mature mass of a female. `Fecund` is that, unless it counts eggs."""
         report, mass = self.layout.report, dict(self.output)
-        empirical = "from wtatage.ss" in report.text
+        # A fecundity that is an input (maturity options 4 and 5) has no maturity to be compared with.
+        is_input = "as read from wtatage.ss" in report.text or report.setting("\nMaturity:")[:1] in ("4", "5")
+        unit_is_known = not is_input and "Biology_at_age_in_endyr" in report
         for morph, output in self.output.items():
             eggs, mature = (
                 self.layout.biology(name, morph, self.periods) for name in ("mat*fecund", "mat_f_wtatage")
             )
-            if not empirical and eggs is not None and mature is not None and eggs.any():
+            if unit_is_known and eggs is not None and mature is not None and eggs.any():
                 per_egg = ratio(mature, eggs, np.median(mature[eggs > 0] / eggs[eggs > 0]))
                 mass[morph] = output if np.allclose(per_egg, 1, rtol=_TOLERANCE) else output * per_egg
         how = "from the maturity of the last year"
-        # Where fecundity is an input the report has no maturity, and only its size shows the unit.
+        # Failing that, only its size shows the unit.
         shares = [ratio(mass[female.morph], female.mass[self.rows]) for female in self.females]
         oldest = np.median([share[:, -max(share.shape[1] // 4, 1) :] for share in shares])
         if oldest > 0 and not 0.2 < oldest < 2:
@@ -129,8 +131,11 @@ class _Spawning:
                 f"mass of the mature females, worked out {how}. Reference points in the report's unit do not "
                 "apply to it."
             )
-        elif empirical:
-            contents.notes.append("The fecundity in wtatage.ss was taken as mature mass in kg.")
+        elif not unit_is_known:
+            contents.warnings.append(
+                "The report does not show the unit of its fecundity, which was taken as mature mass in kg. "
+                "If it counts eggs, so does SSB."
+            )
         return mass
 
 

@@ -100,13 +100,12 @@ class Layout:
 
     def _fleets(self) -> dict[str, str]:
         """Return the names of the fleets that killed fish, by their numbers."""
-        listed = [
-            found[1] for column in self.series.columns if (found := re.fullmatch(r"dead\(n\):_(.+)", column))
-        ]
+        listed = dict.fromkeys(re.findall(r"\([bn]\):_(\S+)", " ".join(self.series.columns)))
         if not listed:
             raise self.series.error("has no columns of catch")
         fleets = [fleet for fleet in listed if self.stated(f"dead(n):_{fleet}").any()]
-        named = self.report["CATCH"].groups("fleet", "fleet_name") if "CATCH" in self.report else {}
+        has_names = "CATCH" in self.report and "fleet_name" in self.report["CATCH"].columns
+        named = self.report["CATCH"].groups("fleet", "fleet_name") if has_names else {}
         names = {fleet: name for fleet, name in named if fleet in fleets}
         if len(set(names.values())) < len(fleets):
             return {fleet: f"{names.get(fleet, 'fleet')}_{fleet}" for fleet in fleets}

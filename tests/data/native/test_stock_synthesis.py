@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fishsim.data.assessments.assessment import read_assessment
 from fishsim.data.assessments.native import stock_synthesis_tables
 from fishsim.data.assessments.native.stock_synthesis import read_report
 from fishsim.errors import FishsimError
@@ -61,6 +62,12 @@ def test_published_reports_give_their_own_totals(reference_data, name):
     assert contents.slots["numbers"].values.index[-1] == about["forecast_years"][0]
     assert max(len(contents.fleets), 1) == about["fishing_fleets"]
     assert contents.warnings == []
+    summary = read_assessment(folder / file).summary.loc[
+        expected.index, ["ssb", "recruits", "biomass", "catch"]
+    ]
+    np.testing.assert_allclose(
+        summary, expected[["ssb", "recruits", "total_biomass", "dead_catch"]], rtol=1e-4
+    )
     for year, fbar in about.get("calculated_plain_mean_f_ages_4_15", {}).items():
         f = contents.slots["fishing_mortality"].values
         assert f.loc[int(year), contents.fbar].mean() == pytest.approx(fbar, rel=1e-4)
@@ -108,7 +115,8 @@ def test_the_yearly_stock_has_the_models_totals(read, model):
     assert contents.slots["numbers"].values.index.tolist() == list(YEARS)
     assert contents.slots["maturity"].values.max(axis=None) <= 1
     collapsed = model.areas * model.patterns * len(model.durations) > 1
-    said = ["eggs"] * model.eggs + ["collapsed to one yearly stock"] * collapsed
+    said = ["such as eggs"] * model.eggs + ["unit of its fecundity"] * model.empirical
+    said += ["collapsed to one yearly stock"] * collapsed
     assert len(contents.warnings) == len(said), contents.warnings
     assert all(words in warning for words, warning in zip(said, contents.warnings, strict=True))
 
@@ -130,6 +138,14 @@ def test_undefined_values_of_fish_that_do_not_count_are_harmless(read):
     spoilt = re.sub(r"(bodywt .* label) \S+", r"\1 -nan(ind)", text)
     spoilt = re.sub(r"(Fecund .* label) 0", r"\1 -1e-09", spoilt)
     pd.testing.assert_frame_equal(totals(read(spoilt)), totals(read(text)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("DEFINITIONS", "DEFINITIONS\nMaturity: 4 # options"), ("\nBiology_at_age", "\nOther")]
+)
+def test_a_fecundity_whose_unit_is_not_shown_is_a_warning(read, old, new):
+    (warning,) = read(Model().run()[0].replace(old, new)).warnings
+    assert "unit of its fecundity" in warning
 
 
 def test_a_forecast_that_was_not_run_gives_no_survivors(read):
@@ -176,6 +192,7 @@ def test_the_way_that_a_report_was_saved_does_not_matter(read):
     [
         (lambda text: text.replace("\nNUMBERS_AT_AGE", "\nOTHER"), "no table NUMBERS_AT_AGE.*starter.ss"),
         (lambda text: text[:-60], "cut short in the table MEAN_BODY_WT"),
+        (lambda text: text.replace("dead(N):_3", "other"), "no column 'dead.n.:_3'"),
         (lambda text: text + text, "more than one report"),
         (lambda _: "#V3.30.21\nComposition_Database\nYr Month\n2001 7\n", "Give the file Report.sso"),
         (lambda text: re.sub(r"(2002 B TIME) \S+", r"\1 -1.#IND", text), r"line \d+: .*'-1.#IND'"),
