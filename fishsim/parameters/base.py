@@ -6,7 +6,7 @@ family: a base class, and subclasses that each give `model` (or the family's own
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_origin
 
 import numpy as np
 from pydantic import (
@@ -37,7 +37,8 @@ class Part(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, given: Any) -> Any:
+    def _read_keys(cls, given: Any) -> Any:
+        """Refuse an unknown key. One that is null counts as left out, as does a null among named entries."""
         if isinstance(given, Mapping):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in given:
@@ -47,6 +48,14 @@ class Part(BaseModel):
                         "Write numbers with a decimal point, and no comma." if stray else suggest(key, known)
                     )
                     raise FishsimError(f"Unknown key '{key}'.", mend, key=(key,))
+            if cls.built_in():
+                named = [
+                    name for name, field in cls.model_fields.items() if get_origin(field.annotation) is dict
+                ]
+                return {
+                    key: without_nulls(value) if key in named else value
+                    for key, value in without_nulls(given).items()
+                }
         return given
 
     @classmethod
@@ -72,6 +81,13 @@ class Part(BaseModel):
             found = " and ".join(given) or "none"
             raise FishsimError(f"Needs exactly one of {', '.join(names)}; found {found}.", "Give one.")
         return given[0]
+
+
+def without_nulls(block: Any) -> Any:
+    """Return a block without its keys that are null, and anything else as it is."""
+    if not isinstance(block, Mapping):
+        return block
+    return {key: value for key, value in block.items() if value is not None}
 
 
 def as_data(value: Any) -> Any:
@@ -123,12 +139,12 @@ class Family:
         if not isinstance(given, Mapping):
             mend = f"Write {{{self.tag}: NAME, ...}}, where NAME is one of: {', '.join(members)}."
             raise FishsimError(f"Expected a block of keys, found {units.describe(given)}.", mend)
-        if self.tag not in given and self.default is None:
-            for key in given:
+        name = self.default if given.get(self.tag) is None else given[self.tag]
+        if name is None:
+            for key in without_nulls(given):
                 if get_close_matches(str(key).lower(), [self.tag]):
                     raise FishsimError(f"Unknown key '{key}'.", f"Did you mean '{self.tag}'?", key=(key,))
             raise FishsimError(f"The key '{self.tag}' is missing.", f"Add one of: {', '.join(members)}.")
-        name = given.get(self.tag, self.default)
         if not isinstance(name, str) or name not in members:
             cause = f"Unknown {self.tag} {units.describe(name)}."
             raise FishsimError(cause, suggest(name, members), key=(self.tag,))

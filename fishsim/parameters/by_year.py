@@ -5,13 +5,14 @@ So take a block through `in_year` before reading such a key, or read it with `ve
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 from pydantic import Field, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
 
 from fishsim.errors import FishsimError
-from fishsim.parameters.base import Part, as_data
+from fishsim.parameters.base import Part, as_data, without_nulls
 from fishsim.parameters.quantities import Number, Whole
 
 FOREVER = 10**6
@@ -82,7 +83,8 @@ class _ByYearAnnotation:
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
         one = handler(source)
         years = core_schema.dict_schema(handler.generate_schema(Whole), one)
-        changing = core_schema.no_info_wrap_validator_function(_read_years, years)
+        read = partial(_read_years, nullable=one["type"] == "nullable")
+        changing = core_schema.no_info_wrap_validator_function(read, years)
         return core_schema.tagged_union_schema(
             {"[one]": one, "by_year": changing},
             _form,
@@ -103,14 +105,18 @@ def _form(given: Any) -> str:
     return "by_year" if isinstance(given, Mapping) and "by_year" in given else "[one]"
 
 
-def _read_years(given: Mapping[str, Any], validate: Callable[[Any], dict[int, Any]]) -> ByYear:
-    if others := [key for key in given if key != "by_year"]:
+def _read_years(
+    given: Mapping[str, Any], validate: Callable[[Any], dict[int, Any]], nullable: bool
+) -> ByYear:
+    """A null year is left out, unless the key is `nullable`: then it is a time without that thing."""
+    if others := [key for key in without_nulls(given) if key != "by_year"]:
         cause = f"'{others[0]}' stands beside by_year, so it is not clear which years it is for."
         raise FishsimError(cause, "Put it under a year, or replace the whole block.")
-    if not isinstance(given["by_year"], Mapping) or not given["by_year"]:
+    years = given["by_year"] if nullable else without_nulls(given["by_year"])
+    if not isinstance(years, Mapping) or not years:
         raise FishsimError("Expected years, each with its value.", "Write {2020: VALUE, 2025: VALUE}.")
-    by_year = validate(given["by_year"])
-    if len(by_year) < len(given["by_year"]):
+    by_year = validate(years)
+    if len(by_year) < len(years):
         raise FishsimError("A year is given twice.", "Keep one of the two.")
     return ByYear.model_construct(by_year=dict(sorted(by_year.items())))
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from fishsim import units
 from fishsim.errors import FishsimError, suggest
-from fishsim.scenario.tree import Origin, locate
+from fishsim.scenario.tree import Key, Origin, locate
 
 _BOUNDS = {
     "greater_than": ("gt", "above"),
@@ -31,8 +31,16 @@ def explain(failure: ValidationError, tree: Any, origin: Origin) -> FishsimError
     fault = min(failure.errors(include_url=False), key=lambda fault: fault["type"] == "missing")
     error = _in_words(dict(fault))
     key = tuple(part for part in (*fault["loc"], *error.key) if part not in ("[key]", "[one]"))
+    if fault["type"] == "missing" and _is_null(tree, key):
+        error = FishsimError("This key has no default, so it cannot be null or blank.", "Give it a value.")
     origin, written = locate(tree, key, origin)
     return origin.error(error.cause, error.mend, written)
+
+
+def _is_null(tree: Any, key: Key) -> bool:
+    for part in key:
+        tree = tree.get(str(part), {}) if isinstance(tree, Mapping) else {}
+    return tree is None
 
 
 def only_missing_keys(failure: ValidationError) -> bool:
@@ -43,7 +51,9 @@ def _in_words(fault: dict[str, Any]) -> FishsimError:
     kind, context, given = fault["type"], fault.get("ctx", {}), fault["input"]
     if isinstance(given, Mapping) and given and kind != "missing" and "by_year" not in fault["loc"][-1:]:
         if "by_year" in given:
-            mend = "M, maturity, selectivity, retention, open_months and management can, each as a whole."
+            mend = (
+                "M, maturity, selectivity, retention, open_months, share and management can, each as a whole."
+            )
             return FishsimError("This value cannot change by year.", mend)
         if "[one]" in fault["loc"][-2:] and all(
             str(key).isdecimal() or get_close_matches(str(key), ["by_year"]) for key in given

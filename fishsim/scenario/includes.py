@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fishsim import units
 from fishsim.errors import FishsimError, suggest
 from fishsim.files import checksum
+from fishsim.parameters.base import without_nulls
 from fishsim.parameters.by_year import ByYear
 from fishsim.scenario.tree import Key, LocatedDict, LocatedList, Origin
 from fishsim.scenario.yaml_text import read_yaml
@@ -68,7 +69,7 @@ class Includes:
             near = [other.name for other in path.parent.glob(f"*{path.suffix}")][:50]
             mend = "Paths are relative to the scenario file. " + (suggest(path.name, near) if near else "")
             raise FishsimError(f"There is no file {path}.", mend)
-        rest = LocatedDict(spec)
+        rest, spec = LocatedDict(spec), without_nulls(spec)
         for name in _TABLE_KEYS:
             rest.pop(name, None)
 
@@ -91,7 +92,7 @@ class Includes:
             _refuse_others(spec, _TABLE_KEYS)
             found = self._column(path, spec, key[-1], self._years_of_rule(key))
         elif key[0] == "environment" or key == ("stock", "recruitment"):
-            rest.setdefault("model", "yearly")
+            rest["model"] = spec.get("model", "yearly")
             rest["values"] = self._column(path, spec, key[-1], *self._use_of(rest))
             found = rest
         else:
@@ -152,13 +153,13 @@ class Includes:
         if not isinstance(block, Mapping) or block.get("model") != "yearly":
             return None, True
         first = block["first_year"] if isinstance(block.get("first_year"), int) else self._run.start
-        return range(first, max(self._run.stop, first + 1)), "then" not in block
+        return range(first, max(self._run.stop, first + 1)), block.get("then") is None
 
     def _years_of_rule(self, key: Key) -> range:
         if key[1] != "by_year":
             return self._run
         years = ByYear.model_construct(
-            by_year={int(units.quantity(year, {})): None for year in self._at(key[:2])}
+            by_year={int(units.quantity(year, {})): None for year in without_nulls(self._at(key[:2]))}
         )
         return years.years_at(int(units.quantity(key[2], {})), self._run)
 
@@ -232,8 +233,16 @@ def _refuse_others(spec: Mapping[str, Any], known: tuple[str, ...]) -> None:
             raise FishsimError(f"Unknown key '{name}'.", suggest(name, known))
 
 
+def _is_null(value: Any) -> bool:
+    return value is None or (
+        isinstance(value, Mapping) and bool(value) and all(map(_is_null, value.values()))
+    )
+
+
 def _merged(base: Any, changes: Any) -> Any:
     """Lay `changes` over `base`, block by block. A block that names a model replaces the other whole."""
+    if base is None and _is_null(changes):
+        return None
     if not (isinstance(base, Mapping) and isinstance(changes, Mapping)) or "model" in changes:
         return changes
     merged = LocatedDict(base)

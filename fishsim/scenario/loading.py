@@ -79,8 +79,6 @@ class Source:
         if not isinstance(tree, LocatedDict):
             cause = f"Expected a scenario's keys, found {units.describe(tree)}."
             raise FishsimError(cause, "`fishsim examples` lists scenarios to start from.", file=path)
-        if tree.get("name") is None:
-            tree["name"] = path.stem
         includes.note(path.name, path)
         return cls(tree, Origin(str(path)), includes)
 
@@ -113,8 +111,11 @@ class Source:
         return scenario
 
     def _comparison(self) -> _Comparison:
+        cases, sweep = (self.tree.get(key) or {} for key in ("cases", "sweep"))
+        if isinstance(cases, Mapping):  # A case that is null is one without changes.
+            cases = {name: {} if changes is None else changes for name, changes in cases.items()}
         try:
-            found = _Comparison.model_validate({key: self.tree.get(key) or {} for key in ("cases", "sweep")})
+            found = _Comparison.model_validate({"cases": cases, "sweep": sweep})
         except ValidationError as failure:
             raise explain(failure, self.tree, self.origin) from None
         count = max(len(found.cases), 1) * prod(map(len, found.sweep.values()))
@@ -163,8 +164,8 @@ class Source:
     def _validated(self, tree: LocatedDict, may_be_partial: bool = False) -> Any:
         """Return the scenario; or None if it `may_be_partial` and only lacks keys, for its cases to give."""
         tree = self.includes.resolve(tree, self.origin)
-        for key in [key for key in Scenario.model_fields if key in tree and tree[key] is None]:
-            del tree[key]
+        if tree.get("name") is None and self.origin.file:
+            tree["name"] = Path(self.origin.file).stem
         counted = tree["stock"].get("numbers_in") if isinstance(tree.get("stock"), dict) else None
         context = {"biomass_unit": units.COUNTS.get(str(counted), units.COUNTS["individuals"])[1]}
         try:

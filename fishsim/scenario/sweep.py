@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from fishsim import units
 from fishsim.analysis.grids import Range
@@ -27,10 +27,7 @@ def _points(given: Any) -> Any:
 Points = Annotated[
     list[Any], Field(min_length=1), BeforeValidator(_points, json_schema_input_type=list[Any] | Range)
 ]
-Changes = Annotated[
-    dict[str, Any],
-    BeforeValidator(lambda given: {} if given is None else given, json_schema_input_type=dict | None),
-]
+Changes = Annotated[dict[str, Any], WithJsonSchema({"type": ["object", "null"]})]
 
 
 def check_changeable(dotted: str) -> None:

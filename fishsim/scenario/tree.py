@@ -71,8 +71,12 @@ def split(dotted: str) -> list[str]:
     return [part.strip() for part in dotted.split(".", most)]
 
 
-def replaced(tree: Any, path: Sequence[str], value: Any, origin: Origin | None, done: Key = ()) -> Any:
+def replaced(tree: Any, path: Sequence[str], value: Any, origin: Origin | None) -> Any:
     """Return `tree` with the value at `path` replaced. All that is off the path is shared, not copied."""
+    return _replaced(tree, _to_clear(tree, path) if value is None else path, value, origin, ())
+
+
+def _replaced(tree: Any, path: Sequence[str], value: Any, origin: Origin | None, done: Key) -> Any:
     if not path:
         return value
     here = origin or Origin()
@@ -89,9 +93,24 @@ def replaced(tree: Any, path: Sequence[str], value: Any, origin: Origin | None, 
             cause, f"Replace {parent} as a whole." if parent and key else "Check the dots in the key."
         )
     old = copy.get(key) if isinstance(copy, dict) else copy[key]
-    new = replaced(old, path[1:], value, origin, (*done, key))
+    new = _replaced(old, path[1:], value, origin, (*done, key))
     copy.put(key, new, origin if old is None or len(path) == 1 else None)
     return copy
+
+
+def _to_clear(tree: Any, path: Sequence[str]) -> Sequence[str]:
+    """Cut a path after its first key that is not there, so that a null below it makes no empty blocks.
+
+    A file may hold keys that the tree does not, so a path into one stays whole. So does one into a year that
+    is not there, since a null year has a meaning of its own.
+    """
+    for depth, key in enumerate(path):
+        if not isinstance(tree, Mapping) or "file" in tree or key in ("cases", "sweep"):
+            break
+        if (tree := tree.get(key)) is None:
+            in_year = "by_year" in path[max(depth - 1, 0) : depth + 1] and depth + 1 < len(path)
+            return path if in_year else path[: depth + 1]
+    return path
 
 
 def differences(old: Any, new: Any, path: Key = ()) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from fishsim.biology.growth.base import Drivers, LengthMass, MassPath
 from fishsim.biology.growth.effects import DrivenGrowth
 from fishsim.biology.growth.reference_step import grow
 from fishsim.errors import FishsimError
-from fishsim.parameters.base import Part
+from fishsim.parameters.base import Part, without_nulls
 from fishsim.parameters.quantities import (
     Length,
     Mass,
@@ -68,7 +68,8 @@ class ReferenceGrowth(DrivenGrowth):
     def _convert_curve(cls, given: Any) -> Any:
         if not isinstance(given, Mapping) or given.get("from_curve") is None:
             return given
-        if "reference_length" not in given or {"reference_growth", "catabolism"} & given.keys():
+        stated = without_nulls(given).keys()
+        if "reference_length" not in stated or {"reference_growth", "catabolism"} & stated:
             cause = "from_curve needs reference_length, and replaces reference_growth and catabolism."
             raise FishsimError(
                 cause, "Give the curve and the length of a reference fish.", key=("from_curve",)
