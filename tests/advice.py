@@ -1,12 +1,17 @@
 """Scenarios for published short-term forecasts. `folder` is that of the reference data."""
 
 import json
+import re
 
+import numpy as np
 import pandas as pd
+from scipy.stats import norm
 
 import fishsim
 
 SEA_BASS_FLEETS = ("landings", "discards", "recreational")
+P_STAR_CATCH = 2496.6
+"""The catch that example 2's search ended on, and that its printed tables use."""
 
 
 def sea_bass(folder):
@@ -61,3 +66,92 @@ def beside_sea_bass(folder):
         name, year = column.split("_")
         ours[column] = yearly.loc[int(year), f"fleet_{name}_catch" if name in SEA_BASS_FLEETS else name]
     return theirs[list(ours)], pd.DataFrame(ours).loc[theirs.index]
+
+
+def agepro(folder, example):
+    """Example 1 or 2 of AGEPRO's manual, in thousands and tonnes.
+
+    AGEPRO draws masses, M, maturity and selectivity anew in each year. Here each is the mean of its draws.
+    """
+    folder = folder / "advice" / "agepro"
+    _, *parts = re.split(r"\[(\w+)\]", (folder / f"Example{example}.INP").read_text())
+    lines = {name: text.strip().splitlines() for name, text in zip(parts[::2], parts[1::2], strict=True)}
+
+    def rows(name):
+        return [np.array(line.split(), dtype=float) for line in lines[name]]
+
+    first, last, youngest, oldest, runs, fleets = rows("GENERAL")[0][:6].astype(int).tolist()
+
+    def at_age(name, count=1, capped=False):
+        """Return a row for each of `count` fleets. In both examples all years are alike."""
+        (source, _), *values = rows(name)
+        if source:
+            return at_age({-1: "STOCK_WEIGHT", -3: "MEAN_WEIGHT"}[source]).repeat(count, axis=0)
+        means = np.reshape(values[:-count], (count, -1, oldest - youngest + 1))
+        assert (means == means[:, :1]).all()
+        return _mean_below_one(means[:, 0], np.array(values[-count:])) if capped else means[:, 0]
+
+    kinds, *amounts = rows("HARVEST")
+    management, shares, quota_shares = {}, {}, {}
+    for year, kind, each in zip(range(first, last + 1), kinds, np.transpose(amounts), strict=True):
+        total = P_STAR_CATCH if str(year) == lines.get("PSTAR", [""])[-1].strip() else float(each.sum())
+        management[year] = (
+            {"rule": "constant_catch", "catch": total} if kind else {"rule": "constant_f", "f": total}
+        )
+        (quota_shares if kind else shares)[year] = (each / each.sum()).tolist()
+    (quota_share,) = set(map(tuple, quota_shares.values()))
+
+    (mass,), (f_before, m_before) = at_age("STOCK_WEIGHT"), rows("BIOLOGICAL")[1:]
+    selectivity, catch_mass = at_age("FISHERY", fleets, capped=True), at_age("CATCH_WEIGHT", fleets)
+    gears = {
+        f"fleet{index + 1}": {
+            "share": {"by_year": {year: each[index] for year, each in shares.items()}} if fleets > 1 else 1,
+            "quota_share": quota_share[index],
+            "selectivity": {"model": "at_age", "values": selectivity[index].tolist()},
+            "catch_mass_factor": (catch_mass[index] / mass).tolist(),
+        }
+        for index in range(fleets)
+    }
+    recruits = rows("RECRUIT")[-1] * rows("RECRUIT")[0][0] / 1000
+    draws, fish = map(int, lines["BOOTSTRAP"][0].split())
+    assert fish == 1000
+    return {
+        "name": f"agepro{example}",
+        "start_year": first,
+        "years": last - first + 1,
+        "steps_per_year": 1,
+        "replicates": runs * draws,
+        "stock": {
+            "recruit_age": youngest,
+            "max_age": oldest,
+            "numbers_in": "thousands",
+            "natural_mortality": at_age("NATMORT")[0].tolist(),
+            "maturity": {"model": "at_age", "values": at_age("MATURITY", capped=True)[0].tolist()},
+            "spawning": {
+                "f_before": f_before.tolist(),
+                "m_before": m_before.tolist(),
+                "mass_factor": (at_age("SSB_WEIGHT")[0] / mass).tolist(),
+            },
+            "growth": {"model": "empirical", "mass": mass.tolist()},
+            "recruitment": {"model": "resampled", "values": recruits.tolist(), "interpolate": True},
+            "initial": {"model": "numbers", "draws": {"file": str(folder / lines["BOOTSTRAP"][1].strip())}},
+        },
+        "fishery": {"fleets": gears},
+        "management": {"by_year": management},
+    }
+
+
+def _mean_below_one(mean, cv):
+    """The mean of a lognormal that is drawn again if it is above 1."""
+    sd = np.sqrt(np.log1p(cv**2))
+    edge = -np.log(np.maximum(mean, 1e-300)) / sd
+    return mean * norm.cdf(edge - sd / 2) / norm.cdf(edge + sd / 2)
+
+
+def beside_agepro(folder, example, changes=None):
+    """Return AGEPRO's printed means of SSB and catch, and those of a projection, each by year."""
+    printed = pd.read_csv(folder / "advice" / "agepro" / "expected.csv").query(f"example == {example}")
+    theirs = printed.pivot(index="year", columns="quantity", values="mean")[["ssb", "catch"]]
+    changes = {"replicates": 10_000, "analysis.tables": ["replicates"]} | (changes or {})
+    found = fishsim.run(fishsim.load_scenario(agepro(folder, example), changes))
+    return theirs, found.replicates.groupby("year")[["ssb", "catch"]].mean().loc[theirs.index]

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.noise import Noise
 from fishsim.errors import FishsimError
-from fishsim.parameters.base import Part
+from fishsim.parameters.base import Part, without_nulls
 from fishsim.parameters.by_year import Changing, YearlyValues
 from fishsim.parameters.quantities import Biomass, Correlation, FishCount, NonNegative, Positive, Whole
 
@@ -32,11 +32,6 @@ class Recruitment(Part):
     def in_equilibrium(self, per_recruit: Value, unfished: Value) -> Value:
         """Return the recruits that replace themselves at this SSB per recruit."""
         return self.expected(np.inf, unfished)
-
-    @property
-    def pool(self) -> list[float]:
-        """The values that recruits are drawn from, if they are drawn and not bred."""
-        return []
 
     @property
     def unfished_recruits(self) -> float | None:
@@ -66,13 +61,24 @@ class Resampled(Recruitment):
     values: list[NonNegative] = Field(
         min_length=1, description="Past recruitments; or {file: ..., column: ...}."
     )
+    interpolate: bool = Field(
+        False, description="Whether to draw also between the sorted values, as AGEPRO's model 14 does."
+    )
 
     def expected(self, ssb: Value, unfished: Value) -> Value:
-        return float(np.mean(self.values))
+        return self.mean
 
     @property
-    def pool(self) -> list[float]:
-        return self.values
+    def mean(self) -> float:
+        if self.interpolate and len(self.values) > 1:
+            return (sum(self.values) - (min(self.values) + max(self.values)) / 2) / (len(self.values) - 1)
+        return float(np.mean(self.values))
+
+    def drawn(self, uniform: Array) -> Array:
+        """Return the recruits that these draws from 0 to 1 stand for."""
+        if self.interpolate:
+            return np.interp(uniform, np.linspace(0, 1, len(self.values)), sorted(self.values))
+        return np.take(self.values, (uniform * len(self.values)).astype(int))
 
 
 class YearlyRecruits(YearlyValues, Recruitment, Changing):
@@ -165,7 +171,7 @@ class StockRecruitCurve(Recruitment):
     def _fit_pairs(cls, given: Any, validate: Any) -> Any:
         if not isinstance(given, Mapping) or given.get("fit") is None:
             return validate(given)
-        if extra := {"a", "b", "steepness", "r0"} & given.keys():
+        if extra := {"a", "b", "steepness", "r0"} & without_nulls(given).keys():
             raise FishsimError(f"Both fit and {min(extra)} are given.", "Give the pairs or the parameters.")
         curve = validate({**given, "a": 1.0, "b": 1.0})
         found = cls.fitted(np.array(curve.fit.ssb), np.array(curve.fit.recruits))

@@ -9,7 +9,7 @@ from fishsim.biology.exposure import Exposure
 from fishsim.biology.ogives import EVERY_FISH, AnyOgive, Population
 from fishsim.errors import FishsimError, inside
 from fishsim.parameters.base import Part
-from fishsim.parameters.by_year import BY_YEAR, versions
+from fishsim.parameters.by_year import BY_YEAR, in_year, versions
 from fishsim.parameters.quantities import ByAge, NonNegative, Positive, Share, Whole, at_most, check_ages
 
 Factor = Annotated[NonNegative, at_most(50)]
@@ -83,7 +83,7 @@ class FleetGear(Gear):
 
     array_fields = ("discard_survival", "share", "quota_share")
 
-    share: Share = Field(description="Its share of F.")
+    share: Annotated[Share, BY_YEAR] = Field(description="Its share of F.")
     quota_share: Share | None = Field(
         None,
         description="Its own share of any quota. Default: the fleets take one quota at their shares of F.",
@@ -111,9 +111,12 @@ class Fishery(Gear):
             if lacking := [name for name, share in shares.items() if share is None]:
                 cause = f"Another fleet has a {key}, and this one has none."
                 raise FishsimError(cause, "Give it for all fleets or for none.", key=("fleets", lacking[0]))
-            if abs((total := sum(shares.values())) - 1) > 0.002:
-                cause = f"The fleets' shares of {of} add up to {total:g}."
-                raise FishsimError(cause, "Make it 1.", key=("fleets",))
+            changes = {year for share in shares.values() for year in getattr(share, "by_year", ())}
+            for year in sorted(changes) or [0]:
+                total = sum(getattr(in_year(fleet, year, year), key) for fleet in self.fleets.values())
+                if abs(total - 1) > 0.002:
+                    cause = f"The fleets' shares of {of} add up to {total:g}{f' in {year}' * bool(changes)}."
+                    raise FishsimError(cause, "Make it 1.", key=("fleets",))
         return self
 
     def gears(self) -> dict[str, FleetGear]:

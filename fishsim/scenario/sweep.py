@@ -27,7 +27,7 @@ def _points(given: Any) -> Any:
 Points = Annotated[
     list[Any], Field(min_length=1), BeforeValidator(_points, json_schema_input_type=list[Any] | Range)
 ]
-Changes = Annotated[dict[str, Any], WithJsonSchema({"type": ["object", "null"]})]
+Changes = Annotated[dict[str, Any], WithJsonSchema({"anyOf": [{"type": "object"}, {"type": "null"}]})]
 
 
 def check_changeable(dotted: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.biology.noise import Noise
+from fishsim.biology.recruitment import Resampled
 from fishsim.simulation.batch import Batch
 from fishsim.simulation.setup import Setup
 
@@ -42,10 +43,8 @@ class Forcing:
         }
         self.growth_draw = uniform("resampled mass", rows + 1) if stock.growth.resamples else [*nothing, None]
         self.recruit_mass = factors(environment.recruit_mass, "recruit mass")
-        pool = stock.recruitment.pool
-        self.recruits = (
-            np.take(pool, (uniform("resampled recruits") * len(pool)).astype(int)) if pool else nothing
-        )
+        pool = stock.recruitment
+        self.recruits = pool.drawn(uniform("resampled recruits")) if isinstance(pool, Resampled) else nothing
         self.recruitment_noise = factors(stock.recruitment.noise, "recruitment")
         self.implementation = factors(setup.implementation, "implementation")
         self.observed_biomass = factors(setup.observation.biomass, "observed biomass")

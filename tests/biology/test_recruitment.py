@@ -77,3 +77,12 @@ def test_noise_is_stationary_from_its_first_year(spread):
     assert Noise(rho=0.6, bias_correction=True, bias=0.1, **spread).factors(normal).mean() == pytest.approx(
         1.1, rel=0.005
     )
+
+
+def test_interpolated_recruits_are_even_between_the_sorted_values():
+    pool = {"model": "resampled", "values": [1000, 100, 200], "interpolate": True}
+    changes = {"stock.recruitment": pool, "stock.max_age": 3, "replicates": 4000, "steps_per_year": 1}
+    yearly = fishsim.run(cod(changes, {"management": None})).yearly
+    assert yearly.recruits[0] == pytest.approx((150 + 600) / 2)
+    drawn = yearly.loc[1, ["recruits_p05", "recruits", "recruits_p95"]].tolist()
+    assert drawn == pytest.approx([110, 200, 920], rel=0.1)

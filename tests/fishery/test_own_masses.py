@@ -109,3 +109,18 @@ def test_the_assumptions_name_them():
 def test_they_need_a_value_for_each_age(key):
     with pytest.raises(fishsim.FishsimError, match=f"(?s){key}.*2 value.* 3 ages"):
         small(1, 1, **{key: [1, 2]})
+
+
+def test_shares_of_f_change_by_year():
+    shares = {"trawl": {2: 0.7, 1: 1}, "nets": {1: 0, 2: 0.3}}
+    changes = {f"fishery.fleets.{name}.share": {"by_year": years} for name, years in shares.items()}
+    start = {"model": "numbers", "numbers": [1000, 0, 0], "f": 0.4}
+    yearly = fishsim.run(small(2, 0.5, **changes, **{"stock.initial": start})).yearly
+    fishing = 0.4 * np.array([0.7 * 0.6, 0.3 * 1.0])
+    dead = 1000 * np.exp(-M) * -np.expm1(-M - fishing.sum())
+    caught = dead * fishing / (M + fishing.sum()) * MASS[1] * [2, 0.5]
+    assert [yearly.fleet_trawl_catch[1], yearly.fleet_nets_catch[1]] == pytest.approx(caught)
+    first = fishsim.run(small(2, 0.5, **changes)).yearly.iloc[0]
+    assert (first.fleet_trawl_catch > 0, first.fleet_nets_catch) == (True, 0)
+    with pytest.raises(fishsim.FishsimError, match=r"add up to 1\.3 in 1"):
+        small(1, 1, **{"fishery.fleets.trawl.share": {"by_year": shares["trawl"]}})

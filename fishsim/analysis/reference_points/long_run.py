@@ -12,6 +12,7 @@ from fishsim.analysis.projection.tables import project
 from fishsim.analysis.reference_points.kind import ReferencePoints
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
+from fishsim.biology.recruitment import Resampled
 from fishsim.environment.series import Series
 from fishsim.management.rules import Rule
 from fishsim.parameters.by_year import FOREVER, settled
@@ -32,7 +33,8 @@ def is_random(setup: Setup) -> bool:
     return (
         any(noise.sd or noise.innovation_sd for noise in noises if noise)
         or any(series.random and series.level is not None for series in every if series)
-        or bool(stock.recruitment.pool or stock.growth.resamples or seen.reference_growth_sd)
+        or isinstance(stock.recruitment, Resampled)
+        or bool(stock.growth.resamples or seen.reference_growth_sd)
     )
 
 

@@ -153,8 +153,8 @@ def recruits(setup: Setup) -> str:
     if isinstance(part, recruitment.Constant):
         words = f"{number(part.recruits)} {unit} a year, whatever the SSB."
     elif isinstance(part, recruitment.Resampled):
-        mean = number(sum(part.values) / len(part.values))
-        words = f"Drawn from {len(part.values)} values with a mean of {mean} {unit}, whatever the SSB."
+        pool = f"{len(part.values)} values{', and evenly between neighbouring ones,' * part.interpolate}"
+        words = f"Drawn from {pool} with a mean of {number(part.mean)} {unit}, whatever the SSB."
     elif isinstance(part, recruitment.YearlyRecruits):
         words = f"The number of {unit} {_yearly(part, setup)}, whatever the SSB."
     elif isinstance(part, recruitment.StockRecruitCurve) and part.model in _CURVES:
