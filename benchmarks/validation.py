@@ -15,7 +15,7 @@ import pandas as pd
 import fishsim
 from fishsim.biology.growth.reference_step import mass_after
 from fishsim.fitting.core.least_squares import f_test
-from tests import plaice, rfams, saithe
+from tests import advice, plaice, rfams, saithe
 from tests.analysis import test_density_temperature as millar_myers
 from tests.analysis import test_per_recruit_agents as agents
 from tests.fitting import test_published as fits
@@ -143,6 +143,17 @@ def other_tools(folder):
     yield beside("EqSim, saithe: Fmsy and Fp05", "0.308 0.375", found[["stochastic_f_msy", "f_p05"]], "8")
 
 
+def forecasts(folder):
+    theirs, ours = advice.beside_sea_bass(folder)
+    yield within(
+        "ICES, sea bass: tonnes of catch by fleet, and of SSB, in 12 options", theirs, ours, relative=False
+    )
+    for example, stock in enumerate(("redfish", "haddock"), 1):
+        theirs, ours = advice.beside_agepro(folder, example)
+        yield within(f"AGEPRO, {stock}: mean SSB by year", theirs.ssb, ours.ssb, "9")
+        yield within("The same: mean catch", theirs.catch, ours.catch, "9")
+
+
 def main(page=None):
     folder = os.environ.get("FISHSIM_REFERENCE_DATA")
     if not folder:
@@ -153,7 +164,7 @@ def main(page=None):
         *reference_growth(),
         *other_growth(),
         *per_recruit(),
-        *(other_tools(Path(folder)) if folder else ()),
+        *((*other_tools(Path(folder)), *forecasts(Path(folder))) if folder else ()),
     ]
     lines = [
         f"| {' | '.join(row)} |" for row in [("what", "published", "fishsim", "note"), ("---",) * 4, *rows]
