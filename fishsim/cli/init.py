@@ -30,7 +30,8 @@ def command(
     assessment: Annotated[
         Path,
         typer.Argument(
-            metavar="ASSESSMENT", help="A Lowestoft index file, or a folder of tables with N and F."
+            metavar="ASSESSMENT",
+            help="An FLStock's R file, Report.sso, ASAP's .rdat, a Lowestoft index or a folder of tables.",
         ),
     ],
     output: Annotated[
@@ -43,7 +44,9 @@ def command(
         int | None,
         typer.Option(metavar="YEAR", help="Last year to keep [default: any forecast is left out]."),
     ] = None,
-    fbar: Annotated[str | None, typer.Option(metavar="AGES", help="Ages of Fbar, as in 2-4.")] = None,
+    fbar: Annotated[
+        str | None, typer.Option(metavar="AGES", help="Ages of Fbar, as in 2-4 [default: the file's].")
+    ] = None,
     blim: Annotated[
         str | None, typer.Option(metavar="SSB", help="Limit SSB, as in 118000 or '118 kt'.")
     ] = None,

@@ -19,6 +19,7 @@ from fishsim.text import number, spans
 
 YEARS, REPLICATES = 30, 500
 _SD_OF_RECRUITS, _SD_OF_OLDER_FISH = 0.3, 0.15
+_SAME_SSB = 0.005
 
 
 def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
@@ -67,7 +68,7 @@ def _check(assessment: Assessment) -> None:
         raise refuse("numbers", f"There are no fish in {assessment.years[-1]}.", "Remove that year.")
     if not assessment.fished_years:
         raise refuse("f", "F is zero throughout.", "Selectivity needs a year with a fishery.")
-    if not assessment.natural_mortality.iat[-1, -1]:
+    if assessment.plus_group and not assessment.natural_mortality.iat[-1, -1]:
         raise refuse("natural_mortality", "M is zero in the plus group.", "Give it the M of the age before.")
     if not assessment.ssb().any():
         raise refuse("maturity", "No fish is ever mature.", "Give the share that is mature at each age.")
@@ -113,7 +114,7 @@ def _calibrated(draft: Draft, recent: Recent, fbar: range, catabolism: float | N
 
 
 def _put_head(draft: Draft, assessment: Assessment, fbar: range, assumed_b_lim: bool) -> None:
-    ages = f"ages {assessment.ages[0]} to {assessment.ages[-1]}+"
+    ages = f"ages {assessment.ages[0]} to {assessment.ages[-1]}{'+' * assessment.plus_group}"
     draft.heading = [
         f"Harvest strategies for {assessment.title or assessment.name}, written by `fishsim init`.",
         f"The assessment covers {spans(assessment.years)}. Lists run over {ages}, and masses are in kg.",
@@ -127,7 +128,12 @@ def _put_head(draft: Draft, assessment: Assessment, fbar: range, assumed_b_lim: 
         f"F is the mean of ages {spans(fbar)}. The errors in starting numbers, assessment and implementation "
         f"are assumed{', and so is Blim' * assumed_b_lim}.",
     )
-    draft.put("start_year", assessment.years[-1], "The assessment's last year.")
+    which = (
+        "The year of the assessment's survivors."
+        if assessment.has_survivors
+        else "The assessment's last year."
+    )
+    draft.put("start_year", assessment.years[-1], which)
     draft.put("years", YEARS)
     draft.put("replicates", REPLICATES)
 
@@ -135,15 +141,34 @@ def _put_head(draft: Draft, assessment: Assessment, fbar: range, assumed_b_lim: 
 def _put_biology(draft: Draft, recent: Recent, counts: str, assumed: bool) -> None:
     assessment, means = recent.assessment, f"Means of {spans(recent.years)}."
     draft.put("stock.recruit_age", assessment.ages[0])
-    draft.put("stock.max_age", assessment.ages[-1], "Taken to be a plus group.")
+    draft.put("stock.max_age", assessment.ages[-1], "A plus group." * assessment.plus_group)
+    if not assessment.plus_group:
+        draft.put("stock.plus_group", False, "As in the assessment, no fish get older.")
     mark = " ASSUMED: the files do not say." * assumed
     draft.put("stock.numbers_in", counts, f"Biomass and catch are then in {units.COUNTS[counts][1]}.{mark}")
     draft.put("stock.natural_mortality", by_age(recent.mean(assessment.natural_mortality)), means)
-    draft.put("stock.maturity", {"model": "at_age", "values": recent.mean(assessment.maturity)}, means)
+    _put_maturity(draft, recent)
     f_before, m_before = recent.mean(assessment.f_before_spawning), recent.mean(assessment.m_before_spawning)
     if f_before.any() or m_before.any():
-        shares = {"f_before": by_age(f_before), "m_before": by_age(m_before)}
-        draft.put("stock.spawning", shares, "The shares of F and M that come before spawning.")
+        draft.put(
+            "stock.spawning.f_before", by_age(f_before), "The shares of F and M that come before spawning."
+        )
+        draft.put("stock.spawning.m_before", by_age(m_before))
+    if (factor := recent.spawning_mass_factor()) is not None:
+        draft.put("stock.spawning.mass_factor", by_age(factor), f"Mass in SSB over stock mass. {means}")
+
+
+def _put_maturity(draft: Draft, recent: Recent) -> None:
+    """The first year keeps its own maturity, if the mean would start the run at another SSB."""
+    assessment, year = recent.assessment, recent.assessment.years[-1]
+    own, mean = assessment.maturity.loc[year], recent.mean(assessment.maturity)
+    biomass, years = assessment.numbers.loc[year] * recent.last_mass(), spans(recent.years)
+    first, later = ({"model": "at_age", "values": values} for values in (own, mean))
+    if abs(biomass @ (mean - own)) > _SAME_SSB * (biomass @ own):
+        why = f"The assessment's own in {year}, then the means of {years}."
+        draft.put("stock.maturity", {"by_year": {year: first, year + 1: later}}, why)
+    else:
+        draft.put("stock.maturity", later, f"Means of {years}.")
 
 
 def _fixed_masses(recent: Recent) -> dict[str, Any]:
@@ -189,13 +214,13 @@ def _put_start(draft: Draft, recent: Recent, fbar: range, growth: Calibration | 
         why = "Free of sampling noise, then scaled to keep the assessment's biomass and SSB."
         draft.put("stock.initial.mass", growth.starting_mass, why)
     else:
-        draft.put("stock.initial.mass", assessment.stock_mass.loc[year])
+        draft.put("stock.initial.mass", recent.last_mass())
     sd = [_SD_OF_RECRUITS] + [_SD_OF_OLDER_FISH] * (len(assessment.ages) - 1)
     draft.put("stock.initial.sd", sd, "ASSUMED: the sd of log numbers. Put the assessment's own here.")
     draft.put(
         "stock.initial.f", recent.status_quo(fbar), f"The status quo: Fbar in {recent.fished_years[-1]}."
     )
-    if len(past := assessment.ssb().iloc[:-1].tail(lag)):
+    if len(past := assessment.ssb().dropna().iloc[:-1].tail(lag)):
         draft.put("stock.initial.past_ssb", past, f"SSB in {spans(past.index)}.")
     if year - 1 in assessment.fished_years:
         catch = assessment.catch_at_age().loc[year - 1].sum()

@@ -11,7 +11,6 @@ import pandas as pd
 
 from fishsim.arrays import Array, Value
 from fishsim.conditioning.recent import Recent
-from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import StateSpaceFit, fit_state_space
 from fishsim.fitting.state_space.survey import FEWEST_YEARS
@@ -21,6 +20,8 @@ from fishsim.text import spans
 
 _CLOSE = 0.05
 """The share by which the mean trajectory may miss a mean mass without a warning."""
+_ROUNDING = 0.001
+"""The mean change from year to year up to which masses are those of one growth curve."""
 _TIMES = (np.arange(96)[:, None] + 0.5) / 96
 
 
@@ -44,12 +45,14 @@ class Calibration:
 def calibrate(recent: Recent, mortality: pd.Series, catabolism: float | None) -> Calibration:
     """Calibrate under the total `mortality` by age, or raise a FishsimError that says why not."""
     assessment = recent.assessment
-    true_ages = assessment.stock_mass.iloc[:, :-1]
-    if (distinct := len(true_ages.drop_duplicates())) < FEWEST_YEARS:
+    weighed = assessment.stock_mass.loc[:, assessment.stock_mass.any()]
+    true_ages = weighed.iloc[:, :-1] if assessment.plus_group else weighed
+    changed = true_ages.drop_duplicates().pct_change().abs().mean(axis=1) > _ROUNDING
+    if (distinct := 1 + changed.sum()) < FEWEST_YEARS:
         raise FishsimError(f"It takes {FEWEST_YEARS} years of different masses, and there are {distinct}.")
     fit = fit_state_space(true_ages, catabolism=catabolism)
     k, wanted, z = fit.catabolism.estimate, recent.mean(assessment.stock_mass), mortality.to_numpy()
-    assimilation, mass = _trajectory(wanted.to_numpy(), k, np.exp(-z[-1]))
+    assimilation, mass = _trajectory(wanted.to_numpy(), k, np.exp(-z[-1]) * assessment.plus_group)
 
     mean = assimilation[:-1].mean()
     if (share := np.cbrt(mass[0]) * k / max(mean, 1e-12)) >= 1:
@@ -60,7 +63,7 @@ def calibrate(recent: Recent, mortality: pd.Series, catabolism: float | None) ->
     weights = np.exp(-z * _TIMES)
     caught = (weights * _grown(mass, assimilation, k, _TIMES)).sum(axis=0) / weights.sum(axis=0)
     warnings = [" ".join(["Stock masses:", *fit.warnings])] if fit.warnings else []
-    if missed := wanted.index[abs(mass / wanted - 1) > _CLOSE].tolist():
+    if missed := wanted.index[abs(mass - wanted) > _CLOSE * wanted].tolist():
         warnings.append(
             f"The mean stock mass at age {spans(missed)} is below what even starving fish would fall to from "
             "the age before, so the modelled mass is higher."
@@ -71,8 +74,10 @@ def calibrate(recent: Recent, mortality: pd.Series, catabolism: float | None) ->
         last_reference_growth=max(mean + yearly.iloc[-1] - yearly.tail(recent.count).mean(), 0.0) - k,
         t0=t0,
         age_offsets=dict(zip(assessment.ages[:-1], (assimilation[:-1] - mean).round(5), strict=True)),
-        catch_mass_factor=recent.mean(assessment.catch_mass) / caught,
-        starting_mass=_starting_mass(assessment, fit),
+        catch_mass_factor=(recent.mean(assessment.catch_mass) / caught).where(
+            lambda factor: (factor > 0) & (caught > 0), 1.0
+        ),
+        starting_mass=_starting_mass(recent, fit),
         warnings=warnings,
     )
 
@@ -106,17 +111,17 @@ def _trajectory(wanted: Array, k: float, survival: float) -> tuple[Array, Array]
     return np.array([*assimilation, last, last]), np.array([*mass, plus])
 
 
-def _starting_mass(assessment: Assessment, fit: StateSpaceFit) -> pd.Series:
+def _starting_mass(recent: Recent, fit: StateSpaceFit) -> pd.Series:
     """Return the last year's smoothed masses, scaled so that biomass and SSB stay the assessment's.
 
     The factor is a straight line in the share of each age that spawns. Its least-squares fit, weighted by
     biomass, has normal equations that are just those two totals.
     """
-    year = assessment.years[-1]
-    observed, numbers = assessment.stock_mass.loc[year], assessment.numbers.loc[year]
+    assessment, year = recent.assessment, recent.assessment.years[-1]
+    observed, numbers = recent.last_mass(), assessment.numbers.loc[year]
     smoothed = fit.smoothed.reindex(index=[year], columns=observed.index).iloc[0].fillna(observed)
-    spawning = assessment.ssb_per_fish().loc[year] / observed
+    spawning = (assessment.ssb_per_fish().loc[year] / observed).where(observed > 0, 0.0)
     line = np.column_stack([np.ones(len(observed)), spawning])
-    weight, ratio = np.sqrt((numbers * smoothed).to_numpy()), (observed / smoothed).to_numpy()
+    weight, ratio = np.sqrt((numbers * smoothed).to_numpy()), (observed / smoothed).fillna(1.0).to_numpy()
     factor = line @ np.linalg.lstsq(line * weight[:, None], ratio * weight, rcond=None)[0]
     return smoothed * factor.clip(ratio.min() / 1.1, ratio.max() * 1.1)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from fishsim.conditioning.choices import Question, read_span
@@ -37,6 +38,22 @@ class Recent:
 
     def fished_mean(self, table: pd.DataFrame) -> pd.Series:
         return table.loc[self.fished_years].mean()
+
+    def spawning_mass_factor(self) -> pd.Series | None:
+        """Return the mass in SSB over the stock mass, where the assessment has both."""
+        stock = self.assessment
+        if stock.spawning_mass is None:
+            return None
+        factor = self.mean(stock.spawning_mass) / self.mean(stock.stock_mass)
+        return factor.where(np.isfinite(factor) & (factor > 0), 1.0)
+
+    def last_mass(self) -> pd.Series:
+        """Return the last year's stock masses; or those that give its masses in SSB by the mean factor."""
+        stock, factor = self.assessment, self.spawning_mass_factor()
+        if stock.spawning_mass is None or factor is None:
+            return stock.stock_mass.iloc[-1]
+        own, implied = stock.stock_mass.iloc[-1], stock.spawning_mass.iloc[-1] / factor
+        return implied.where((stock.maturity.iloc[-1] > 0) & (own * implied > 0), own)
 
     def selectivity(self, fbar: range) -> pd.Series:
         """Return the mean of each year's F at age over its Fbar, as FLBRP and EqSim take it."""

@@ -21,6 +21,9 @@ _CURVES: dict[str, type[StockRecruitCurve]] = {
 }
 _FEWEST_PAIRS = 8
 _LATE_YEARS = 10
+_MOSTLY_MATURE = 0.5
+_LATE_SPAWNING = 0.6
+"""Fish spawned after this share of the year, as autumn herring are, enter at age 0 in the next year."""
 _USUAL_SD, _HIGH_SD, _MOST_SD = 0.5, 1.2, 3.0
 
 
@@ -33,14 +36,19 @@ class History:
 
     @property
     def lag(self) -> int:
-        return max(self.assessment.ages[0], 1)
+        """Recruits of age 0 come from the same year's SSB, unless it is counted late or they are mature."""
+        stock = self.assessment
+        if stock.ages[0]:
+            return stock.ages[0]
+        late = stock.m_before_spawning.iloc[-1].mean() > _LATE_SPAWNING
+        return int(late or stock.maturity[0].max() >= _MOSTLY_MATURE)
 
     @cached_property
     def recruits(self) -> pd.Series:
-        """Unless years are given, the last is left out: an assessment has barely seen that year class."""
-        recruits, known = self.assessment.numbers.iloc[:, 0], self.assessment.years
+        """Unless years are given, they end before the last year of F, whose recruits were barely seen."""
+        recruits, known = self.assessment.summary["recruits"], self.assessment.years
         if self.years is None:
-            chosen = recruits.iloc[:-1] if len(known) > 1 else recruits
+            chosen = recruits.iloc[: max(len(known) - 1 - self.assessment.has_survivors, 1)]
         else:
             read = partial(read_span, known=known, what="years")
             chosen = recruits.loc[read_option("--recruitment-years", self.years, read)]

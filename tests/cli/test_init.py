@@ -142,3 +142,10 @@ def test_a_real_assessment_goes_from_init_to_results_unedited(cli, reference_dat
     assert cli("run", "stock.yaml", "--replicates", 20, *["--tables-only"] * (not with_report)).code == 0
     assert Path("outputs/stock/report.html").exists() == with_report
     assert (pd.read_csv("outputs/stock/metrics.csv")["mean_catch"] > 0).all()
+
+
+def test_the_last_year_sets_the_start(cli, ling):
+    assert cli("init", ling, "--last-year", 2015).code == 0
+    assert fishsim.load_scenario("ling.yaml").start_year == 2015
+    late = cli("init", ling, "--last-year", 2030, "-o", "late.yaml")
+    assert (late.code, "cannot be 2030" in late.err) == (2, True)

@@ -95,8 +95,9 @@ def test_with_one_recent_year_fixed_masses_repeat_the_assessments_last_year(tmp_
     )
 
     curve = drafted(tmp_path, recruitment="beverton_holt", recent=1)
-    block, spawners = curve.data["stock"]["recruitment"], stock.ssb()[2021 - max(first_age, 1)]
-    recruits = certain_run(curve, 2).yearly["recruits"][1]
+    block, spawners = curve.data["stock"]["recruitment"], stock.ssb().get(2021 - first_age)
+    recruits, ssb = certain_run(curve, 2).yearly.loc[1, ["recruits", "ssb"]]
+    spawners = spawners if first_age else ssb
     assert recruits == pytest.approx(block["a"] * spawners / (block["b"] + spawners), rel=1e-4)
     assert recruits == pytest.approx(assessed.A * spawners / (assessed.B + spawners), rel=0.15)
     assert second["year"] == 2021
