@@ -3,6 +3,7 @@
 import gzip
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -60,7 +61,7 @@ def test_survivors_are_kept_without_a_catch_or_f(tables, tmp_path, last_f, biolo
     assert last["recruits"] == pytest.approx(tables["stock_n"].at[2020, 2])
     assert last[["catch", "f"]].isna().all()
     assert stock.fished_years[-1] == 2019
-    assert len(stock.warnings) == (last_f in (0.0, 0.05))
+    assert len(stock.warnings) == (last_f in (0.0, 0.05)) + bool(biology)
 
 
 @pytest.mark.parametrize("mark", [np.nan, 0.0, -1.0])
@@ -232,6 +233,23 @@ def test_an_index_is_read_by_its_files_codes(tables, tmp_path, order, warned):
         np.testing.assert_allclose(found, expected)
     np.testing.assert_allclose(stock.summary["catch"], total * (1.01 if 24 in order else 1))
     assert ["usual order" in warning for warning in stock.warnings] == [True] * warned
+
+
+def test_an_index_that_lists_only_the_landings_leaves_room_for_the_catch_beside_it(tmp_path):
+    folder = shutil.copytree(
+        Path(__file__).parents[1] / "conditioning/misread/flr_index_order", tmp_path / "x"
+    )
+    index = folder / "demo-INDEX.txt"
+    index.write_text("\n".join(index.read_text().splitlines()[:10]))
+    assert read_assessment(index).summary.at[2014, "catch"] == pytest.approx(3615.38, rel=1e-5)
+
+
+def test_fleets_are_on_the_stocks_years_and_add_up_to_its_f(reference_data):
+    report = reference_data / "native" / "stock_synthesis" / "sea_bass_3.24_Report.sso.gz"
+    for last_year in (None, 2010):
+        stock = read_assessment(report, last_year)
+        np.testing.assert_allclose(sum(own["fishing_mortality"] for own in stock.fleets.values()), stock.f)
+        assert all(own["catch_mass"].notna().all(axis=None) for own in stock.fleets.values())
 
 
 @pytest.mark.parametrize(

@@ -34,10 +34,8 @@ def clean(name: str, slot: AtAge, notes: list[str], warnings: list[str]) -> None
         whole = values.notna().all(axis=1)
         if not whole.any():
             _refuse(slot, values.isna(), "is missing", values)
-        # The survivors of the last year come without recruits.
-        survivors = (values.iloc[:, 1:] > 0).any(axis=1) & values.ffill(axis=1).notna().eq(
-            values.notna()
-        ).all(axis=1)
+        # The survivors of the last year may lack their youngest ages.
+        survivors = (values > 0).any(axis=1) & (values.notna() == values.notna().cummax(axis=1)).all(axis=1)
         known = values.index[whole | (survivors & whole.shift(fill_value=False))]
     kept = values.loc[known[0] : known[-1]] if len(known) else values.iloc[:0]
     if name == "numbers" and len(lost := values.dropna(how="all").index.difference(kept.index)):

@@ -34,6 +34,7 @@ _WITHOUT_DISCARDS = {
     "landings_numbers": "catch_numbers",
     "landings_mass": "catch_mass",
 }
+_LANDINGS = re.compile(r"(weland|wela)$", re.IGNORECASE)
 _FILE_NAME = re.compile(r"\*+|[^,;\t]*[^\d\s.,;][^,;\t]*")
 
 
@@ -75,7 +76,8 @@ def listed_files(index: Path, lines: list[tuple[int, str]], warnings: list[str])
         files = {slot: file for slot, file in by_code.items() if file not in files.values()} | files
     if not set(ESTIMATES) <= set(files):  # Other programs give N the code that FLR gives F.
         files = {slot: file for slot, file in files.items() if slot not in ESTIMATES}
-    if not {"catch_numbers", "catch_mass", "discard_numbers"} & set(files):
+    only_landings = "landings_mass" in files and _LANDINGS.search(files["landings_mass"].stem)
+    if not only_landings and not {"catch_numbers", "catch_mass", "discard_numbers"} & set(files):
         files = {_WITHOUT_DISCARDS.get(slot, slot): file for slot, file in files.items()}
     files.pop("total_landings", None)
     return files

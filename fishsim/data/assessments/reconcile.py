@@ -53,12 +53,13 @@ def reconcile(
         if name not in CAUGHT and len(lacking := wanted.difference(values.index)):
             values = values.reindex(index=wanted, method="nearest")
             if name != "fishing_mortality":
-                carried.append((slot.name, list(lacking)))
+                carried.append((list(lacking), name))
         tables[name] = values.reindex(index=years)
-    for lacking, group in groupby(sorted(carried, key=lambda each: each[1]), lambda each: each[1]):
-        # The catch of the last year is as a rule not yet known.
-        usual = len(lacking) <= _MOST_CARRIED_YEARS and lacking[0] > years[-1] - _MOST_CARRIED_YEARS
-        files = listing(name for name, _ in group)
+    for lacking, group in groupby(sorted(carried), lambda each: each[0]):
+        names = [name for _, name in group]
+        # The catch of the last year is as a rule not yet known. What SSB rests on should be.
+        usual = lacking[0] > years[-1] - _MOST_CARRIED_YEARS and not {"stock_mass", "maturity"} & set(names)
+        files = listing(dict.fromkeys(slots[name].name for name in names))
         (notes if usual else warnings).append(f"For {spans(lacking)}, the nearest year of {files} was used.")
     return tables
 
