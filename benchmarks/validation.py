@@ -144,14 +144,16 @@ def other_tools(folder):
 
 
 def forecasts(folder):
-    theirs, ours = advice.beside_sea_bass(folder)
-    yield within(
-        "ICES, sea bass: tonnes of catch by fleet, and of SSB, in 12 options", theirs, ours, relative=False
-    )
+    theirs, ours, _ = advice.beside_sea_bass_options(folder)
+    for what, pattern in (("tonnes of catch by fleet, and of SSB", r"\d$"), ("F by fleet", "fbar")):
+        pair = (table.filter(regex=pattern) for table in (theirs, ours))
+        yield within(f"ICES, sea bass, 12 catch options: {what}", *pair, relative=False)
     for example, stock in enumerate(("redfish", "haddock"), 1):
         theirs, ours = advice.beside_agepro(folder, example)
         yield within(f"AGEPRO, {stock}: mean SSB by year", theirs.ssb, ours.ssb, "9")
         yield within("The same: mean catch", theirs.catch, ours.catch, "9")
+    printed = " ".join(map(str, advice.P_STAR.values()))
+    yield beside("AGEPRO, haddock: catch in t at a P* of 0.1 to 0.5", printed, advice.p_star(folder), "9")
 
 
 def main(page=None):

@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fishsim.conditioning.advice.api import advise as advise
+    from fishsim.data.assessments.assessment import read_assessment as read_assessment
     from fishsim.errors import FishsimError as FishsimError
     from fishsim.fitting.api import fit as fit
     from fishsim.forecast.api import forecast_mass as forecast_mass
@@ -30,9 +32,11 @@ _HOMES = {
     "Manager": "simulation.agents.manager",
     "Rule": "management.rules",
     "StockModel": "simulation.model",
+    "advise": "conditioning.advice.api",
     "fit": "fitting.api",
     "forecast_mass": "forecast.api",
     "load_scenario": "scenario.loading",
+    "read_assessment": "data.assessments.assessment",
     "run": "scenario.runner",
 }
 __all__ = list(_HOMES)

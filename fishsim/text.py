@@ -15,6 +15,10 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
+def significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
 def cell(value: object) -> str:
     """Write a table's cell. Whole numbers, such as years, stay as they are."""
     if isinstance(value, Real) and not isinstance(value, Integral):

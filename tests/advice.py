@@ -51,6 +51,57 @@ def sea_bass(folder):
     }
 
 
+SEA_BASS_ROWS = {
+    "fmsy": "Fmsy",
+    "fmsy_upper": "Fmsy upper",
+    "zero_catch": "zero catch",
+    "ssb_2022_at_blim": "SSB at Blim",
+    "ssb_2022_at_btrigger_unreachable": "SSB at the trigger",
+    "f_2020": "status quo F",
+    "rule_fmsy": "advice rule",
+    "rule_fmsy_upper": "advice rule",
+    "rule_fmsy_lower": "advice rule at Fmsy lower",
+    **{name: name for name in ("fmsy_lower", "fpa", "flim")},
+}
+"""The row of the catch options for each of the workbook's. Its last three are round multipliers of F."""
+
+
+def beside_sea_bass_options(folder):
+    """Return the workbook's tonnes and F's and those of the catch options, by option and quantity."""
+    theirs = pd.read_csv(folder / "advice" / "sea_bass_2020" / "expected_options.csv", index_col="option")
+    points = json.loads((folder / "advice" / "sea_bass_2020" / "expected.json").read_text())[
+        "reference_points"
+    ]
+    analysis = {
+        "kind": "catch_options",
+        "f_msy": points["fmsy"],
+        "f_msy_range": [points["fmsy_lower"], points["fmsy"]],
+        "b_trigger": points["btrigger"],
+        "rule_decimals": 3,
+        "options": {
+            name: {"multiplier": theirs.f_multiplier[name]} for name in ("fmsy_lower", "fpa", "flim")
+        },
+    }
+    result = fishsim.run(sea_bass(folder) | {"years": 9, "analysis": analysis})
+    rows, years = result.set_index("basis"), result.options_by_year.set_index(["year", "basis"])
+    ours = {"fbar_total": rows.f} | {f"fbar_{name}": rows[f"fleet_{name}_f"] for name in SEA_BASS_FLEETS}
+    for column in theirs.filter(regex=r"_\d{4}$"):
+        name, year = column.split("_")
+        ours[column] = years.loc[int(year), f"fleet_{name}_catch" if name in SEA_BASS_FLEETS else name]
+    chosen = pd.DataFrame(ours).loc[theirs.index.map(SEA_BASS_ROWS)].set_axis(theirs.index)
+    return theirs[list(ours)], chosen, result
+
+
+P_STAR = {0.1: 1780, 0.2: 1998, 0.3: 2176, 0.4: 2332, 0.5: 2497}
+"""AGEPRO's catches of 2018 in example 2, by their chance of an F above 0.35."""
+
+
+def p_star(folder):
+    options = {f"P* {chance}": {"f": 0.35, "chance": chance} for chance in P_STAR}
+    analysis = {"kind": "catch_options", "year": 2018, "f_msy": 0.35, "options": options}
+    return fishsim.run(agepro(folder, 2) | {"analysis": analysis}).set_index("basis").catch[list(options)]
+
+
 def beside_sea_bass(folder):
     """Return the workbook's tonnes and those of projections, each by option and quantity."""
     theirs = pd.read_csv(folder / "advice" / "sea_bass_2020" / "expected_options.csv", index_col="option")

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
+from fishsim.analysis.history import History
 from fishsim.analysis.risk import Metrics
 from fishsim.parameters.base import Part
 from fishsim.simulation.setup import Setup
@@ -26,6 +27,7 @@ class Case:
     metrics: Metrics
     agents: Mapping[str, Any] = field(default_factory=dict)
     """The user's own `cohort`, `fleet` or `manager` class."""
+    history: History | None = None
 
     @property
     def title(self) -> str:
@@ -45,6 +47,11 @@ class StudyResults:
 
 class Analysis(Part):
     """What to compute. Its report is made by `fishsim.report.KIND.sections`."""
+
+    main_table: ClassVar[str] = "metrics"
+    """The table that a result is."""
+    long_run: ClassVar[bool] = True
+    """Whether it takes the last value of whatever changes over the years."""
 
     kind: str
 

@@ -9,14 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from fishsim.cli import console
+from fishsim.cli import assessed, console
 from fishsim.errors import FishsimError
-
-
-class Counts(StrEnum):
-    individuals = "individuals"
-    thousands = "thousands"
-    millions = "millions"
 
 
 class Curve(StrEnum):
@@ -27,41 +21,22 @@ class Curve(StrEnum):
 
 
 def command(
-    assessment: Annotated[
-        Path,
-        typer.Argument(
-            metavar="ASSESSMENT",
-            help="An FLStock's R file, Report.sso, ASAP's .rdat, a Lowestoft index or a folder of tables.",
-        ),
-    ],
+    assessment: assessed.Assessment,
     output: Annotated[
         Path | None,
         typer.Option(
             "--output", "-o", metavar="FILE|DIR", help="A new .yaml file, or its folder [default: .]."
         ),
     ] = None,
-    last_year: Annotated[
-        int | None,
-        typer.Option(metavar="YEAR", help="Last year to keep [default: any forecast is left out]."),
-    ] = None,
-    fbar: Annotated[
-        str | None, typer.Option(metavar="AGES", help="Ages of Fbar, as in 2-4 [default: the file's].")
-    ] = None,
-    blim: Annotated[
-        str | None, typer.Option(metavar="SSB", help="Limit SSB, as in 118000 or '118 kt'.")
-    ] = None,
-    btrigger: Annotated[
-        str | None, typer.Option(metavar="SSB", help="SSB below which F is cut [default: 1.4 Blim].")
-    ] = None,
+    last_year: assessed.LastYear = None,
+    fbar: assessed.Fbar = None,
+    blim: assessed.Blim = None,
+    btrigger: assessed.Btrigger = None,
     ftarget: Annotated[
         float | None, typer.Option(metavar="F", help="Target F [default: from the equilibrium Fmsy].")
     ] = None,
-    numbers_in: Annotated[
-        Counts | None, typer.Option(help="How fish are counted [default: as the file says, or thousands].")
-    ] = None,
-    recent: Annotated[
-        int, typer.Option(min=1, metavar="N", help="Last years to average biology and selectivity over.")
-    ] = 5,
+    numbers_in: assessed.NumbersIn = None,
+    recent: assessed.Recent = 5,
     recruitment: Annotated[
         Curve | None, typer.Option(help="Stock-recruit curve [default: the best fitting].")
     ] = None,
@@ -95,8 +70,7 @@ def command(
     )
     draft = draft_scenario(stock, choices)
     write_new(path, draft.text())
-    for subject, value in draft.summary.items():
-        typer.echo(f"{subject:{max(map(len, draft.summary))}}  {value}")
+    assessed.print_summary(draft.summary)
     console.warn(draft.warnings)
     typer.echo(f"Wrote {path}. Check the values marked ASSUMED, then: fishsim run {shlex.quote(str(path))}")
 

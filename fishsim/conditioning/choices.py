@@ -16,7 +16,7 @@ _Answer = TypeVar("_Answer")
 
 @dataclass(frozen=True)
 class Choices:
-    """The options of `fishsim init`, as they were typed."""
+    """The options of `fishsim init` and `advise`, as they were typed."""
 
     fbar: str | None = None
     blim: str | None = None
@@ -54,6 +54,13 @@ class Question(Generic[_Answer]):
         return self.read(self.suggestion), f" ASSUMED: {self.reason}."
 
 
+def as_text(given: Any) -> str | None:
+    """Return a value from Python as it would be typed. A range or a pair becomes its two ends."""
+    if isinstance(given, range | list | tuple) and len(given):
+        return f"{given[0]}-{given[-1]}"
+    return None if given is None else str(given)
+
+
 def read_option(option: str, given: str, read: Callable[[str], _Answer]) -> _Answer:
     try:
         return read(given)
@@ -73,9 +80,9 @@ def read_span(text: str, known: list[int], what: str) -> range:
     return range(first, last + 1)
 
 
-def read_biomass(text: str, unit: str) -> float:
+def read_biomass(text: str, unit: str, may_be_zero: bool = False) -> float:
     """Read a number in `unit`, or one with a unit of its own."""
     value = units.quantity(text, {name: kg / units.MASS[unit] for name, kg in units.MASS.items()})
-    if value <= 0:
+    if value < 0 or not (value or may_be_zero):
         raise FishsimError("A biomass must be above zero.", f"Give it in {unit}.")
     return value

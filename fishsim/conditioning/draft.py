@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ import pandas as pd
 
 from fishsim.errors import FishsimError
 from fishsim.files import file_name
+from fishsim.text import significant
 
 _WIDTH = 110
 _DIGITS = 6
@@ -49,26 +51,39 @@ class Draft:
             if not parents and isinstance(value, dict):
                 yield ""
             yield from _comment(self.comments.get(path, ""), indent)
-            line = f"{indent}{key}: {_one_line(value)}"
+            name = f"{indent}{_key(key, also=',%')}:"
+            line = f"{name} {_one_line(value)}"
             put_by_key = any(other[:-1] == path for other in self.comments)
             if isinstance(value, dict) and (put_by_key or len(line) > _WIDTH):
-                yield f"{indent}{key}:"
+                yield name
                 yield from self._lines(value, path)
-            elif isinstance(value, list | str):
-                yield from textwrap.wrap(
-                    line,
-                    _WIDTH,
-                    subsequent_indent=f"{indent}  ",
-                    break_on_hyphens=False,
-                    break_long_words=False,
-                )
+            elif isinstance(value, list) and value and isinstance(value[0], str):
+                yield name
+                for item in value:
+                    yield from _wrapped(f"{indent}  - {_one_line(item)}", f"{indent}    ")
             else:
-                yield line
+                yield from _wrapped(line, f"{indent}  ")
+
+
+def _wrapped(line: str, indent: str) -> list[str]:
+    return textwrap.wrap(
+        line, _WIDTH, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+    )
+
+
+def _key(key: Any, also: str = "") -> str:
+    """Quote a name that YAML would read as something else. Outside braces, `also` needs no quotes."""
+    plain = re.fullmatch(rf"[A-Za-z]([\w. {also}-]*\w)?", str(key)) and key.lower() not in (
+        "null",
+        "true",
+        "false",
+    )
+    return str(key) if plain or isinstance(key, int) else json.dumps(key)
 
 
 def _one_line(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_one_line(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{_key(key)}: {_one_line(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_one_line, value)) + "]"
     return value if isinstance(value, str) and value.isidentifier() else json.dumps(value)
@@ -88,13 +103,11 @@ def _rounded(value: Any) -> Any:
     if isinstance(value, list | np.ndarray | pd.Series):
         return [_rounded(item) for item in value]
     if isinstance(value, float):
+        if np.isnan(value):
+            return None
         short = significant(value, _DIGITS)
         return int(short) if short.is_integer() else short
     return value
-
-
-def significant(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
 
 
 def by_age(values: pd.Series) -> pd.Series | float:

@@ -8,9 +8,10 @@ import pandas as pd
 from fishsim.conditioning.choices import Question, read_span
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
+from fishsim.parameters.by_year import FOREVER
 from fishsim.text import spans
 
-_MOST_SELECTIVITY = 20
+MOST_SELECTIVITY = 20
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Recent:
 
     assessment: Assessment
     count: int
+    until: int = FOREVER
+    """No later year counts."""
 
     @property
     def years(self) -> list[int]:
@@ -27,11 +30,14 @@ class Recent:
         repeated = stock.has_survivors and not all(
             masses.diff().iloc[-1].any() for masses in (stock.stock_mass, stock.catch_mass)
         )
-        return stock.years[: -1 if repeated else None][-self.count :]
+        return self._last(stock.years[: -1 if repeated else None])
 
     @property
     def fished_years(self) -> list[int]:
-        return self.assessment.fished_years[-self.count :]
+        return self._last(self.assessment.fished_years)
+
+    def _last(self, years: list[int]) -> list[int]:
+        return [year for year in years if year <= self.until][-self.count :]
 
     def mean(self, table: pd.DataFrame) -> pd.Series:
         return table.loc[self.years].mean()
@@ -55,11 +61,11 @@ class Recent:
         own, implied = stock.stock_mass.iloc[-1], stock.spawning_mass.iloc[-1] / factor
         return implied.where((stock.maturity.iloc[-1] > 0) & (own * implied > 0), own)
 
-    def selectivity(self, fbar: range) -> pd.Series:
-        """Return the mean of each year's F at age over its Fbar, as FLBRP and EqSim take it."""
+    def selectivity(self, fbar: range, part: pd.DataFrame | None = None) -> pd.Series:
+        """Return the mean of each year's F at age, or of a `part` of it, over Fbar, as FLBRP and EqSim do."""
         f = self.assessment.f.loc[self.fished_years]
         level = f[list(fbar)].mean(axis=1)
-        return f.div(level, axis=0)[level > 0].mean()
+        return (f if part is None else part.loc[f.index]).div(level, axis=0)[level > 0].mean()
 
     def status_quo(self, fbar: range) -> float:
         """Return the Fbar of the last year that had a fishery."""
@@ -87,7 +93,7 @@ class Recent:
     def _read_fbar(self, text: str) -> range:
         ages = read_span(text, self.assessment.ages, "ages")
         f = self.fished_mean(self.assessment.f)
-        if f.max() > _MOST_SELECTIVITY * f.loc[ages].mean():
+        if f.max() > MOST_SELECTIVITY * f.loc[ages].mean():
             cause = f"There is little or no F at age {spans(ages)} in {spans(self.fished_years)}."
             raise FishsimError(cause, f"Give ages that are fished; F is highest at age {f.idxmax()}.")
         return ages

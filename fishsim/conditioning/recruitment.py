@@ -9,10 +9,11 @@ import pandas as pd
 from fishsim.arrays import Array
 from fishsim.biology.recruitment import BevertonHolt, CurveFit, Ricker, Segmented, StockRecruitCurve
 from fishsim.conditioning.choices import Question, read_biomass, read_option, read_span
-from fishsim.conditioning.draft import Draft, significant
+from fishsim.conditioning.draft import Draft
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
-from fishsim.text import listing, spans
+from fishsim.simulation.stock import SELF_BRED
+from fishsim.text import listing, significant, spans
 
 _CURVES: dict[str, type[StockRecruitCurve]] = {
     "segmented": Segmented,
@@ -21,7 +22,6 @@ _CURVES: dict[str, type[StockRecruitCurve]] = {
 }
 _FEWEST_PAIRS = 8
 _LATE_YEARS = 10
-_MOSTLY_MATURE = 0.5
 _LATE_SPAWNING = 0.6
 """Fish spawned after this share of the year, as autumn herring are, enter at age 0 in the next year."""
 _USUAL_SD, _HIGH_SD, _MOST_SD = 0.5, 1.2, 3.0
@@ -41,7 +41,7 @@ class History:
         if stock.ages[0]:
             return stock.ages[0]
         late = stock.m_before_spawning.iloc[-1].mean() > _LATE_SPAWNING
-        return int(late or stock.maturity[0].max() >= _MOSTLY_MATURE)
+        return int(late or stock.maturity[0].max() >= SELF_BRED)
 
     @cached_property
     def recruits(self) -> pd.Series:
@@ -87,7 +87,12 @@ def put_recruitment(draft: Draft, history: History, model: str | None) -> float 
     If the last years' recruits lie clearly to one side of it, return the curve's a that they would have.
     """
     if model == "constant" or not history.fits:
-        _put_constant(draft, history, chosen=model == "constant")
+        put_constant(draft, history.recruits)
+        if model != "constant":
+            draft.warnings.append(
+                f"A stock-recruit curve needs {_FEWEST_PAIRS} pairs and there are {len(history.pairs)}, so "
+                "recruitment does not fall with SSB. That understates the risk of heavy fishing."
+            )
         return None
     fits, years = history.fits, spans(history.pairs.index)
     determined = [name for name, fit in fits.items() if not fit.at_bound] or ["segmented"]
@@ -115,8 +120,8 @@ def put_recruitment(draft: Draft, history: History, model: str | None) -> float 
     return _check_residuals(draft, history.pairs.index, fit, residuals.to_numpy())
 
 
-def _put_constant(draft: Draft, history: History, chosen: bool) -> None:
-    logs, years = np.log(history.recruits), spans(history.recruits.index)
+def put_constant(draft: Draft, recruits: pd.Series) -> None:
+    logs, years = np.log(recruits), spans(recruits.index)
     measured = len(logs) > 2
     sd = logs.std() if measured else _USUAL_SD
     draft.put(
@@ -125,11 +130,6 @@ def _put_constant(draft: Draft, history: History, chosen: bool) -> None:
         f"The geometric mean of {years}, whatever the SSB.{'' if measured else ' ASSUMED: its sd.'}",
     )
     draft.summary["Recruitment"] = f"constant, the geometric mean of {years}; sd {sd:.2f}"
-    if not chosen:
-        draft.warnings.append(
-            f"A stock-recruit curve needs {_FEWEST_PAIRS} pairs and there are {len(history.pairs)}, so "
-            "recruitment does not fall with SSB. That understates the risk of heavy fishing."
-        )
 
 
 def _noise(sd: float, rho: float) -> dict[str, float]:

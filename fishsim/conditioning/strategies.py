@@ -5,31 +5,12 @@ from typing import Any
 import numpy as np
 
 from fishsim.analysis.msy import Equilibria
-from fishsim.conditioning.draft import Draft, significant
+from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.growth import Calibration
 from fishsim.simulation.setup import Setup
+from fishsim.text import significant
 
-TRIGGER_OVER_LIMIT = 1.4
-"""ICES's usual Bpa over Blim."""
 _FAR_BEYOND = 2.0
-
-
-def suggested_f(setup: Setup, b_trigger: float) -> tuple[float, str]:
-    """Return a target F, and what it is.
-
-    With segmented recruitment the equilibrium Fmsy is often the very F at which the stock crashes, so the
-    target must also keep the equilibrium SSB above the trigger.
-    """
-    stock = Equilibria(setup)
-    best = stock.msy()
-    grid = np.linspace(0, best.f if best else setup.fishery.max_f, 401)[1:]
-    state = stock.at(grid)
-    safe = grid[state.ssb * state.recruits >= b_trigger]
-    if 0 < len(safe) < len(grid):
-        return significant(safe[-1], 3), "the F whose equilibrium SSB is the trigger"
-    if best and best.f > 0:
-        return significant(best.f, 3), "the equilibrium Fmsy"
-    return significant(setup.stock.initial.f, 3), "the status quo, since the model has no Fmsy"
 
 
 def warn_of_extrapolation(draft: Draft, setup: Setup, f: float, highest_ssb: float) -> None:

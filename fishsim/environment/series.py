@@ -21,6 +21,8 @@ Stated = tuple[float, tuple[str | int, ...]]
 class Draws(Protocol):
     """A random process's own numbers, by row and replicate."""
 
+    @property
+    def central(self) -> bool: ...
     def normal(self, rows: int) -> Array: ...
     def uniform(self, rows: int) -> Array: ...
 
@@ -29,6 +31,7 @@ class _Leaning(NamedTuple):
     """Draws that all lean one way. Half an sd is two sd's of the mean of sixteen years."""
 
     by: float
+    central: bool = False
 
     def normal(self, rows: int) -> Array:
         return np.full((rows, 1), self.by)
@@ -216,6 +219,8 @@ class ResampledSeries(Series):
         return self
 
     def _unshifted(self, years: range, draws: Draws) -> Array:
+        if draws.central:
+            return _each_year(self.level, years)
         block, offset = np.divmod(np.arange(len(years)), self.block)
         starts = (draws.uniform(len(years)) * len(self.values)).astype(int)
         return np.take(self.values, starts[block] + offset[:, None], mode="wrap")

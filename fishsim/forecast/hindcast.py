@@ -11,14 +11,19 @@ HORIZON = 3
 _MOST_TESTS, _FEWEST_TESTS, _AMPLE_YEARS = 20, 3, 15
 
 
-def hindcasts(survey: Survey, counts: pd.DataFrame | None, se: pd.DataFrame | None) -> pd.DataFrame:
+def hindcasts(
+    survey: Survey,
+    counts: pd.DataFrame | None = None,
+    se: pd.DataFrame | None = None,
+    most: int = _MOST_TESTS,
+) -> pd.DataFrame:
     """Return a row for each origin, year ahead and age that has an observation and a three-year mean.
 
     The youngest age is left out: no cohort leads to it, and it is often assumed rather than measured.
     """
     table, rows = survey.frame(survey.given), len(survey.years)
     observed = survey.frame(survey.mass).iloc[:, 1:].stack().dropna().rename("observed")
-    first = max(rows - _MOST_TESTS, min(_AMPLE_YEARS, rows // 2), FEWEST_YEARS)
+    first = max(rows - most, min(_AMPLE_YEARS, rows // 2), FEWEST_YEARS)
     found = []
     for known in range(first, rows):
         origin = survey.years[known - 1]

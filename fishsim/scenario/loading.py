@@ -191,7 +191,7 @@ class Source:
         """Name what is allowed but probably not meant, once for all the cases that it concerns."""
         concerned: dict[str, list[Case]] = {}
         for run in scenario._runs:
-            for warning in run.setup.warnings():
+            for warning in [*(getattr(run.setup, "cautions", None) or ()), *run.setup.warnings()]:
                 concerned.setdefault(warning, []).append(run)
         found = [warning + name_cases(runs, scenario._runs) for warning, runs in concerned.items()]
         found += self.includes.warnings
@@ -223,7 +223,7 @@ def _covers(changes: Mapping[str, Any], dotted: str) -> bool:
 
 
 def _case(labels: dict[str, Any], scenario: Scenario) -> Case:
-    return Case(labels, scenario, scenario.analysis, scenario.metrics)
+    return Case(labels, scenario, scenario.analysis, scenario.metrics, history=scenario.history)
 
 
 def _label(value: Any) -> Any:

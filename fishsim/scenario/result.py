@@ -20,13 +20,13 @@ if TYPE_CHECKING:
 
 
 class Result(Results):
-    """A projection's `yearly` table, or another analysis's `metrics`. Each table is an attribute too."""
+    """The table `yearly`, `catch_options` or else `metrics`. Each table is an attribute too."""
 
     _metadata: ClassVar[list[str]] = [*Results._metadata, "scenario", "_outcome"]
     _command = "run"
 
     def __init__(self, scenario: Scenario, outcome: StudyResults) -> None:
-        super().__init__(outcome.tables.get("yearly", outcome.tables["metrics"]), copy=True)
+        super().__init__(outcome.tables[outcome.cases[0].analysis.main_table], copy=True)
         self.scenario, self.tables, self.warnings = scenario, outcome.tables, outcome.warnings
         self._outcome = outcome
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 import fishsim.analysis.kinds  # noqa: F401 - makes the kinds of analysis known
+from fishsim.analysis.history import History
 from fishsim.analysis.projection.kind import Projection
 from fishsim.analysis.risk import Metrics
 from fishsim.analysis.study import Analysis
@@ -29,6 +30,8 @@ class ScenarioKeys(Setup):
         Projection.model_construct(), description="What to compute. Default: a projection."
     )
     metrics: Metrics = Field(Metrics.model_construct(), description="Limits and periods for risks.")
+    history: History | None = Field(None, description="The stock's past, for the report.")
+    cautions: list[str] | None = Field(None, description="Doubts about the inputs. Every run repeats them.")
     cases: dict[str, Changes] = Field(
         default_factory=dict, description="By name, dotted keys and the values that replace theirs."
     )

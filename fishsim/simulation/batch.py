@@ -27,6 +27,8 @@ class Batch:
     replicates: range
     merge_age: int | None = None
     """That of `Rates`, if it is known. All its cases have the same."""
+    central: bool = False
+    """Whether nothing is left to chance: noise is at its median, and what is resampled at its mean."""
 
     @classmethod
     def of(cls, setups: Sequence[Setup], seed: int | None = None) -> "Batch":
@@ -49,7 +51,7 @@ class Batch:
         return _select(self.setup, np.repeat(np.arange(self.cases), len(self.replicates)))
 
     def stream(self, name: str) -> Stream:
-        return Stream(self.setup.seed, name, self.replicates, self.cases)
+        return Stream(self.setup.seed, name, self.replicates, self.cases, self.central)
 
 
 def structure(setup: Setup) -> Hashable:

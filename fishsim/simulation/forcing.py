@@ -41,9 +41,10 @@ class Forcing:
             name: series.values_in(setup.span, batch.stream(f"covariate {name}"))
             for name, series in environment.drivers.items()
         }
-        self.growth_draw = uniform("resampled mass", rows + 1) if stock.growth.resamples else [*nothing, None]
+        drawn = stock.growth.resamples and not batch.central
+        self.growth_draw = uniform("resampled mass", rows + 1) if drawn else [*nothing, None]
         self.recruit_mass = factors(environment.recruit_mass, "recruit mass")
-        pool = stock.recruitment
+        pool = None if batch.central else stock.recruitment
         self.recruits = pool.drawn(uniform("resampled recruits")) if isinstance(pool, Resampled) else nothing
         self.recruitment_noise = factors(stock.recruitment.noise, "recruitment")
         self.implementation = factors(setup.implementation, "implementation")

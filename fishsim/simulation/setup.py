@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from fishsim import units
 from fishsim.biology.noise import Noise
 from fishsim.biology.ogives import Ogive
-from fishsim.biology.recruitment import YearlyRecruits
+from fishsim.biology.recruitment import Resampled, YearlyRecruits
 from fishsim.environment.drivers import Environment
 from fishsim.errors import inside
 from fishsim.fishery.gear import Fishery, Gear, check_f
@@ -73,6 +73,7 @@ class Setup(Part):
     def changes(self) -> dict[str, Changing]:
         """Return all that changes over the years, by its dotted key."""
         blocks: dict[tuple[str, ...], Part] = {(): self, ("stock",): self.stock, **self.gear_blocks()}
+        blocks["stock", "growth"] = self.stock.growth
         return {
             ".".join((*key, name)): value
             for key, block in blocks.items()
@@ -94,6 +95,24 @@ class Setup(Part):
                 *versions(gear.retention, *key, "retention"),
             ]
         return {".".join(map(str, key)): ogive for key, ogive in found}
+
+    @property
+    def is_random(self) -> bool:
+        """Whether anything after the start differs between replicates."""
+        stock, environment, seen = self.stock, self.environment, self.observation
+        noises = (stock.recruitment.noise, environment.recruit_mass, self.implementation, seen.biomass)
+        return (
+            any(noise.sd or noise.innovation_sd for noise in noises if noise)
+            or any(one.random for one in (environment.reference_growth, *environment.drivers.values()) if one)
+            or isinstance(stock.recruitment, Resampled)
+            or bool(stock.growth.resamples or seen.reference_growth_sd)
+        )
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether the start or anything after it does."""
+        initial = self.stock.initial
+        return self.is_random or (isinstance(initial, Numbers) and bool(initial.draws or any(initial.sd)))
 
     @property
     def span(self) -> range:

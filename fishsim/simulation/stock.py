@@ -30,7 +30,7 @@ from fishsim.parameters.quantities import (
 )
 
 OLDEST_AGE = 300
-_SELF_BRED = 0.5
+SELF_BRED = 0.5
 """The share of mature recruits from which a lag of 0 is refused."""
 _FAR = 3
 """Draws whose mean is off the given numbers by this factor are probably in another unit."""
@@ -259,7 +259,7 @@ class Stock(Part):
         age = min(getattr(self.spawning, "time", None) or 0.0, 1 - 1e-9)
         ogives = self.maturity.by_year.values() if isinstance(self.maturity, ByYear) else [self.maturity]
         mature = max(float(ogive.at(self, age, self.growth.mass_at(age))) if ogive else 1 for ogive in ogives)
-        if mature >= _SELF_BRED:
+        if mature >= SELF_BRED:
             cause = f"{100 * mature:.3g} % of the recruits count as mature, so they would spawn themselves."
             raise FishsimError(cause, "Give a maturity that leaves out age 0, or lag: 1.")
         if self.growth.density_age == 0 and self.spawning and self.spawning.follows_fishing:

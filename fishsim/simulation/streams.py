@@ -24,12 +24,14 @@ class Stream:
     name: str
     replicates: range
     cases: int = 1
+    central: bool = False
+    """Whether every draw is its median."""
 
     def normal(self, rows: int | None = None) -> Array:
-        return self._draw(np.random.Generator.standard_normal, rows)
+        return self._draw(np.random.Generator.standard_normal, rows, 0.0)
 
     def uniform(self, rows: int | None = None) -> Array:
-        return self._draw(np.random.Generator.random, rows)
+        return self._draw(np.random.Generator.random, rows, 0.5)
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:
@@ -38,7 +40,8 @@ class Stream:
         seeds = (np.random.SeedSequence(self.seed, spawn_key=(process, chunk)) for chunk in chunks)
         return [np.random.Generator(np.random.PCG64(seed)) for seed in seeds]
 
-    def _draw(self, draw: Callable[..., Array], rows: int | None) -> Array:
+    def _draw(self, draw: Callable[..., Array], rows: int | None, median: float) -> Array:
         shape, skip = (_CHUNK,) if rows is None else (rows, _CHUNK), self.replicates[0] % _CHUNK
         drawn = np.hstack([draw(generator, shape) for generator in self._generators])
+        drawn = np.full_like(drawn, median) if self.central else drawn
         return np.tile(drawn[..., skip : skip + len(self.replicates)], self.cases)

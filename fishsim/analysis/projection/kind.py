@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 class Projection(Analysis):
     """Simulate each case, and summarise it by year and over the run."""
 
+    main_table = "yearly"
+    long_run = False
+
     kind: Literal["projection"] = "projection"
     tables: list[Literal["monthly", "at_age", "replicates"]] = Field(
         default_factory=list, description="Tables to write besides `yearly` and `metrics`."

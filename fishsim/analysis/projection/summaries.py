@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.analysis import risk
+from fishsim.analysis.msy import default_b_lim
 from fishsim.analysis.study import Case
 from fishsim.arrays import Array, quantiles
 from fishsim.simulation.agents.stand_in import own_mortality
@@ -21,7 +22,6 @@ from fishsim.simulation.execution import blocks
 from fishsim.simulation.execution.records import simulate
 from fishsim.simulation.execution.workers import Execution
 from fishsim.simulation.rates import Rates
-from fishsim.simulation.start.equilibrium import equilibrium
 from fishsim.simulation.start.merge_age import merge_ages
 
 _SAMPLE_VALUES = 2_020_000
@@ -117,12 +117,8 @@ def _batches(cases: Sequence[Case]) -> Iterator[_Group]:
             batch = replace(joined.part(alike, joined.replicates), merge_age=age)
             b_lim = np.array([cases[indices[row]].metrics.b_lim for row in alike], dtype=float)
             if np.isnan(b_lim).any():
-                unfished = equilibrium(
-                    Rates.of(batch.setup, age, mortality).before_start(), np.zeros(len(alike))
-                )
-                b_lim = np.where(
-                    np.isnan(b_lim), risk.DEFAULT_B_LIM * unfished.ssb * unfished.recruits, b_lim
-                )
+                default = default_b_lim(Rates.of(batch.setup, age, mortality), len(alike))
+                b_lim = np.where(np.isnan(b_lim), default, b_lim)
             yield [indices[row] for row in alike], batch, b_lim
 
 

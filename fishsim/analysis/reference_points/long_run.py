@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import Akima1DInterpolator, PchipInterpolator
 
+from fishsim.analysis.msy import NEAR_MSY
 from fishsim.analysis.peaks import falls_to, peak
 from fishsim.analysis.projection.tables import project
 from fishsim.analysis.reference_points.kind import ReferencePoints
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
-from fishsim.biology.recruitment import Resampled
+from fishsim.environment.drivers import Environment
 from fishsim.environment.series import Series
 from fishsim.management.rules import Rule
 from fishsim.parameters.by_year import FOREVER, settled
 from fishsim.simulation.execution.workers import Execution
 from fishsim.simulation.setup import Setup
 
-NEAR_MSY = 0.95
 RISK = 0.05
 DEFAULT_REPLICATES = 200
 _FIRST_STEPS, _FURTHER_STEPS, _FINER = 12, 4, 4
@@ -27,15 +27,7 @@ _FIRST_STEPS, _FURTHER_STEPS, _FINER = 12, 4, 4
 
 def is_random(setup: Setup) -> bool:
     """Whether anything in a long run differs between replicates."""
-    stock, environment, seen = setup.stock, setup.environment, setup.observation
-    noises = (stock.recruitment.noise, environment.recruit_mass, setup.implementation, seen.biomass)
-    every = (environment.reference_growth, *environment.drivers.values())
-    return (
-        any(noise.sd or noise.innovation_sd for noise in noises if noise)
-        or any(series.random and series.level is not None for series in every if series)
-        or isinstance(stock.recruitment, Resampled)
-        or bool(stock.growth.resamples or seen.reference_growth_sd)
-    )
+    return setup.model_copy(update={"environment": _lasting_environment(setup.environment)}).is_random
 
 
 def replicates(setup: Setup) -> int:
@@ -53,22 +45,23 @@ def _lasting(series: Series | None) -> Series | None:
     return series.model_copy(update={"spells": []}) if series and series.level is not None else None
 
 
+def _lasting_environment(given: Environment) -> Environment:
+    return given.model_copy(
+        update={
+            "reference_growth": _lasting(given.reference_growth),
+            "temperature": _lasting(given.temperature),
+            "covariates": {name: kept for name, each in given.covariates.items() if (kept := _lasting(each))},
+        }
+    )
+
+
 class Scan:
     """One case's long-run yield and risk over F, without and with its trigger. All F's share their draws."""
 
     def __init__(self, case: Case, execution: Execution) -> None:
         assert isinstance(case.analysis, ReferencePoints)
         setup = settled(case.setup, case.setup.start_year)
-        analysis, given = case.analysis, case.setup.environment
-        environment = given.model_copy(
-            update={
-                "reference_growth": _lasting(given.reference_growth),
-                "temperature": _lasting(given.temperature),
-                "covariates": {
-                    name: kept for name, each in given.covariates.items() if (kept := _lasting(each))
-                },
-            }
-        )
+        analysis, environment = case.analysis, _lasting_environment(case.setup.environment)
         years = analysis.burn_in + analysis.years
         self._setup = setup.model_copy(
             update={"years": years, "replicates": replicates(setup), "environment": environment}

@@ -119,11 +119,12 @@ def _series_groups(setup: Setup, driver: _Driver, series: Series | None, usual: 
 
 def _masses(growth: Empirical) -> Group:
     def changes(values: Values) -> Changes:
-        tables = {"mass": growth.mass, "catch_mass": growth.catch_mass}
+        tables = [*versions(growth.mass, "mass"), *versions(growth.catch_mass, "catch_mass")]
         return {
-            f"stock.growth.{name}": [[values["mass_factor"] * mass for mass in row] for row in rows]
-            for name, rows in tables.items()
-            if rows
+            ".".join(map(str, ("stock.growth", *key))): [
+                [values["mass_factor"] * mass for mass in row] for row in rows
+            ]
+            for key, rows in tables
         }
 
     factor = Control("mass_factor", "Mass at age (× as given)", 1.0, 0.5, 1.5, least=0.01)

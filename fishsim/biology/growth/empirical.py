@@ -1,4 +1,4 @@
-"""Mass at age as an assessment has it: fixed, or resampled from past years."""
+"""Mass at age as an assessment has it: fixed, given by year, or resampled from past years."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from fishsim.arrays import Value
 from fishsim.biology.growth.base import Drivers, Growth, MassPath
 from fishsim.errors import FishsimError
+from fishsim.parameters.by_year import BY_YEAR, versions
 from fishsim.parameters.quantities import Mass, Whole, at_age, check_ages
 
 _MEAN_ROW = -1.0
@@ -26,15 +27,24 @@ class Empirical(Growth):
     """Mass depends on age alone and stays the same all year. Of several rows, each year draws one."""
 
     model: Literal["empirical"] = "empirical"
-    mass: _Rows = Field(description="Stock mass at each age; or several such rows, to resample.")
-    catch_mass: _Rows | None = Field(None, description="Mass in the catch, row for row. Default: `mass`.")
+    mass: Annotated[_Rows, BY_YEAR] = Field(
+        description="Stock mass at each age; or several such rows, to resample."
+    )
+    catch_mass: Annotated[_Rows | None, BY_YEAR] = Field(
+        None, description="Mass in the catch, row for row. Default: `mass`."
+    )
     first_age: Whole | None = Field(None, description="Age of the first column, which is the recruit age.")
 
     @model_validator(mode="after")
     def _rows_match(self) -> Self:
-        if self.catch_mass and len(self.catch_mass) != len(self.mass):
-            cause = f"catch_mass has {len(self.catch_mass)} rows and mass has {len(self.mass)}."
-            raise FishsimError(cause, "Give the same years for both.", key=("catch_mass",))
+        tables = [*versions(self.mass, "mass"), *versions(self.catch_mass, "catch_mass")]
+        for key, rows in tables:
+            if len(rows) > 1 and any(len(other) > 1 for other, _ in tables):
+                cause = "Masses that change by year cannot be resampled as well."
+                raise FishsimError(cause, "Give one row here.", key=key)
+            if len(rows) != len(self._stock_rows):
+                cause = f"catch_mass has {len(rows)} rows and mass has {len(self._stock_rows)}."
+                raise FishsimError(cause, "Give the same years for both.", key=key)
         return self
 
     def for_ages(self, ages: range) -> Self:
@@ -43,13 +53,19 @@ class Empirical(Growth):
                 f"first_age is not the recruit age, {ages[0]}.", "Remove it.", key=("first_age",)
             )
         for name in ("mass", "catch_mass"):
-            for row in getattr(self, name) or []:
-                check_ages(row, ages, name, each=True)
+            for key, rows in versions(getattr(self, name), name):
+                for row in rows:
+                    check_ages(row, ages, *key, each=True)
         return self.model_copy(update={"first_age": ages[0]})
 
     @property
+    def _stock_rows(self) -> list[list[float]]:
+        """Where no year has been chosen, masses that change are those of the first."""
+        return next(versions(self.mass))[1]
+
+    @property
     def resamples(self) -> bool:
-        return len(self.mass) > 1
+        return len(self._stock_rows) > 1
 
     @property
     def carries_mass(self) -> bool:
@@ -60,8 +76,8 @@ class Empirical(Growth):
         return _MEAN_ROW if drivers.draw is None else np.floor(drivers.draw * len(self.mass))
 
     def mass_at(self, age: Value) -> Value:
-        column = np.clip(np.floor(age).astype(int) - (self.first_age or 0), 0, len(self.mass[0]) - 1)
-        return np.mean(self.mass, axis=0)[column]
+        means = np.mean(self._stock_rows, axis=0)
+        return means[np.clip(np.floor(age).astype(int) - (self.first_age or 0), 0, len(means) - 1)]
 
     def birthday_mass(self, age: int, level: Value) -> Value:
         return self._in_row(self.mass, age, level)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from fishsim.analysis.projection.kind import Projection
 from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.analysis.study import Case
 from fishsim.parameters.by_year import FOREVER, ByYear
@@ -98,7 +97,7 @@ def _of_setup(words: Callable[[Setup], str]) -> Words:
 
     def over_time(case: Case) -> str:
         setup = case.setup
-        if not isinstance(case.analysis, Projection):
+        if case.analysis.long_run:
             return words(setup.in_year(FOREVER))
         changes = [value.by_year for value in setup.changes().values() if isinstance(value, ByYear)]
         years = sorted({setup.start_year, *(year for keys in changes for year in keys if year in setup.span)})
@@ -133,4 +132,5 @@ _TOPICS: dict[str, Words] = {
 _LEFT_OUT = {
     "yield_per_recruit": ("Time and units", "Recruitment", "Start", "Rule", "Errors", "Blim", "Replicates"),
     "reference_points": ("Start",),
+    "catch_options": ("Replicates",),
 }

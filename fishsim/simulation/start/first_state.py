@@ -50,7 +50,9 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         catch = before.expected_catch(classes, level, f) if initial.catch is None else initial.catch
         past_ssb: Sequence[Value] = initial.past_ssb
         unbalanced = np.zeros(1)
-        if initial.draws:  # One fish of each age, for each replicate's draw to multiply.
+        if (
+            initial.draws and not batch.central
+        ):  # One fish of each age, for each replicate's draw to multiply.
             classes = _from_numbers(
                 before, initial.model_copy(update={"numbers": [1.0] * len(stock.ages)}), f
             )
@@ -60,11 +62,14 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         level, catch, past_ssb = state.level, state.catch * state.recruits, [state.ssb * state.recruits]
         unbalanced = state.unbalanced
 
+    if not getattr(initial, "mass", None):  # Masses that are given by year are those of the first.
+        classes = [rates.on_birthday(fish, level) for fish in classes]
+
     def by_replicate(values: Value) -> Array:
         return np.repeat(spread(values, batch.cases), len(batch.replicates))
 
     classes = [fish.having(by_replicate(fish.numbers), by_replicate(fish.mass)) for fish in classes]
-    if isinstance(initial, Numbers):
+    if isinstance(initial, Numbers) and not batch.central:
         for by_age in _factors(batch, initial):
             for fish in classes:
                 fish.numbers *= by_age[min(fish.age, stock.max_age) - stock.recruit_age]

@@ -1,0 +1,1 @@
+"""From an assessment to next year's catch options."""
