@@ -42,13 +42,16 @@ class Calibration:
         return self.fit.catabolism.estimate
 
 
+def different_years(masses: pd.DataFrame) -> int:
+    return 1 + int((masses.drop_duplicates().pct_change().abs().mean(axis=1) > _ROUNDING).sum())
+
+
 def calibrate(recent: Recent, mortality: pd.Series, catabolism: float | None) -> Calibration:
     """Calibrate under the total `mortality` by age, or raise a FishsimError that says why not."""
     assessment = recent.assessment
     weighed = assessment.stock_mass.loc[:, assessment.stock_mass.any()]
     true_ages = weighed.iloc[:, :-1] if assessment.plus_group else weighed
-    changed = true_ages.drop_duplicates().pct_change().abs().mean(axis=1) > _ROUNDING
-    if (distinct := 1 + changed.sum()) < FEWEST_YEARS:
+    if (distinct := different_years(true_ages)) < FEWEST_YEARS:
         raise FishsimError(f"It takes {FEWEST_YEARS} years of different masses, and there are {distinct}.")
     fit = fit_state_space(true_ages, catabolism=catabolism)
     k, wanted, z = fit.catabolism.estimate, recent.mean(assessment.stock_mass), mortality.to_numpy()

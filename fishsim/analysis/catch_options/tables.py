@@ -52,7 +52,8 @@ def _study(case: Case, execution: Execution) -> CaseResults:
         yearly = yearly.join(
             found.rename(columns={"p_below_b_lim": "prob_below_b_lim"}), on=["basis", "year"]
         )
-        warnings += [f"In the runs for risk: {warning}" for warning in risks.warnings]
+        # That a small stock cannot yield a row's catch is part of the risk, and no fault.
+        warnings += [f"In the runs for risk: {text}" for text in risks.warnings if "max_f" not in text]
     else:
         yearly["prob_below_b_lim"] = np.nan
     now, after = (yearly[yearly["year"] == when].set_index("basis") for when in (year, year + 1))

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fishsim.conditioning.growth import different_years
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.predict import predict
@@ -57,7 +58,7 @@ class _Masses:
         years = range(table.index[-1] + 1, table.index[-1] + _TO_THE_SSB + 1)
         self.forecast = pd.DataFrame([self.means.iloc[-1]] * len(years), years)
         true_ages = table.iloc[:, : min(table.shape[1] - plus_group, _MOST_AGES)]
-        if len(true_ages.round(6).drop_duplicates()) >= FEWEST_YEARS:
+        if different_years(true_ages) >= FEWEST_YEARS:
             with suppress(FishsimError):
                 self.survey = prepare(true_ages)
         if self.survey:
