@@ -135,6 +135,7 @@ def test_draws_set_the_risk_and_those_of_another_year_are_doubted(tables, unchan
     np.savetxt(draws := tmp_path / "draws.txt", [numbers * by for by in (0.2, 1.8, 1.8, 1.8)])
     result = fishsim.advise(unchanging, **GIVEN | {"blim": ssb, "replicates": None}, draws=draws)
     assert result.set_index("basis").at["zero catch", "prob_below_b_lim"] == 0.25
+    assert any("80 % more biomass" in text for text in result.warnings)
     np.savetxt(draws, [tables["stock_n"].loc[2020]] * 4)
     assert any(
         "nearer to those of" in text for text in fishsim.advise(unchanging, **GIVEN, draws=draws).warnings

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from fishsim import units
+from fishsim.analysis.catch_options.rows import RULE
 from fishsim.conditioning.advice.drafting import draft_options
 from fishsim.conditioning.advice.wishes import Wishes
 from fishsim.conditioning.choices import Choices, as_text
@@ -28,6 +29,9 @@ class CatchAdvice(Result):
         result = run(draft.data)
         super().__init__(result.scenario, result._outcome)
         self._draft, self._stock = draft, stock
+        cut = self.loc[self["basis"] == RULE, "note"].str.contains("Blim").any()
+        if cut and "ASSUMED" in draft.comments["metrics", "b_lim"]:
+            self.warnings.append("The advice is cut to protect a Blim that is only assumed. Give --blim.")
 
     def _files(self) -> dict[str, Any]:
         return super()._files() | {"scenario.yaml": self._draft.text()}

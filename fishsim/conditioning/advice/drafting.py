@@ -36,7 +36,8 @@ def draft_options(assessment: Assessment, choices: Choices, wishes: Wishes) -> D
         raise FishsimError(cause, "Selectivity needs a year with a fishery.", file=assessment.sources["f"])
     counts = blocks.counts(draft, assessment, choices)
     unit = units.COUNTS[counts][1]
-    fbar, fbar_mark = recent.fbar_question().settle(choices.fbar, None, draft.warnings)
+    as_in_init = Recent(assessment, Choices.recent)
+    fbar, fbar_mark = as_in_init.fbar_question().settle(choices.fbar, None, draft.warnings)
     b_lim, b_lim_mark = history.blim_question(unit).settle(choices.blim, None, draft.warnings)
 
     _put_head(draft, assessment, fbar, last, wishes)

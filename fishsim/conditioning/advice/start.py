@@ -16,6 +16,8 @@ from fishsim.scenario.loading import load_scenario
 from fishsim.simulation.stock import Numbers
 from fishsim.text import spans
 
+_SAME_BIOMASS = 0.15
+
 
 def put_start(draft: Draft, recent: Recent, fbar: range, wishes: Wishes) -> None:
     assessment, year = recent.assessment, draft.data["start_year"]
@@ -71,10 +73,16 @@ def _put_draws(draft: Draft, assessment: Assessment, numbers: pd.Series, wishes:
         typical = np.median(initial.draws or [], axis=0)
         return float((abs(typical - other) / (typical + other)).iloc[1:].mean())
 
-    year = draft.data["start_year"]
+    year, mass = draft.data["start_year"], np.array(draft.data["stock"]["growth"]["mass"])
     earlier = [at for at in assessment.years[-3:] if at < year]
     if closer := [at for at in earlier if distance(assessment.numbers.loc[at]) < distance(numbers) / 2]:
         draft.warnings.append(
             f"The draws in {wishes.draws.name} are taken for the numbers of 1 January {year}, but they are "
             f"nearer to those of {spans(closer)}. If they are for another year, the risks are wrong."
+        )
+    elif abs(more := np.median(np.array(initial.draws) @ mass) / (numbers @ mass) - 1) > _SAME_BIOMASS:
+        draft.warnings.append(
+            f"The draws in {wishes.draws.name} hold {100 * abs(more):.0f} % {'more' if more > 0 else 'less'} "
+            f"biomass than the assessment on 1 January {year}. The table is from the assessment and the risks "
+            "from the draws, so they do not fit each other. Check the draws' year and unit."
         )
