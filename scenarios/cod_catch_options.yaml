@@ -26,7 +26,7 @@ analysis:
   kind: catch_options
   f_msy: 0.3
   f_msy_range: [0.2, 0.42]
-  b_trigger: 50000
+  b_trigger: 56000
   options:
     half the effort: {multiplier: 0.5}
     P* 0.25: {f: 0.3, chance: 0.25}

@@ -83,6 +83,6 @@ def _put_draws(draft: Draft, assessment: Assessment, numbers: pd.Series, wishes:
     elif abs(more := np.median(np.array(initial.draws) @ mass) / (numbers @ mass) - 1) > _SAME_BIOMASS:
         draft.warnings.append(
             f"The draws in {wishes.draws.name} hold {100 * abs(more):.0f} % {'more' if more > 0 else 'less'} "
-            f"biomass than the assessment on 1 January {year}. The table is from the assessment and the risks "
-            "from the draws, so they do not fit each other. Check the draws' year and unit."
+            f"biomass than the assessment on 1 January {year}. The table rests on the assessment and risks "
+            "on the draws, so the two do not fit. Check the draws' year and unit."
         )
