@@ -81,7 +81,19 @@ def test_a_state_space_models_last_year_keeps_its_f_but_has_no_catch(tables, tmp
 
 def test_a_closed_fishery_is_history(tables, tmp_path):
     tables["harvest"].loc[2020] = tables["catch_n"].loc[2020] = 0.0
-    assert read(tables, tmp_path).summary.loc[2020, ["catch", "f"]].tolist() == [0, 0]
+    sudden = read(tables, tmp_path)
+    assert (sudden.has_survivors, "--last-year 2020" in sudden.warnings[0]) == (True, True)
+    assert read(tables, tmp_path, last_year=2020).summary.loc[2020, ["catch", "f"]].tolist() == [0, 0]
+    tables["harvest"].loc[2019] *= 0.3
+    declined = read(tables, tmp_path)
+    assert declined.summary.loc[2020, ["catch", "f"]].tolist() == [0, 0]
+    assert "If it is only a year of survivors" in declined.warnings[0]
+
+
+def test_a_closure_that_survivors_follow_is_history(tables, tmp_path):
+    tables["harvest"].loc[2019] = tables["catch_n"].loc[2019] = 0.0
+    stock = read(ending(tables, 2019, "harvest", "catch_n"), tmp_path)
+    assert (stock.years, stock.summary.at[2019, "f"]) == (YEARS, 0)
 
 
 @pytest.mark.parametrize("catch", ["absent", np.nan, 0.0, "forecast", "no file"])

@@ -10,7 +10,7 @@ import pandas as pd
 from fishsim.data.assessments import catches, cleaning
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
 from fishsim.data.assessments.formats import read_contents
-from fishsim.data.assessments.reconcile import reconcile, repeat_single_rows
+from fishsim.data.assessments.reconcile import reconcile, repeat_single_rows, settle_plus_group
 from fishsim.data.assessments.slots import BIOLOGY, ESTIMATES, SLOTS, usual_names
 from fishsim.data.assessments.years import end_history
 from fishsim.data.tables.table import as_path
@@ -160,13 +160,11 @@ def read_assessment(path: str | PathLike[str], last_year: int | None = None) -> 
     contents = read_contents(path)
     slots, notes, warnings = contents.slots, contents.notes, contents.warnings
     warnings += [warning for slot in slots.values() for warning in slot.warnings]
-    for name, slot in list(slots.items()):
-        cleaning.clean(name, slot, notes, warnings)
-        if slot.values.empty:
-            del slots[name]
+    cleaning.clean(slots, notes, warnings)
     _require(slots, path, warnings)
     repeat_single_rows(slots, notes)
     last = end_history(contents, last_year)
+    plus_group = settle_plus_group(slots, warnings) if contents.plus_group is None else contents.plus_group
     tables = reconcile(slots, last, warnings, notes)
     has_survivors = tables["numbers"].index[-1] > last
     recruits_assumed = has_survivors and cleaning.assume_recruits(
@@ -189,7 +187,7 @@ def read_assessment(path: str | PathLike[str], last_year: int | None = None) -> 
         fleets={name: _fleet_like(own, tables["f"]) for name, own in contents.fleets.items()},
         title=contents.title,
         counts=contents.counts,
-        plus_group=contents.plus_group,
+        plus_group=plus_group,
         sources={name: slot.file for name, slot in slots.items() if name in tables},
         notes=notes,
         warnings=warnings,
@@ -201,9 +199,12 @@ def read_assessment(path: str | PathLike[str], last_year: int | None = None) -> 
 def _require(slots: dict[str, AtAge], path: Path, warnings: list[str]) -> None:
     if "stock_mass" not in slots and (other := slots.get("catch_mass") or slots.get("landings_mass")):
         slots["stock_mass"] = replace(other)
-        warnings.append(f"Found no stock masses ({usual_names('stock_mass')}), so {other.name} serves.")
+        warnings.append(
+            f"Found no stock masses ({usual_names('stock_mass', slots)}), so {other.name} serves."
+        )
     if lacking := [name for name in (*ESTIMATES, *BIOLOGY) if name not in slots]:
-        cause = f"Found no {listing(f'{SLOTS[name].meaning} ({usual_names(name)})' for name in lacking)}."
+        wanted = (f"{SLOTS[name].meaning} ({usual_names(name, slots)})" for name in lacking)
+        cause = f"Found no {listing(wanted)}."
         mend = "Add each as a Lowestoft file or a table of years by ages."
         if set(lacking) <= set(ESTIMATES):
             mend = "Save the assessment's results beside its inputs, each as a table of years by ages."

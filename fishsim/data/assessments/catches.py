@@ -1,43 +1,118 @@
 """An assessment's catch: its landings and discards, and its yearly total."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from fishsim.data.assessments.at_age import AtAge
+from fishsim.data.assessments.cleaning import from_percent, in_percent
 from fishsim.data.assessments.slots import usual_names
 from fishsim.errors import FishsimError
+from fishsim.text import spans
 
 _FARTHEST_FROM_BARANOV = 1.5
 """The factor by which a record of the catch may differ from the model's catch, in the median year."""
+_NAMES_LANDINGS = re.compile(r"land|la(num|tage)|wela|(\b|_)l[nw]\.", re.IGNORECASE)
+_NAMES_CATCH = re.compile(r"catch|ca(num|tage)|cn\.", re.IGNORECASE)
 
 
 def join_landings_and_discards(
     tables: dict[str, pd.DataFrame], slots: dict[str, AtAge], warnings: list[str]
 ) -> None:
     """Work out the landed share, and the catch's numbers and masses where only their parts are given."""
+    _recognise_whole_catch(tables, slots, warnings)
     landed, discarded = tables.pop("landings_numbers", None), tables.pop("discard_numbers", None)
-    if "catch_numbers" not in tables and landed is not None:
-        share = tables.get("landed_share")
-        whole = landed if share is None else landed / share.where(share > 0)
-        tables["catch_numbers"] = whole if discarded is None else landed.add(discarded, fill_value=0)
     catch, share = tables.get("catch_numbers"), tables.get("landed_share")
-    if share is not None and share.max(axis=None) > 1.001:
-        if catch is None:
-            cause = "The landed shares are above 1, and there are no catch numbers to divide them by."
-            raise FishsimError(cause, "Give shares between 0 and 1.", file=slots["landed_share"].file)
-        share = share / catch  # SAM allows landings in numbers here.
-    elif share is None and landed is not None and catch is not None:
-        share = landed / (catch if discarded is None else landed.add(discarded, fill_value=0))
-        slots["landed_share"] = slots["landings_numbers"]
-    elif share is None and discarded is not None and catch is not None:
-        share = 1 - discarded / catch
-        slots["landed_share"] = slots["discard_numbers"]
+    if landed is not None and discarded is not None:
+        landed, discarded = _none_at_other_ages(landed, discarded), _none_at_other_ages(discarded, landed)
     if share is not None:
-        # A year without a record is like the nearest that has one. At an age with no catch, all is landed.
-        recorded = share.dropna(how="all")
-        share = share if recorded.empty else recorded.reindex(share.index, method="nearest")
-        tables["landed_share"] = share.fillna(1.0).clip(0, 1)
+        share = _as_share(share, catch, slots["landed_share"], warnings)
+    elif landed is not None and discarded is not None:
+        share = landed / (landed + discarded)
+        if catch is not None:
+            share = share.fillna(landed / catch).fillna(1 - discarded / catch)
+        slots["landed_share"] = slots["landings_numbers"]
+    elif landed is not None and catch is not None:
+        share, slots["landed_share"] = _none_at_other_ages(landed, catch) / catch, slots["landings_numbers"]
+    elif discarded is not None and catch is not None:
+        share, slots["landed_share"] = 1 - discarded / catch, slots["discard_numbers"]
+    if share is not None:
+        records = [numbers for numbers in (catch, landed, discarded) if numbers is not None]
+        share = tables["landed_share"] = _fill_share(share, records, warnings)
+    if catch is None and landed is not None:
+        catch = landed if share is None else landed / share.where(share > 0)
+        if discarded is not None and share is not None:
+            catch = (landed + discarded).fillna(catch).fillna(discarded / (1 - share).where(share < 1))
+        tables["catch_numbers"] = catch
     _add_catch_mass(tables, slots, warnings)
+
+
+def _recognise_whole_catch(
+    tables: dict[str, pd.DataFrame], slots: dict[str, AtAge], warnings: list[str]
+) -> None:
+    """An index may have the whole catch under the codes of the landings, and the discards besides."""
+    if "catch_numbers" in tables or not {"landings_numbers", "discard_numbers"} <= set(tables):
+        return
+    listed, discarded, name = (
+        tables["landings_numbers"],
+        tables["discard_numbers"],
+        slots["landings_numbers"].name,
+    )
+    if _NAMES_LANDINGS.search(name) or (discarded.where(listed.notna()).sum() > 1.01 * listed.sum()).any():
+        return
+    excess = listed - baranov(tables["numbers"], tables["fishing_mortality"], tables["natural_mortality"])
+    alone, added = (miss.sum().abs().sum() for miss in (excess.where(discarded.notna()), excess + discarded))
+    if alone >= added * (1 if _NAMES_CATCH.search(name) else 0.5):
+        return
+    tables["catch_numbers"], slots["catch_numbers"] = (
+        tables.pop("landings_numbers"),
+        slots["landings_numbers"],
+    )
+    masses = slots.get("landings_mass")
+    if masses and "catch_mass" not in tables and not _NAMES_LANDINGS.search(masses.name):
+        tables["catch_mass"], slots["catch_mass"] = tables.pop("landings_mass"), masses
+    warnings.append(
+        f"{name} alone matches the catch that N, F and M give, so it was read as the whole catch, of which "
+        f"{slots['discard_numbers'].name} is a part. If it holds only landings, name it LANUM."
+    )
+
+
+def _none_at_other_ages(part: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """Give a part of the catch no fish at the ages for which it never has a record."""
+    unrecorded = np.outer(part.notna().any(axis=1), part.isna().all()) & other.notna()
+    return part.mask(unrecorded, 0.0)
+
+
+def _as_share(
+    values: pd.DataFrame, catch: pd.DataFrame | None, slot: AtAge, warnings: list[str]
+) -> pd.DataFrame:
+    """Read shares, percentages, or landings in numbers as SAM allows. Of some age nearly all are landed."""
+    top = values.max(axis=None)
+    if not top > 1.001:
+        return values
+    as_percent = top / 100 if in_percent(values) else 0.0
+    if catch is not None:
+        as_numbers = (values.where(catch > 0).sum() / catch.where(values.notna()).sum()).max()
+        if max(as_percent, 0.1) < as_numbers < 1.05:
+            return values / catch
+    if as_percent:
+        return from_percent(slot, values, warnings)
+    cause = "The landed shares are above 1, but are neither percentages nor a part of the catch numbers."
+    raise FishsimError(cause, "Give shares between 0 and 1.", file=slot.file)
+
+
+def _fill_share(share: pd.DataFrame, records: list[pd.DataFrame], warnings: list[str]) -> pd.DataFrame:
+    """A year without a record is like the nearest that has one. At an age with no catch, all is landed."""
+    caught = sum((numbers.fillna(0.0) for numbers in records), share.fillna(0.0) * 0) > 0
+    gaps = share.isna() & (caught | share.isna().all(axis=1).to_numpy()[:, None])
+    nearest = share.apply(lambda at_age: at_age.dropna().reindex(share.index, method="nearest"))
+    if len(years := share.index[(gaps & caught & (nearest < 1)).any(axis=1)]):
+        warnings.append(
+            f"The record of landings and discards has gaps in {spans(years)}, where the landed share of "
+            "the nearest year was used."
+        )
+    return share.mask(gaps, nearest).fillna(1.0).clip(0, 1)
 
 
 def _add_catch_mass(tables: dict[str, pd.DataFrame], slots: dict[str, AtAge], warnings: list[str]) -> None:
@@ -57,7 +132,8 @@ def _add_catch_mass(tables: dict[str, pd.DataFrame], slots: dict[str, AtAge], wa
         tables["catch_mass"] = share * landings.fillna(discards) + (1 - share) * discards.fillna(landings)
     else:
         tables["catch_mass"] = tables[name]
-        warnings.append(f"Found no catch masses ({usual_names('catch_mass')}), so {slots[name].name} serves.")
+        where = usual_names("catch_mass", slots)
+        warnings.append(f"Found no catch masses ({where}), so {slots[name].name} serves.")
 
 
 def fill_masses_of_parts(tables: dict[str, pd.DataFrame]) -> None:

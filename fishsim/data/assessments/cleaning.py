@@ -5,7 +5,7 @@ import pandas as pd
 
 from fishsim import units
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
-from fishsim.data.assessments.slots import SLOTS, usual_names
+from fishsim.data.assessments.slots import BIOLOGY, CAUGHT, SLOTS, usual_names
 from fishsim.data.tables import names
 from fishsim.errors import FishsimError
 from fishsim.text import number, spans
@@ -13,22 +13,41 @@ from fishsim.text import number, spans
 _TIMING = ("f_before_spawning", "m_before_spawning")
 _SHARES = ("maturity", *_TIMING)
 _YEARS_OF_MEAN_RECRUITS = 10
+_HEAVIEST_KG = 700
 
 
-def clean(name: str, slot: AtAge, notes: list[str], warnings: list[str]) -> None:
+def clean(slots: dict[str, AtAge], notes: list[str], warnings: list[str]) -> None:
     """Turn marks for missing into gaps, drop empty years at the ends, and bring values to kg and shares."""
+    for name, slot in list(slots.items()):
+        _clean_table(name, slot, warnings)
+        if slot.values.empty:
+            del slots[name]
+    _remove_padding(slots, warnings)
+    masses = {name: slot for name, slot in slots.items() if name.endswith("_mass")}
+    for name in [name for name in masses if _is_in_grams(name, masses, notes, warnings)]:
+        slots[name].values = slots[name].values * units.MASS["g"]
+
+
+def in_percent(values: pd.DataFrame) -> bool:
+    """Whether shares are percentages. Lower values than these may be months, or slips of the pen."""
+    return bool(12 < values.max(axis=None) <= 100.1)
+
+
+def from_percent(slot: AtAge, values: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    warnings.append(f"{slot.name} runs up to {values.max(axis=None):g}, so it was read as percentages.")
+    return values / 100
+
+
+def _clean_table(name: str, slot: AtAge, warnings: list[str]) -> None:
     values = slot.values.mask(slot.values.isin([-1, -9, -99, -999, -9999]))
     _refuse(slot, values < 0, "is negative", values)
-    top = values.max(axis=None)
-    if name == "maturity" and 50 <= top <= 100:
-        values = values / 100
-        warnings.append(f"{slot.name} runs up to {top:g}, so it was read as percentages.")
+    # One stray value among shares does not make them percentages.
+    if name in _SHARES and in_percent(values) and (values > 1).sum().sum() >= (values > 0).sum().sum() / 4:
+        values = from_percent(slot, values, warnings)
     if name in _SHARES:
         _refuse(slot, values > 1.001, "is a share above 1", values)
     if name in ("fishing_mortality", "natural_mortality"):
         _refuse(slot, values > 50, f"is too high for {SLOTS[name].meaning}", values)
-    if name.endswith("_mass"):
-        values = values * _kg_per_unit(slot, top, notes, warnings)
     known = values.index[values.notna().any(axis=1)]
     if name == "numbers":
         whole = values.notna().all(axis=1)
@@ -43,19 +62,58 @@ def clean(name: str, slot: AtAge, notes: list[str], warnings: list[str]) -> None
     slot.values = kept
 
 
-def _kg_per_unit(slot: AtAge, top: float, notes: list[str], warnings: list[str]) -> float:
-    stated = names.unit_in(f"{slot.title} {slot.file.stem}", ("kg", "g"), prose=True)
-    if stated == "g" or (stated is None and top > 700):
-        notes.append(
-            f"{slot.name} is in g, by its {'title' if stated else 'magnitudes'}; it was turned into kg."
-        )
-        return units.MASS["g"]
-    if stated is None and top > 50:
+def _remove_padding(slots: dict[str, AtAge], warnings: list[str]) -> None:
+    """Last rows of zeros in the biology only fill a table up, as do other tables' zeros in those years."""
+    zeros = {}
+    for name, slot in slots.items():
+        filled = slot.values.index[slot.values.any(axis=1)]
+        if len(filled) and name != "numbers":
+            zeros[name] = slot.values.index[slot.values.index > filled[-1]]
+    padded = sorted({year for name in BIOLOGY for year in zeros.get(name, ())})
+    if not padded:
+        return
+    for name, years in zeros.items():
+        values, years = slots[name].values, years.intersection(padded)
+        kept = values.drop(years)
+        slots[name].values = kept if name in ("fishing_mortality", *CAUGHT) else kept.reindex(values.index)
+    warnings.append(f"The tables' rows of zeros for {spans(padded)} were taken as padding, not as values.")
+
+
+def _stated_unit(slot: AtAge) -> str | None:
+    return names.unit_in(f"{slot.title} {slot.file.stem}", ("kg", "g"), prose=True)
+
+
+def _is_in_grams(name: str, masses: dict[str, AtAge], notes: list[str], warnings: list[str]) -> bool:
+    """Go by the table's title, or else by the other masses, or else by its magnitudes."""
+    slot = masses[name]
+    unit, top, sign = _stated_unit(slot), slot.values.max(axis=None), "its title"
+    if unit is None:
+        # The mass in SSB may be a number of eggs.
+        others = [other for key, other in masses.items() if key not in (name, "spawning_mass")]
+        stated = [other for other in others if _stated_unit(other)]
+        ratios = [(_typical_ratio(slot, other), other.name) for other in stated or others]
+        if beside := next((other for ratio, other in ratios if 200 < ratio < 5000), None):
+            unit, sign = "g", f"comparison with {beside}"
+        elif stated and any(0.2 < ratio < 5 for ratio, _ in ratios):
+            unit = "kg"
+        elif top > _HEAVIEST_KG:
+            unit, sign = "g", "its magnitudes"
+    if unit == "g":
+        notes.append(f"{slot.name} is in g, by {sign}; it was turned into kg.")
+    elif unit is None and top > 50:
         mend = "If they are in g, write (g) in its title."
         warnings.append(f"{slot.name} has masses of up to {number(top)}, which were read as kg. {mend}")
     elif top > 1500:
         warnings.append(f"{slot.name} says kg, but has masses of up to {number(top)}.")
-    return 1.0
+    return unit == "g"
+
+
+def _typical_ratio(slot: AtAge, other: AtAge) -> float:
+    """Return the ratio of one table's values to another's masses in kg, at the median age."""
+    own, theirs = (table.values.where(table.values > 0).mean() for table in (slot, other))
+    unit = _stated_unit(other) or ("g" if other.values.max(axis=None) > _HEAVIEST_KG else "kg")
+    ratios = (own / theirs).dropna()
+    return float(ratios.median()) / units.MASS[unit] if len(ratios) else np.nan
 
 
 def _refuse(slot: AtAge, bad: pd.DataFrame, why: str, values: pd.DataFrame) -> None:
@@ -97,7 +155,8 @@ def fill_gaps(tables: dict[str, pd.DataFrame], slots: dict[str, AtAge], warnings
     for name in ("natural_mortality", *_SHARES):
         if name not in tables:
             tables[name] = tables["numbers"] * 0.0
-            warnings.append(f"Found no file of {SLOTS[name].meaning} ({usual_names(name)}), so it is 0.")
+            where = usual_names(name, slots)
+            warnings.append(f"Found no values of {SLOTS[name].meaning} ({where}), so it is 0.")
             continue
         values = tables[name]
         if name == "maturity" and (first := values.first_valid_index()) not in (None, values.index[0]):

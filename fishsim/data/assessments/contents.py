@@ -16,7 +16,8 @@ class Contents:
     """'individuals', 'thousands' or 'millions', where the files say so."""
     fbar: range | None = None
     """The ages of Fbar, where the files say so."""
-    plus_group: bool = True
+    plus_group: bool | None = True
+    """None where the files do not say."""
     catch: pd.Series | None = None
     """The total catch by year that the files state, in kg times the unit of the numbers."""
     fleets: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)

@@ -5,18 +5,20 @@ from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
+import pandas as pd
+
 from fishsim.data.assessments.at_age import read_at_age, years_by_ages
 from fishsim.data.assessments.contents import Contents
-from fishsim.data.assessments.index import TOTAL_CATCH, index_lines, listed_files
+from fishsim.data.assessments.index import index_lines, listed_files
 from fishsim.data.assessments.lowestoft import is_lowestoft, read_totals
-from fishsim.data.assessments.slots import BIOLOGY, CAUGHT, SLOTS
+from fishsim.data.assessments.slots import BY_STEM, CAUGHT, ESTIMATES, SLOTS, TOTAL_CATCH
 from fishsim.data.tables import names
 from fishsim.data.tables.decoding import read_text
 from fishsim.data.tables.grid import Grid, load
+from fishsim.data.tables.series import year_column
 from fishsim.data.tables.table import from_content, quoted
 from fishsim.errors import FishsimError
 
-_BY_STEM = {names.key(stem): slot for slot, known in SLOTS.items() for stem in known.stems.split()}
 _ENDINGS = {
     "",
     ".dat",
@@ -33,12 +35,12 @@ _ENDINGS = {
     ".prn",
 }
 # ICES' Transparent Assessment Framework keeps results in output, and inputs in data. The catch in output is
-# a fitted one. Biology that no script has tabulated is only among the raw files.
+# a fitted one. Inputs that no script has tabulated are only among the raw files.
 SUBFOLDERS: dict[str, Collection[str]] = {
     "output": SLOTS.keys() - CAUGHT,
-    "data": SLOTS,
-    "boot/data": (*BIOLOGY, "f_before_spawning", "m_before_spawning"),
-    "bootstrap/data": (*BIOLOGY, "f_before_spawning", "m_before_spawning"),
+    "data": (*SLOTS, TOTAL_CATCH),
+    "boot/data": SLOTS.keys() - {*ESTIMATES, *CAUGHT},
+    "bootstrap/data": SLOTS.keys() - {*ESTIMATES, *CAUGHT},
 }
 _COUNTS = {
     "thousands": r"thousand|'000|\b000s|\b1000s|10\^3|units : 1000\b|1e\+?0?3",
@@ -53,10 +55,10 @@ _NOT_AN_ASSESSMENT = (
 def read_tables(path: Path) -> Contents:
     """Read a Lowestoft set by its index, a folder of files with the usual names, or FLR's long table."""
     index = _find_index(path) if path.is_dir() else path
-    contents = Contents({})
+    contents = Contents({}, plus_group=None)
     files: dict[str, Path] = {}
     if index is None:
-        files = _by_name(path, files, SLOTS)
+        files = _by_name(path, files, (*SLOTS, TOTAL_CATCH))
         for name, wanted in SUBFOLDERS.items():
             if (path / name).is_dir():
                 files |= _by_name(path / name, files, wanted)
@@ -67,13 +69,25 @@ def read_tables(path: Path) -> Contents:
         return _one_table(content, path)
     if totals := files.pop(TOTAL_CATCH, None):
         try:
-            contents.catch = read_totals(totals)
+            contents.catch = _read_totals(totals)
         except FishsimError as error:
             contents.notes.append(f"The total catch in {totals.name} was not used. {error.cause}")
     contents.slots = {slot: read_at_age(file) for slot, file in files.items()}
     said = contents.slots["numbers"].title.lower() if "numbers" in files else ""
     contents.counts = next((word for word, form in _COUNTS.items() if re.search(form, said)), None)
     return contents
+
+
+def _read_totals(path: Path) -> pd.Series:
+    content = load(path)
+    if isinstance(content, str) and is_lowestoft(content):
+        return read_totals(path)
+    table = from_content(content, path, None)
+    year = year_column(table)
+    others = [name for name in table.columns if name != year and table.is_numeric(name)]
+    if not year or len(others) != 1:
+        raise FishsimError("It is not one column of years and one of catches.", file=path)
+    return pd.Series(table.numbers(others[0])).groupby(table.years(year)).sum(min_count=1).rename(int)
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -105,7 +119,11 @@ def _find_index(folder: Path) -> Path | None:
 def _by_name(folder: Path, known: dict[str, Path], wanted: Collection[str]) -> dict[str, Path]:
     """Match files to the slots that are still open: by the whole name, or by its end after a prefix."""
     readings = {
-        file: {stem.removesuffix(end): slot for end, slot in _BY_STEM.items() if stem.endswith(end)}
+        file: {
+            stem.removesuffix(end): slot
+            for end, slot in (BY_STEM | {"caton": TOTAL_CATCH}).items()
+            if stem.endswith(end)
+        }
         for file in _data_files(folder)
         if (stem := names.key(file.stem))
     }
@@ -122,7 +140,8 @@ def _by_name(folder: Path, known: dict[str, Path], wanted: Collection[str]) -> d
     }
     for slot, found in chosen.items():
         if len(found) > 1:
-            cause = f"Both {quoted([file.name for file in found])} seem to hold {SLOTS[slot].meaning}."
+            meaning = SLOTS[slot].meaning if slot in SLOTS else "the total catch"
+            cause = f"Both {quoted([file.name for file in found])} seem to hold {meaning}."
             raise FishsimError(cause, "Keep one of them in the folder.", file=folder)
     return {slot: found[0] for slot, found in chosen.items()}
 
@@ -135,10 +154,8 @@ def _one_table(content: Grid | str, path: Path) -> Contents:
         raise FishsimError("This file is not a whole assessment.", _NOT_AN_ASSESSMENT, file=path)
     labels = table.text(column)
     slots = {
-        _BY_STEM[names.key(label)]: years_by_ages(
-            table.take(labels == label), path, f"{label} in {path.name}"
-        )
+        BY_STEM[names.key(label)]: years_by_ages(table.take(labels == label), path, f"{label} in {path.name}")
         for label in dict.fromkeys(labels)
-        if names.key(label) in _BY_STEM
+        if names.key(label) in BY_STEM
     }
-    return Contents(slots)
+    return Contents(slots, plus_group=None)

@@ -5,11 +5,11 @@ import re
 from pathlib import Path, PureWindowsPath
 
 from fishsim.data.assessments.lowestoft import quantity_code
-from fishsim.data.assessments.slots import BIOLOGY, ESTIMATES, SLOTS
+from fishsim.data.assessments.slots import BIOLOGY, BY_STEM, ESTIMATES, SLOTS, TOTAL_CATCH
+from fishsim.data.tables import names
 from fishsim.errors import FishsimError
 from fishsim.text import listing
 
-TOTAL_CATCH = "total_catch"
 _BY_CODE = {
     1: "total_landings",
     2: "landings_numbers",
@@ -21,6 +21,7 @@ _BY_CODE = {
     8: "m_before_spawning",
     12: "fishing_mortality",
     13: "numbers",
+    21: "total_discards",
     22: "discard_numbers",
     23: "discard_mass",
     24: TOTAL_CATCH,
@@ -63,7 +64,8 @@ def listed_files(index: Path, lines: list[tuple[int, str]], warnings: list[str])
     by_code = {_BY_CODE[code]: file for file, code in codes.items() if code in _BY_CODE}
     files = {_BY_CODE[place]: file for place, file in zip(_PLACES, found, strict=False) if file}
     coded = {_BY_CODE.get(codes[file] or 0, ""): file for file in files.values()}
-    if len(coded) == len(files) and "" not in coded and set(BIOLOGY) <= set(by_code):
+    kept_up = len(coded) == len(files) and "" not in coded and set(BIOLOGY) <= set(by_code)
+    if kept_up:
         # The catch may stand in the places of the landings.
         usual = files | {_WITHOUT_DISCARDS.get(slot, slot): file for slot, file in files.items()}
         if moved := [file.name for slot, file in coded.items() if usual.get(slot) != file]:
@@ -74,13 +76,43 @@ def listed_files(index: Path, lines: list[tuple[int, str]], warnings: list[str])
         files = by_code | coded
     else:
         files = {slot: file for slot, file in by_code.items() if file not in files.values()} | files
+    files = _checked_by_names(index, files, kept_up, warnings)
     if not set(ESTIMATES) <= set(files):  # Other programs give N the code that FLR gives F.
         files = {slot: file for slot, file in files.items() if slot not in ESTIMATES}
     only_landings = "landings_mass" in files and _LANDINGS.search(files["landings_mass"].stem)
     if not only_landings and not {"catch_numbers", "catch_mass", "discard_numbers"} & set(files):
         files = {_WITHOUT_DISCARDS.get(slot, slot): file for slot, file in files.items()}
-    files.pop("total_landings", None)
-    return files
+    return {slot: file for slot, file in files.items() if slot in SLOTS or slot == TOTAL_CATCH}
+
+
+def _checked_by_names(
+    index: Path, files: dict[str, Path], coded: bool, warnings: list[str]
+) -> dict[str, Path]:
+    """Let the usual names overrule the order where files have just changed places, and else warn of them."""
+    stems = {file: names.key(file.stem) for file in files.values()}
+    prefix = os.path.commonprefix(list(stems.values()))  # noqa: RUF071
+    named = {
+        file: _WITHOUT_DISCARDS.get(slot, slot)
+        for file, stem in stems.items()
+        if (slot := BY_STEM.get(stem) or BY_STEM.get(stem.removeprefix(prefix)))
+    }
+    held = {(_WITHOUT_DISCARDS.get(slot, slot), file) for slot, file in files.items()}
+    odd = {slot: file for slot, file in files.items() if file in named and (named[file], file) not in held}
+    if not odd:
+        return files
+    by_name = {named[file]: file for file in odd.values()}
+    mended = {slot: by_name.get(_WITHOUT_DISCARDS.get(slot, slot)) for slot in odd}
+    which = listing(dict.fromkeys(file.name for file in odd.values()))
+    if coded or None in mended.values():
+        warnings.append(
+            f"The {'codes' if coded else 'order'} in {index.name} decided what {which} holds, though the "
+            "name says otherwise. Check the index."
+        )
+        return files
+    warnings.append(
+        f"{index.name} lists {which} out of the usual order, so their names were taken to say what they hold."
+    )
+    return files | {slot: file for slot, file in mended.items() if file}
 
 
 def _find(index: Path, text: str) -> Path | None:

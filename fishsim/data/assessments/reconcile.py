@@ -12,6 +12,7 @@ from fishsim.text import listing, spans
 
 _MEND = "Check that the files are from the same assessment, and the years and ages that they state."
 _MOST_CARRIED_YEARS = 2
+_OF_THE_CATCH = ("catch_mass", "landings_mass", "discard_mass", "landed_share")
 
 
 def repeat_single_rows(slots: dict[str, AtAge], notes: list[str]) -> None:
@@ -23,6 +24,31 @@ def repeat_single_rows(slots: dict[str, AtAge], notes: list[str]) -> None:
             if rows != [ANY_YEAR]:
                 notes.append(f"{slot.name} has only {rows[0]}, which was used for every year.")
             slot.values = slot.values.loc[rows * len(years)].set_axis(years)
+
+
+def settle_plus_group(slots: dict[str, AtAge], warnings: list[str]) -> bool:
+    """Return whether N's oldest age is a plus group. If it clearly is not, leave out any older ages."""
+    numbers = slots["numbers"].values
+    if slots["numbers"].plus or numbers.shape[1] < 2:
+        return True
+    f, m = (
+        slots[name].values.reindex(columns=numbers.columns, method="ffill").reindex(numbers.index)
+        for name in ("fishing_mortality", "natural_mortality")
+    )
+    left = (numbers * np.exp(-f - m)).shift().iloc[:, -2:].dropna()
+    oldest = numbers.iloc[:, -1].reindex(left.index)
+    missed = (oldest - left.iloc[:, 0]).abs().dropna()
+    # The miss must be within rounding, and far below the fish that a plus group would have kept.
+    if len(missed) < 3 or missed.sum() >= min(0.01 * oldest.sum(), 0.1 * left.iloc[:, 1].sum()):
+        return True
+    age = numbers.columns[-1]
+    for slot in slots.values():
+        slot.values = slot.values.loc[:, : max(age, slot.values.columns[0])]
+    warnings.append(
+        f"Age {age} of {slots['numbers'].name} holds only the survivors of age {age - 1}, so it is not a "
+        f"plus group, and no fish outlives it. If it is one, head it '{age}+' in a table of N."
+    )
+    return False
 
 
 def reconcile(
@@ -52,7 +78,7 @@ def reconcile(
         wanted = years[years >= values.index[0]] if name == "maturity" else years
         if name not in CAUGHT and len(lacking := wanted.difference(values.index)):
             values = values.reindex(index=wanted, method="nearest")
-            if name != "fishing_mortality":
+            if name != "fishing_mortality" and (lacking[0] <= last or name not in _OF_THE_CATCH):
                 carried.append((list(lacking), name))
         tables[name] = values.reindex(index=years)
     for lacking, group in groupby(sorted(carried), lambda each: each[0]):

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from fishsim.data.assessments.at_age import AtAge
+from fishsim.data.tables import names
+
 
 @dataclass(frozen=True)
 class Slot:
@@ -58,8 +61,13 @@ SLOTS = {
 ESTIMATES = ("numbers", "fishing_mortality")
 BIOLOGY = ("stock_mass", "natural_mortality", "maturity")
 CAUGHT = ("catch_numbers", "landings_numbers", "discard_numbers")
+TOTAL_CATCH = "total_catch"
+BY_STEM = {names.key(stem): slot for slot, known in SLOTS.items() for stem in known.stems.split()}
 
 
-def usual_names(slot: str) -> str:
+def usual_names(slot: str, found: dict[str, AtAge]) -> str:
+    """Return where a missing table was looked for: in a file, or a slot of the FLStock that has the rest."""
     first, second = SLOTS[slot].stems.split()[:2]
+    if len(found) > 1 and len({table.file for table in found.values()}) == 1:
+        return second.replace("_", ".")
     return f"{first}.dat or {second}.csv"

@@ -10,6 +10,8 @@ from fishsim.text import spans
 
 _ROUNDING = 0.01
 """The share by which a year's numbers may miss the survivors of the year before, and still be those."""
+_AVERAGED_YEARS = (1, 2, 3, 4, 5, 10)
+_LONGEST_FORECAST = 10
 
 
 def end_history(contents: Contents, last_year: int | None) -> int:
@@ -40,8 +42,15 @@ def _guessed_end(contents: Contents, last_of_f: int) -> tuple[int, int]:
     """Return the last year whose F is an estimate, and the last year to keep."""
     numbers, f = (contents.slots[name] for name in ESTIMATES)
     last, why = _last_with_data(contents, last_of_f) or (last_of_f, f"F ends in {last_of_f}")
+    if last >= last_of_f - 1:  # Where the catch ends sooner, that already shows the forecast.
+        last, why = _before_forecast(contents, last) or (last, why)
     later, end = numbers.values.loc[last + 1 :], last + 1
     if later.empty:
+        if f.values.any(axis=None) and not f.values.loc[last:last].any(axis=None):
+            contents.warnings.append(
+                f"With no F and no catch, {last} was taken as a closure. If it is only a year of survivors, "
+                f"delete its row from {f.name}, or give --last-year {last - 1}."
+            )
         return last, last
     if later.iloc[0].equals(numbers.values.loc[last]):
         end, why = last, f"N in {end} is a copy of the year before"
@@ -74,11 +83,73 @@ def _last_with_data(contents: Contents, last: int) -> tuple[int, str] | None:
     fished = contents.slots["fishing_mortality"].values.reindex(numbers.index).any(axis=1)
     catch = _any_catch(contents).reindex(numbers.index)
     closed = ~fished & (catch == 0)
+    # A closure follows a decline in F. Zeros that come out of the blue only fill the survivors' row.
+    recent = contents.slots["fishing_mortality"].values.loc[: last - 1].tail(10).mean(axis=1)
+    if (
+        last == contents.slots["numbers"].values.index[-1]
+        and len(recent)
+        and recent.iloc[-1] > recent.max() / 2
+    ):
+        closed.iloc[-1] = False
     if (catch > 0).any() and (ended := catch.index[(catch > 0) | closed][-1]) < last:
         return ended, f"the catch ends in {ended}"
     if len(fished) > 1 and fished.iloc[-2] and not fished.iloc[-1] and not closed.iloc[-1]:
         return last - 1, f"F ends in {last - 1}"
-    # A forecast may come with its catches. It is then known by its fixed recruits and masses.
+    return None
+
+
+def _before_forecast(contents: Contents, last: int) -> tuple[int, str] | None:
+    """Find a forecast by masses that were not measured, and one more sign. Without that sign, only warn."""
+    counts = [
+        _years_filled_in(slot.values.loc[:last])
+        for name, slot in contents.slots.items()
+        if name in ("stock_mass", "catch_mass", "landings_mass") and last in slot.values.index
+    ]
+    count = min((count for count in counts if count is not None), default=0)
+    f, numbers = (contents.slots[name].values.loc[:last] for name in ("fishing_mortality", "numbers"))
+    fixed = _before_fixed_recruits(contents, last)
+    if not 0 < count <= min(_LONGEST_FORECAST, len(f) - 3, len(numbers) - 3):
+        return fixed
+    before, why = last - count, "the masses are copies or means of the years before"
+    steps = f.mean(axis=1).diff().abs()
+    usual = steps.loc[:before].tail(10)
+    recruits = numbers.iloc[:, 0]
+    later = max(count - 1, 2)  # A forecast's first year often has its own F and recruits.
+    if count > 1 and f.tail(later).eq(f.iloc[-1]).all(axis=None) and usual.min() > 0:
+        return before, f"{why}, and F stays the same"
+    if count > 1 and recruits.tail(later).nunique() == 1 and recruits.loc[:before].tail(5).is_unique:
+        return before, f"{why}, and the recruits stay the same"
+    set_by_hand = steps.iloc[-count] > 2 * usual.max() or _years_filled_in(f) == count
+    if count <= 3 and set_by_hand and not (_any_catch(contents).reindex(f.index[-count:]) > 0).any():
+        return before, f"{why}, F breaks with its course, and no catch is recorded"
+    if not fixed:
+        contents.warnings.append(
+            f"In {spans(range(before + 1, last + 1))} {why}, as in a forecast. This was kept as history. "
+            f"If it is a forecast, give --last-year {before}."
+        )
+    return fixed
+
+
+def _years_filled_in(table: pd.DataFrame) -> int | None:
+    """Count the last rows that copy or average those before. None if the table hardly varies anyway."""
+    table = table.where(table > 0)
+    misses = pd.DataFrame(
+        {
+            span: (table / table.rolling(span).mean().shift() - 1).abs().mean(axis=1)
+            for span in _AVERAGED_YEARS
+        }
+    )
+    changes = misses[1][misses[1] > _ROUNDING / 2]
+    if len(changes) < 3:
+        return None
+    filled = misses.min(axis=1) < changes.median() / 20
+    count = int(filled[::-1].cummin().sum())
+    return None if filled.iloc[: len(filled) - count].tail(3).any() else count
+
+
+def _before_fixed_recruits(contents: Contents, last: int) -> tuple[int, str] | None:
+    """Find a forecast by its fixed recruits and masses, even in a stock of constant masses."""
+    numbers = contents.slots["numbers"].values.loc[:last]
     recruits, masses = numbers.iloc[:, 0], contents.slots["stock_mass"].values.reindex(numbers.index)
     copies = numbers.eq(numbers.iloc[-1]).all(axis=1)
     alike = copies | ((recruits == recruits.iloc[-1]) & masses.eq(masses.iloc[-1]).all(axis=1))
