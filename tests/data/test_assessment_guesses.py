@@ -106,6 +106,14 @@ def test_a_file_of_total_catches_ends_the_history(tables, tmp_path, name):
     np.testing.assert_allclose(read(tables, tmp_path, without=("catch_n",)).summary["catch"], stated)
 
 
+def test_a_total_of_the_landings_alone_gets_its_discards(tables, tmp_path):
+    landings = (tables["catch_n"] * tables["lf"] * tables["catch_wt"]).sum(axis=1)
+    landings.rename("tonnes").to_csv(tmp_path / "caton.csv")
+    assert (landings < 0.98 * total(tables)).all()
+    found = read(tables, tmp_path, without=("landings_wt",)).summary["catch"]
+    np.testing.assert_allclose(found, total(tables))
+
+
 def indexed(files, folder):
     """Write and read an index of files, each given as its name, its code and its values."""
     for name, code, values in files:

@@ -151,6 +151,18 @@ def baranov(numbers: pd.DataFrame, f: pd.DataFrame, m: pd.DataFrame) -> pd.DataF
     return numbers * (f / (f + m)).mask(f == 0, 0.0) * -np.expm1(-f - m)
 
 
+def _with_discards(stated: pd.Series, modelled: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> pd.Series:
+    """A stated total is often the landings alone. If it is nearer to those, raise it to the whole catch."""
+    if "landed_share" not in tables:
+        return stated
+    caught = tables.get("catch_numbers", modelled).fillna(modelled)
+    whole = (caught * tables["catch_mass"]).sum(axis=1)
+    landed = (caught * tables["landed_share"] * tables.get("landings_mass", tables["catch_mass"])).sum(axis=1)
+    if (stated - landed).abs().sum() < (stated - whole).abs().sum() / 2:
+        return stated.add(whole - landed).reindex(stated.index).where(stated > 0, stated)
+    return stated
+
+
 def total_catch(
     tables: dict[str, pd.DataFrame], stated: pd.Series | None, to_the_end: bool, warnings: list[str]
 ) -> pd.Series:
@@ -161,7 +173,7 @@ def total_catch(
     """
     modelled = baranov(tables["numbers"], tables["fishing_mortality"], tables["natural_mortality"])
     expected = (modelled * tables["catch_mass"]).sum(axis=1, min_count=1)
-    records = {} if stated is None else {"The stated total catch": stated}
+    records = {} if stated is None else {"The stated total catch": _with_discards(stated, modelled, tables)}
     if (counted := tables.get("catch_numbers")) is not None:
         summed = (counted.fillna(modelled) * tables["catch_mass"]).sum(axis=1)
         records["The sum of catch numbers times mass"] = summed[counted.any(axis=1)]
