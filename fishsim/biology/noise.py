@@ -1,13 +1,27 @@
 """Autocorrelated yearly deviations."""
 
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Protocol, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim.arrays import Array, Value
-from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import Correlation, NonNegative, Number, at_most
+from fishsim.parameters.uncertain import Uncertain
+
+_WANDER_KEPT = 0.95
+"""What a wandering mean keeps of its departure each year. So it strays for decades, but not without bound."""
+
+
+class Draws(Protocol):
+    """A random process's own numbers, by row and replicate."""
+
+    @property
+    def central(self) -> bool: ...
+    def normal(self, rows: int) -> Array: ...
+    def uniform(self, rows: int) -> Array: ...
+    def slow(self) -> "Draws":
+        """Return the numbers of its wandering mean."""
 
 
 def ar1(normal: Array, sd: Value, rho: Value, last: Value | None = None) -> Array:
@@ -24,10 +38,16 @@ def ar1(normal: Array, sd: Value, rho: Value, last: Value | None = None) -> Arra
     return series
 
 
-class Noise(Part):
+def wandering(normal: Array, step: Value) -> Array:
+    """Turn independent draws into a mean's departure, which starts at zero and moves by `step` a year."""
+    return ar1(normal, step / np.sqrt(1 - _WANDER_KEPT**2), _WANDER_KEPT, 0.0)
+
+
+class Noise(Uncertain):
     """A lognormal factor, exp(e), where e is an AR(1) series."""
 
-    array_fields = ("sd", "innovation_sd", "rho", "bias", "last")
+    array_fields = ("sd", "innovation_sd", "rho", "bias", "last", "wander")
+    drawn_as: ClassVar = {"sd": "lognormal", "innovation_sd": "lognormal"}
 
     sd: Annotated[NonNegative, at_most(3)] | None = Field(None, description="Marginal sd of e.")
     innovation_sd: Annotated[NonNegative, at_most(3)] | None = Field(
@@ -41,13 +61,18 @@ class Noise(Part):
     last: Annotated[Number, Field(ge=-10, le=10)] | None = Field(
         None, description="The last known e, to carry on from."
     )
+    wander: Annotated[NonNegative, at_most(1)] | None = Field(
+        None, description="Sd of the yearly steps by which the mean of e wanders."
+    )
 
     @model_validator(mode="after")
     def _one_spread(self) -> Self:
         self.one_of("sd", "innovation_sd")
         return self
 
-    def factors(self, normal: Array) -> Array:
+    def factors(self, draws: Draws, rows: int) -> Array:
         sd: Value = self.sd if self.sd is not None else self.innovation_sd / np.sqrt(1 - self.rho * self.rho)
         centre = np.log1p(self.bias) - (sd * sd / 2 if self.bias_correction else 0.0)
-        return np.exp(ar1(normal, sd, self.rho, self.last) + centre)
+        if self.wander is not None:
+            centre = centre + wandering(draws.slow().normal(rows), self.wander)
+        return np.exp(ar1(draws.normal(rows), sd, self.rho, self.last) + centre)

@@ -1,6 +1,6 @@
 """Recruits from the spawning biomass (SSB) of `lag` years before."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -11,7 +11,16 @@ from fishsim.biology.noise import Noise
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part, without_nulls
 from fishsim.parameters.by_year import Changing, YearlyValues
-from fishsim.parameters.quantities import Biomass, Correlation, FishCount, NonNegative, Positive, Whole
+from fishsim.parameters.quantities import (
+    Biomass,
+    Correlation,
+    FishCount,
+    NonNegative,
+    Number,
+    Positive,
+    Whole,
+)
+from fishsim.parameters.uncertain import Uncertain
 
 _FEWEST_PAIRS = 5
 
@@ -39,10 +48,11 @@ class Recruitment(Part):
         return None
 
 
-class Constant(Recruitment):
+class Constant(Recruitment, Uncertain):
     """The same recruits whatever the SSB."""
 
     array_fields = ("recruits",)
+    drawn_as: ClassVar = {"recruits": "lognormal"}
     follows_ssb = False
 
     model: Literal["constant"] = "constant"
@@ -123,11 +133,12 @@ class CurveFit(Part):
     """Whether b ran to the end of its range, so that the pairs do not determine it."""
 
 
-class StockRecruitCurve(Recruitment):
+class StockRecruitCurve(Recruitment, Uncertain):
     """A curve with the parameters a and b, as FLR writes it."""
 
     array_fields = ("a", "b", "steepness", "r0")
     derived: ClassVar = {"fit": ("a", "b")}
+    drawn_as: ClassVar = {"a": "lognormal", "b": "lognormal"}
 
     a: Positive | None = Field(None, description="The curve's a.")
     b: Positive | None = Field(None, description="The curve's b.")
@@ -135,6 +146,15 @@ class StockRecruitCurve(Recruitment):
         None,
         description="In place of `a` and `b`: pairs to fit them and `noise` to; or {file: ...}.",
     )
+    se_correlation: Annotated[Number, Field(ge=-1, le=1)] | None = Field(
+        None, description="Correlation between the errors of `a` and `b`, under `se`."
+    )
+
+    def scores(self, normal: Callable[[str], Array]) -> dict[str, Array]:
+        found, link = super().scores(normal), self.se_correlation or 0.0
+        if len(found) == 2:
+            found["a"] = link * found["b"] + np.sqrt(1 - link**2) * found["a"]
+        return found
 
     @staticmethod
     def shape(ssb: Value, b: Value) -> Value:
@@ -173,7 +193,9 @@ class StockRecruitCurve(Recruitment):
             return validate(given)
         if extra := {"a", "b", "steepness", "r0"} & without_nulls(given).keys():
             raise FishsimError(f"Both fit and {min(extra)} are given.", "Give the pairs or the parameters.")
-        curve = validate({**given, "a": 1.0, "b": 1.0})
+        curve = validate(
+            {**given, "a": 1e100, "b": 1e100}
+        )  # They stand in, and no standard error is too large.
         found = cls.fitted(np.array(curve.fit.ssb), np.array(curve.fit.recruits))
         noise = curve.noise or Noise(sd=min(found.sd, 3), rho=found.rho)
         return curve.model_copy(update={"a": found.a, "b": found.b, "noise": noise})

@@ -71,9 +71,9 @@ def _calibrated(draft: Draft, recent: Recent, fbar: range, catabolism: float | N
         return None
     draft.warnings += growth.warnings
     process = growth.fit.growth
-    small = " (below zero, as these fish stay under 1 kg)" if growth.reference_growth < 0 else ""
+    small = " (below zero, as these fish stay under 1 kg)" if growth.mean.reference_growth < 0 else ""
     draft.summary["Growth"] = (
-        f"K {growth.catabolism:.3g}, G_RF {growth.reference_growth:.3g}{small}; "
+        f"K {growth.catabolism:.3g}, G_RF {growth.mean.reference_growth:.3g}{small}; "
         f"sd {process.sd.estimate:.2g}, rho {process.rho.estimate:.2f}"
     )
     return growth
@@ -111,18 +111,12 @@ def _put_growth(draft: Draft, recent: Recent, growth: Calibration | None) -> Non
     )
     draft.put(
         "stock.growth",
-        {
-            "model": "reference",
-            "catabolism": k.estimate,
-            "reference_growth": growth.reference_growth,
-            "t0": growth.t0,
-            "age_offsets": growth.age_offsets,
-        },
+        growth.mean.block(),
         f"Catabolism K {source}. The rest takes growth through the mean masses of {spans(recent.years)}, "
         "the plus group's at the status quo F. Change these values together or not at all.",
     )
     draft.put("environment", {}, "How the true masses varied, with their sampling noise taken out.")
-    levels = {"mean": growth.reference_growth, "last": growth.last_reference_growth}
+    levels = {"mean": growth.mean.reference_growth, "last": growth.last_reference_growth}
     draft.put("environment.reference_growth", {"model": "ar1", **levels, **_variation(process)})
     draft.put("environment.recruit_mass", {**_variation(recruits), "bias_correction": True})
 

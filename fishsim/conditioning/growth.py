@@ -9,30 +9,22 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fishsim.arrays import Array, Value
 from fishsim.conditioning.recent import Recent
+from fishsim.conditioning.trajectory import Trajectory, through
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import StateSpaceFit, fit_state_space
 from fishsim.fitting.state_space.survey import FEWEST_YEARS
-from fishsim.roots import falling_root
-from fishsim.simulation.rates import LONGEST_PLUS_GROUP
-from fishsim.text import spans
 
-_CLOSE = 0.05
-"""The share by which the mean trajectory may miss a mean mass without a warning."""
 _ROUNDING = 0.001
 """The mean change from year to year up to which masses are those of one growth curve."""
-_TIMES = (np.arange(96)[:, None] + 0.5) / 96
 
 
 @dataclass(frozen=True)
 class Calibration:
     fit: StateSpaceFit
-    reference_growth: float
+    mean: Trajectory
     last_reference_growth: float
     """That of the year before the start, as far from the mean as the fit's is from its own recent mean."""
-    t0: float
-    age_offsets: dict[int, float]
     catch_mass_factor: pd.Series
     starting_mass: pd.Series
     warnings: list[str]
@@ -54,64 +46,22 @@ def calibrate(recent: Recent, mortality: pd.Series, catabolism: float | None) ->
     if (distinct := different_years(true_ages)) < FEWEST_YEARS:
         raise FishsimError(f"It takes {FEWEST_YEARS} years of different masses, and there are {distinct}.")
     fit = fit_state_space(true_ages, catabolism=catabolism)
-    k, wanted, z = fit.catabolism.estimate, recent.mean(assessment.stock_mass), mortality.to_numpy()
-    assimilation, mass = _trajectory(wanted.to_numpy(), k, np.exp(-z[-1]) * assessment.plus_group)
-
-    mean = assimilation[:-1].mean()
-    if (share := np.cbrt(mass[0]) * k / max(mean, 1e-12)) >= 1:
-        raise FishsimError("The masses do not rise with age.")
-    t0 = assessment.ages[0] + 3 / k * np.log1p(-share)
-
-    yearly = fit.yearly["reference_growth"]
-    weights = np.exp(-z * _TIMES)
-    caught = (weights * _grown(mass, assimilation, k, _TIMES)).sum(axis=0) / weights.sum(axis=0)
-    warnings = [" ".join(["Stock masses:", *fit.warnings])] if fit.warnings else []
-    if missed := wanted.index[abs(mass - wanted) > _CLOSE * wanted].tolist():
-        warnings.append(
-            f"The mean stock mass at age {spans(missed)} is below what even starving fish would fall to from "
-            "the age before, so the modelled mass is higher."
-        )
+    k = fit.catabolism.estimate
+    mean = through(recent.mean(assessment.stock_mass), k, mortality, assessment.plus_group)
+    yearly, caught = fit.yearly["reference_growth"], mean.caught_mass
+    warnings = ([" ".join(["Stock masses:", *fit.warnings])] if fit.warnings else []) + mean.warnings
     return Calibration(
         fit=fit,
-        reference_growth=mean - k,
-        last_reference_growth=max(mean + yearly.iloc[-1] - yearly.tail(recent.count).mean(), 0.0) - k,
-        t0=t0,
-        age_offsets=dict(zip(assessment.ages[:-1], (assimilation[:-1] - mean).round(5), strict=True)),
+        mean=mean,
+        last_reference_growth=max(
+            mean.reference_growth + yearly.iloc[-1] - yearly.tail(recent.count).mean(), -k
+        ),
         catch_mass_factor=(recent.mean(assessment.catch_mass) / caught).where(
             lambda factor: (factor > 0) & (caught > 0), 1.0
         ),
         starting_mass=_starting_mass(recent, fit),
         warnings=warnings,
     )
-
-
-def _grown(mass: Value, assimilation: Value, k: float, years: Value = 1.0) -> Value:
-    limit = assimilation / k
-    return (limit + (np.cbrt(mass) - limit) * np.exp(-k / 3 * years)) ** 3
-
-
-def _trajectory(wanted: Array, k: float, survival: float) -> tuple[Array, Array]:
-    """Return A_RF at each age, and the masses that it gives: the wanted ones, wherever fish can reach them.
-
-    The last true age and the plus group share the A_RF at which the group's ages have its mean mass.
-    """
-    kept = np.exp(-k / 3)
-    mass, assimilation = [wanted[0]], []
-    for target in wanted[1:-1]:
-        assimilation.append(max(k * (np.cbrt(target) - kept * np.cbrt(mass[-1])) / (1 - kept), 0.0))
-        mass.append(_grown(mass[-1], assimilation[-1], k))
-
-    years: Array = np.arange(LONGEST_PLUS_GROUP, dtype=float)[:, None]
-
-    def mean_mass(gain: Value) -> Array:
-        return np.average(
-            _grown(mass[-1], gain, k, np.add(years, 1)), axis=0, weights=survival ** years[:, 0]
-        )
-
-    starved = mean_mass(0.0)[0]
-    plus = max(wanted[-1], starved)
-    last = falling_root(lambda gain: plus - mean_mass(gain), np.array([k]))[0] if plus > starved else 0.0
-    return np.array([*assimilation, last, last]), np.array([*mass, plus])
 
 
 def _starting_mass(recent: Recent, fit: StateSpaceFit) -> pd.Series:

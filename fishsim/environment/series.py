@@ -2,29 +2,21 @@
 
 from collections.abc import Iterator
 from itertools import accumulate
-from typing import Annotated, Any, Literal, NamedTuple, Protocol, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim.arrays import Array, Value
-from fishsim.biology.noise import ar1
+from fishsim.biology.noise import Draws, ar1, wandering
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Family, Part
 from fishsim.parameters.by_year import YearlyValues
 from fishsim.parameters.quantities import Correlation, NonNegative, Number, Whole
+from fishsim.parameters.uncertain import Uncertain
 
 Stated = tuple[float, tuple[str | int, ...]]
 """A value as the user wrote it, and its key."""
-
-
-class Draws(Protocol):
-    """A random process's own numbers, by row and replicate."""
-
-    @property
-    def central(self) -> bool: ...
-    def normal(self, rows: int) -> Array: ...
-    def uniform(self, rows: int) -> Array: ...
 
 
 class _Leaning(NamedTuple):
@@ -38,6 +30,9 @@ class _Leaning(NamedTuple):
 
     def uniform(self, rows: int) -> Array:
         return np.arange(rows)[:, None] / rows
+
+    def slow(self) -> "_Leaning":
+        return _Leaning(0.6 * self.by)  # A wandering mean then settles about two of its sd's away.
 
 
 class Spell(Part):
@@ -162,23 +157,36 @@ class _Noisy(Series):
         return self.sd > 0
 
 
-class Autoregressive(_Noisy):
-    """A stationary AR(1) process with normal deviations."""
+class Autoregressive(_Noisy, Uncertain):
+    """An AR(1) process with normal deviations, about a mean that may wander."""
 
-    array_fields = ("mean", "sd", "rho", "last")
+    array_fields = ("mean", "sd", "rho", "last", "wander")
+    drawn_as: ClassVar = {"mean": "normal", "sd": "lognormal"}
 
     model: Literal["ar1"] = "ar1"
     mean: Number = Field(description="Its mean.")
     last: Number | None = Field(None, description="Its value in the year before the start, to carry on from.")
+    wander: NonNegative | None = Field(None, description="Sd of the yearly steps by which its mean wanders.")
 
     def _unshifted(self, years: range, draws: Draws) -> Array:
-        return self.mean + self._noise(years, draws, None if self.last is None else self.last - self.mean)
+        values = self.mean + self._noise(years, draws, None if self.last is None else self.last - self.mean)
+        return (
+            values
+            if self.wander is None
+            else values + wandering(draws.slow().normal(len(years)), self.wander)
+        )
+
+    @property
+    def random(self) -> bool:
+        return self.sd > 0 or bool(self.wander)
 
     def stated(self) -> Iterator[Stated]:
         yield self.mean, ("mean",)
         if self.last is not None:
             yield self.last, ("last",)
         yield self.sd, ("sd",)
+        yield self.wander or 0.0, ("wander",)
+        yield from ((se, ("se", name)) for name, se in (self.se or {}).items())
 
     @property
     def level(self) -> float:

@@ -12,7 +12,7 @@ from pydantic import Field, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
 
 from fishsim.errors import FishsimError
-from fishsim.parameters.base import Part, as_data, without_nulls
+from fishsim.parameters.base import Part, as_data, with_each, without_nulls
 from fishsim.parameters.quantities import Number, Whole
 
 FOREVER = 10**6
@@ -144,14 +144,5 @@ def settled(block: _Block, start: int) -> _Block:
     return _with_each(block, at_once)
 
 
-def _with_each(value: Any, replace: Callable[[Changing], Any]) -> Any:
-    """Replace all that changes. Whatever holds no such thing comes back as it is."""
-    if isinstance(value, Changing):
-        return replace(value)
-    if not (isinstance(value, dict) or (isinstance(value, Part) and value.built_in())):
-        return value
-    items = value if isinstance(value, dict) else vars(value)
-    changed = {name: new for name, old in items.items() if (new := _with_each(old, replace)) is not old}
-    if not changed:
-        return value
-    return value | changed if isinstance(value, dict) else value.model_copy(update=changed)
+def _with_each(block: _Block, replace: Callable[[Changing], Any]) -> _Block:
+    return with_each(block, lambda part, _: replace(part) if isinstance(part, Changing) else part)

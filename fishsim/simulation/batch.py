@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.parameters.base import Part
+from fishsim.parameters.uncertain import with_draws
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.streams import Stream
 
@@ -47,8 +48,9 @@ class Batch:
         )
 
     def by_replicate(self) -> Setup:
-        """Return the setup with each case's values repeated for its replicates."""
-        return _select(self.setup, np.repeat(np.arange(self.cases), len(self.replicates)))
+        """Return the setup with each case's values repeated for its replicates, or drawn for each."""
+        setup = _select(self.setup, np.repeat(np.arange(self.cases), len(self.replicates)))
+        return with_draws(setup, lambda key: self.stream(f"error of {key}").normal())
 
     def stream(self, name: str) -> Stream:
         return Stream(self.setup.seed, name, self.replicates, self.cases, self.central)

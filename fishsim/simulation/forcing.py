@@ -27,8 +27,8 @@ class Forcing:
             if noise is None:
                 return [1.0] * rows
             if any(np.ndim(value) for _, value in noise):
-                return noise.factors(batch.stream(name).normal(rows))
-            return np.tile(noise.factors(replace(batch, cases=1).stream(name).normal(rows)), batch.cases)
+                return noise.factors(batch.stream(name), rows)
+            return np.tile(noise.factors(replace(batch, cases=1).stream(name), rows), batch.cases)
 
         def uniform(name: str, rows: int = rows) -> Any:
             return batch.stream(name).uniform(rows)

@@ -17,6 +17,7 @@ from fishsim.management.rules import ConstantF, Rule
 from fishsim.parameters.base import Family, Part
 from fishsim.parameters.by_year import BY_YEAR, ByYear, Changing, in_year, versions
 from fishsim.parameters.quantities import Whole
+from fishsim.parameters.uncertain import has_errors
 from fishsim.simulation.stock import Numbers, Stock
 
 MOST_YEARS = 5000
@@ -102,10 +103,11 @@ class Setup(Part):
         stock, environment, seen = self.stock, self.environment, self.observation
         noises = (stock.recruitment.noise, environment.recruit_mass, self.implementation, seen.biomass)
         return (
-            any(noise.sd or noise.innovation_sd for noise in noises if noise)
+            any(noise.sd or noise.innovation_sd or noise.wander for noise in noises if noise)
             or any(one.random for one in (environment.reference_growth, *environment.drivers.values()) if one)
             or isinstance(stock.recruitment, Resampled)
             or bool(stock.growth.resamples or seen.reference_growth_sd)
+            or has_errors(self)
         )
 
     @property

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,9 @@ class Stream:
 
     def uniform(self, rows: int | None = None) -> Array:
         return self._draw(np.random.Generator.random, rows, 0.5)
+
+    def slow(self) -> "Stream":
+        return replace(self, name=f"{self.name}, wandering")
 
     @cached_property
     def _generators(self) -> list[np.random.Generator]:

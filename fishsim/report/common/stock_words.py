@@ -9,7 +9,7 @@ from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.environment import series
 from fishsim.parameters.by_year import YearlyValues
-from fishsim.report.common.wording import by_age, counted, noise, others, parameters, sentences, values
+from fishsim.report.common.wording import by_age, counted, drawn, noise, others, parameters, sentences, values
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.stock import Equilibrium, Numbers
 from fishsim.text import listing, number
@@ -95,8 +95,10 @@ def _effect(law: DrivenGrowth, name: str, setup: Setup) -> str:
     cause = f"the biomass of ages {law.density_age} and over ({setup.biomass_unit})"
     cause = cause if name == DENSITY else name
     baseline = "" if effect.baseline is None else f", from a baseline of {number(effect.baseline)}"
-    inverse = "one over " if effect.form == "inverse" else ""
-    return f"{target} changes by {number(effect.slope)} per unit of {inverse}{cause}{baseline}."
+    baseline += drawn(effect)
+    form = {"inverse": "one over ", "log": "the log of "}.get(effect.form, "")
+    held = " Beyond its range the effect grows no further." * bool(effect.hold)
+    return f"{target} changes by {number(effect.slope)} per unit of {form}{cause}{baseline}.{held}"
 
 
 def natural_mortality(setup: Setup) -> str:
@@ -151,7 +153,7 @@ _CURVES = {
 def recruits(setup: Setup) -> str:
     part, unit = setup.stock.recruitment, setup.number_unit
     if isinstance(part, recruitment.Constant):
-        words = f"{number(part.recruits)} {unit} a year, whatever the SSB."
+        words = f"{number(part.recruits)} {unit} a year, whatever the SSB{drawn(part)}."
     elif isinstance(part, recruitment.Resampled):
         pool = f"{len(part.values)} values{', and evenly between neighbouring ones,' * part.interpolate}"
         words = f"Drawn from {pool} with a mean of {number(part.mean)} {unit}, whatever the SSB."
@@ -177,7 +179,7 @@ def _curve(part: recruitment.StockRecruitCurve, setup: Setup) -> str:
     fitted = f", fitted to {len(part.fit.ssb)} stock-recruit pairs" if part.fit else ""
     return (
         f"{_CURVES[part.model]}, with a {number(part.a)} and b {number(part.b)} "
-        f"(R in {setup.number_unit}, SSB in {setup.biomass_unit}){fitted}."
+        f"(R in {setup.number_unit}, SSB in {setup.biomass_unit}){fitted}{drawn(part)}."
     )
 
 
@@ -231,6 +233,8 @@ def _series(driver: series.Series, setup: Setup) -> str:
     elif isinstance(driver, series.Autoregressive):
         words = f"varies about {number(driver.mean)} ({_scatter(driver.sd, driver.rho)})"
         words += "" if driver.last is None else f", carrying on from {number(driver.last)}"
+        words += f", and its mean wanders by {number(driver.wander)} a year" if driver.wander else ""
+        words += drawn(driver)
     elif isinstance(driver, series.Trend):
         scatter = f" ({_scatter(driver.sd, driver.rho)})" if driver.sd else ""
         words = f"starts at {number(driver.start)} and changes by {number(driver.slope)} a year{scatter}"

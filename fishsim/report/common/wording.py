@@ -6,7 +6,7 @@ from typing import Any
 
 from fishsim.biology.noise import Noise
 from fishsim.parameters.base import Part
-from fishsim.text import number
+from fishsim.text import listing, number
 
 PRECAUTIONARY_RISK = 0.05
 """The highest Prob3 that ICES calls precautionary."""
@@ -69,7 +69,17 @@ def noise(factor: Noise) -> str:
         parts.append(f"carrying on from a log deviation of {number(factor.last)}")
     if factor.bias:
         parts.append(f"lasting bias {percent(factor.bias, signed=True)}")
-    return f"a lognormal factor ({', '.join(parts)})"
+    if factor.wander:
+        parts.append(f"its mean wandering by {number(factor.wander)} a year")
+    return f"a lognormal factor ({', '.join(parts)}){drawn(factor)}"
+
+
+def drawn(part: object) -> str:
+    """Return a clause on the parameters that each replicate draws, if it does."""
+    errors = [
+        f"{name} (standard error {number(se, 2)})" for name, se in (getattr(part, "se", None) or {}).items()
+    ]
+    return f", with each replicate drawing its own {listing(errors)}" if errors else ""
 
 
 def parameters(part: Part, *without: str) -> str:
