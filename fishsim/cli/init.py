@@ -47,6 +47,12 @@ def command(
     catabolism: Annotated[
         float | None, typer.Option(metavar="K", help="Hold K at this value [default: fit it].")
     ] = None,
+    covariates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Yearly values, such as prey, that may drive growth.")
+    ] = None,
+    covariate: Annotated[
+        list[str] | None, typer.Option(metavar="COL", help="Use only this covariate; repeat for several.")
+    ] = None,
 ) -> None:
     """Write a scenario that compares harvest rules on an assessed stock."""
     from fishsim.conditioning.build import draft_scenario
@@ -66,6 +72,8 @@ def command(
         recruitment=recruitment.value if recruitment else None,
         recruitment_years=recruitment_years,
         catabolism=catabolism,
+        covariates=covariates,
+        covariate=covariate or (),
         ask=_ask if _at_terminal() else None,
     )
     draft = draft_scenario(stock, choices)

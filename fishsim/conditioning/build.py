@@ -5,15 +5,14 @@ from fishsim.analysis.msy import Equilibria, suggested_f
 from fishsim.conditioning import blocks, strategies
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.growth import Calibration, calibrate
+from fishsim.conditioning.growth import Calibration, calibrated, put_growth
 from fishsim.conditioning.recent import Recent
 from fishsim.conditioning.recruitment import History, put_recruitment
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
-from fishsim.fitting.state_space.estimates import Process
 from fishsim.scenario.loading import Scenario
 from fishsim.scenario.schema import FORMAT
-from fishsim.text import number, significant, spans
+from fishsim.text import number, spans
 
 YEARS, REPLICATES = 30, 500
 
@@ -36,12 +35,15 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
         f"{assessment.years[-1]}, at an SSB of {number(assessment.ssb().iloc[-1])} {unit}"
     )
     draft.summary["Status quo F"] = f"{recent.status_quo(fbar):.3g}, at ages {spans(fbar)}"
-    growth = _calibrated(draft, recent, fbar, choices.catabolism)
+    growth = calibrated(draft, recent, fbar, choices)
 
     _put_head(draft, assessment, fbar, assumed_b_lim=bool(b_lim_mark))
     blocks.put_biology(draft, recent, counts, assumed=not (choices.numbers_in or assessment.counts))
     recent_a = put_recruitment(draft, history, choices.recruitment)
-    _put_growth(draft, recent, growth)
+    if growth:
+        put_growth(draft, growth)
+    else:
+        draft.put("stock.growth", blocks.fixed_masses(recent), f"Means of {spans(recent.years)}.")
     _put_start(draft, recent, fbar, growth, history.lag)
     blocks.put_gear(draft, recent, fbar, fbar_mark)
     if growth:
@@ -56,27 +58,6 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
     strategies.put_cases(draft, growth, blocks.fixed_masses(recent), recent_a)
     blocks.checked(draft, assessment)
     return draft
-
-
-def _calibrated(draft: Draft, recent: Recent, fbar: range, catabolism: float | None) -> Calibration | None:
-    fishing = recent.status_quo(fbar) * recent.selectivity(fbar)
-    try:
-        growth = calibrate(recent, recent.mean(recent.assessment.natural_mortality) + fishing, catabolism)
-    except FishsimError as error:
-        draft.warnings.append(
-            f"Growth could not be calibrated from {recent.assessment.sources['stock_mass'].name}. "
-            f"{error.cause} Masses are fixed at their recent means, so the risks leave out changes in growth."
-        )
-        draft.summary["Growth"] = f"fixed masses, the means of {spans(recent.years)}"
-        return None
-    draft.warnings += growth.warnings
-    process = growth.fit.growth
-    small = " (below zero, as these fish stay under 1 kg)" if growth.mean.reference_growth < 0 else ""
-    draft.summary["Growth"] = (
-        f"K {growth.catabolism:.3g}, G_RF {growth.mean.reference_growth:.3g}{small}; "
-        f"sd {process.sd.estimate:.2g}, rho {process.rho.estimate:.2f}"
-    )
-    return growth
 
 
 def _put_head(draft: Draft, assessment: Assessment, fbar: range, assumed_b_lim: bool) -> None:
@@ -99,30 +80,6 @@ def _put_head(draft: Draft, assessment: Assessment, fbar: range, assumed_b_lim: 
     draft.put("start_year", assessment.years[-1], which)
     draft.put("years", YEARS)
     draft.put("replicates", REPLICATES)
-
-
-def _put_growth(draft: Draft, recent: Recent, growth: Calibration | None) -> None:
-    if growth is None:
-        draft.put("stock.growth", blocks.fixed_masses(recent), f"Means of {spans(recent.years)}.")
-        return
-    k, process, recruits = growth.fit.catabolism, growth.fit.growth, growth.fit.recruits
-    source = (
-        f"is fitted to the stock masses (95 %: {k.lower:.2g} to {k.upper:.2g})" if k.se > 0 else "was given"
-    )
-    draft.put(
-        "stock.growth",
-        growth.mean.block(),
-        f"Catabolism K {source}. The rest takes growth through the mean masses of {spans(recent.years)}, "
-        "the plus group's at the status quo F. Change these values together or not at all.",
-    )
-    draft.put("environment", {}, "How the true masses varied, with their sampling noise taken out.")
-    levels = {"mean": growth.mean.reference_growth, "last": growth.last_reference_growth}
-    draft.put("environment.reference_growth", {"model": "ar1", **levels, **_variation(process)})
-    draft.put("environment.recruit_mass", {**_variation(recruits), "bias_correction": True})
-
-
-def _variation(process: Process) -> dict[str, float]:
-    return {"sd": significant(process.sd.estimate, 3), "rho": min(round(process.rho.estimate, 3), 0.999)}
 
 
 def _put_start(draft: Draft, recent: Recent, fbar: range, growth: Calibration | None, lag: int) -> None:

@@ -1,12 +1,16 @@
 """What an assessment's files cannot say: given as options, asked for, or assumed with a warning."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from fishsim import units
-from fishsim.errors import FishsimError
+from fishsim.data.assessments.assessment import Assessment, read_assessment
+from fishsim.errors import FishsimError, suggest
 from fishsim.text import spans
 
 Ask = Callable[[str, str, Callable[[str], Any]], Any]
@@ -27,7 +31,24 @@ class Choices:
     recruitment: str | None = None
     recruitment_years: str | None = None
     catabolism: float | None = None
+    covariates: Path | None = None
+    covariate: Sequence[str] = ()
     ask: Ask | None = None
+
+    def __post_init__(self) -> None:
+        if self.numbers_in is not None and self.numbers_in not in units.COUNTS:
+            cause = f"Fish cannot be counted in '{self.numbers_in}'."
+            raise FishsimError(cause, suggest(self.numbers_in, units.COUNTS))
+        if not (isinstance(self.recent, Integral) and self.recent > 0):
+            raise FishsimError(f"Cannot average over {self.recent!r} years.", "Give a whole number from 1.")
+
+
+def opened(assessment: str | PathLike[str] | Assessment, last_year: int | None) -> Assessment:
+    if not isinstance(assessment, Assessment):
+        return read_assessment(assessment, last_year)
+    if last_year is not None:
+        raise FishsimError("The assessment has been read already.", "Give last_year to read_assessment.")
+    return assessment
 
 
 @dataclass(frozen=True)

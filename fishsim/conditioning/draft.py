@@ -53,7 +53,7 @@ class Draft:
             yield from _comment(self.comments.get(path, ""), indent)
             name = f"{indent}{_key(key, also=',%')}:"
             line = f"{name} {_one_line(value)}"
-            put_by_key = any(other[:-1] == path for other in self.comments)
+            put_by_key = any(other[: len(path)] == path != other for other in self.comments)
             if isinstance(value, dict) and (put_by_key or len(line) > _WIDTH):
                 yield name
                 yield from self._lines(value, path)

@@ -1,67 +1,160 @@
-"""Reference growth that keeps a stock's recent mean masses, and varies as its true masses have.
-
-The state-space fit gives K and the variability. The mean is then set age by age, from the linear year of
-growth in the cube root of mass: x' = φ x + (1 − φ) A / K, with φ = exp(−K / 3).
-"""
+"""The growth of an assessed stock, from the state-space model that also makes the forecasts."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fishsim.biology.growth.effects import DENSITY
+from fishsim.conditioning import drivers
+from fishsim.conditioning.choices import Choices
+from fishsim.conditioning.draft import Draft
+from fishsim.conditioning.prospect import YEARS_AHEAD, Prospect
 from fishsim.conditioning.recent import Recent
 from fishsim.conditioning.trajectory import Trajectory, through
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import StateSpaceFit, fit_state_space
+from fishsim.fitting.state_space.forms import FLEXIBLE
 from fishsim.fitting.state_space.survey import FEWEST_YEARS
+from fishsim.text import significant, spans
 
 _ROUNDING = 0.001
 """The mean change from year to year up to which masses are those of one growth curve."""
+_YEARS_OF_NUMBERS = 10
 
 
 @dataclass(frozen=True)
 class Calibration:
     fit: StateSpaceFit
+    prospect: Prospect
     mean: Trajectory
-    last_reference_growth: float
-    """That of the year before the start, as far from the mean as the fit's is from its own recent mean."""
+    process: dict[str, Any]
+    """The keys of G_RF's series."""
+    slopes: list[tuple[drivers.Driver, pd.Series]]
+    """Each driver that was tried, with its fitted slope."""
     catch_mass_factor: pd.Series
     starting_mass: pd.Series
     warnings: list[str]
-
-    @property
-    def catabolism(self) -> float:
-        return self.fit.catabolism.estimate
 
 
 def different_years(masses: pd.DataFrame) -> int:
     return 1 + int((masses.drop_duplicates().pct_change().abs().mean(axis=1) > _ROUNDING).sum())
 
 
-def calibrate(recent: Recent, mortality: pd.Series, catabolism: float | None) -> Calibration:
-    """Calibrate under the total `mortality` by age, or raise a FishsimError that says why not."""
-    assessment = recent.assessment
-    weighed = assessment.stock_mass.loc[:, assessment.stock_mass.any()]
-    true_ages = weighed.iloc[:, :-1] if assessment.plus_group else weighed
-    if (distinct := different_years(true_ages)) < FEWEST_YEARS:
+def calibrated(draft: Draft, recent: Recent, fbar: range, choices: Choices) -> Calibration | None:
+    """Return the growth, or warn why the masses must stay fixed."""
+    stock, tried = recent.assessment, drivers.density(recent)
+    if choices.covariates:
+        tried += drivers.covariates(recent, choices.covariates, list(choices.covariate), draft.warnings)
+    elif choices.covariate:
+        raise FishsimError("--covariate names a column, but there is no file.", "Add --covariates FILE.")
+    mortality = recent.mean(stock.natural_mortality) + recent.status_quo(fbar) * recent.selectivity(fbar)
+    try:
+        growth = _calibrate(recent, mortality, choices.catabolism, tried)
+    except FishsimError as error:
+        if error.key == ("covariates",):
+            raise FishsimError(error.cause, error.mend, file=choices.covariates) from None
+        draft.warnings.append(
+            f"Growth could not be calibrated from {stock.sources['stock_mass'].name}. {error.cause} "
+            "Masses are fixed at their recent means, so the risks leave out changes in growth."
+        )
+        draft.summary["Growth"] = f"fixed masses, the means of {spans(recent.years)}"
+        return None
+    draft.warnings += growth.warnings
+    mean, process = growth.mean, growth.process
+    small = " (below zero, as these fish stay under 1 kg)" if mean.reference_growth < 0 else ""
+    draft.summary["Growth"] = (
+        f"K {mean.catabolism:.3g}, G_RF {mean.reference_growth:.3g}{small}; "
+        f"sd {process['sd']:.2g}, rho {process['rho']:.2f}, wandering by {process['wander']:.2g} a year"
+    )
+    for driver, slope in growth.slopes:
+        draft.summary["Density" if driver.name == DENSITY else f"'{driver.name}'"] = driver.finding(slope)
+    return growth
+
+
+def _calibrate(
+    recent: Recent, mortality: pd.Series, catabolism: float | None, tried: list[drivers.Driver]
+) -> Calibration:
+    stock = recent.assessment
+    weighed = stock.stock_mass.loc[:, stock.stock_mass.any()]
+    table = weighed.iloc[:, :-1] if stock.plus_group else weighed
+    if (distinct := different_years(table)) < FEWEST_YEARS:
         raise FishsimError(f"It takes {FEWEST_YEARS} years of different masses, and there are {distinct}.")
-    fit = fit_state_space(true_ages, catabolism=catabolism)
-    k = fit.catabolism.estimate
-    mean = through(recent.mean(assessment.stock_mass), k, mortality, assessment.plus_group)
-    yearly, caught = fit.yearly["reference_growth"], mean.caught_mass
-    warnings = ([" ".join(["Stock masses:", *fit.warnings])] if fit.warnings else []) + mean.warnings
+    fit, slopes = _fit(table, catabolism, tried)
+    k, now = fit.catabolism.estimate, recent.mean(stock.stock_mass)
+    numbers = stock.numbers.tail(_YEARS_OF_NUMBERS).mean()[table.columns]
+    prospect = Prospect(fit, table.loc[: recent.years[-1]], now[table.columns], numbers)
+    change = (prospect.expected() / prospect.recent).reindex(now.index).ffill().fillna(1.0)
+    at_present, mean = (through(masses, k, mortality, stock.plus_group) for masses in (now, now * change))
+
+    spread, fitted = prospect.reference_growth(), fit.growth.sd
+    process = {
+        "model": "ar1",
+        "mean": mean.reference_growth,
+        "last": max(mean.reference_growth + fit.future.last_departure, -k),
+        **_rounded(spread | {"rho": fit.growth.rho.estimate}),
+        "se": _rounded({"mean": fit.future.mean_se, "sd": min(fitted.se, fitted.estimate / 2)}),
+    }
+    factor = recent.mean(stock.catch_mass) / at_present.caught_mass
     return Calibration(
         fit=fit,
+        prospect=prospect,
         mean=mean,
-        last_reference_growth=max(
-            mean.reference_growth + yearly.iloc[-1] - yearly.tail(recent.count).mean(), -k
-        ),
-        catch_mass_factor=(recent.mean(assessment.catch_mass) / caught).where(
-            lambda factor: (factor > 0) & (caught > 0), 1.0
-        ),
+        process=process,
+        slopes=slopes,
+        catch_mass_factor=factor.where(np.isfinite(factor) & (factor > 0), 1.0),
         starting_mass=_starting_mass(recent, fit),
-        warnings=warnings,
+        warnings=([" ".join(["Stock masses:", *fit.warnings])] if fit.warnings else []) + mean.warnings,
     )
+
+
+def _fit(
+    table: pd.DataFrame, catabolism: float | None, tried: list[drivers.Driver]
+) -> tuple[StateSpaceFit, list[tuple[drivers.Driver, pd.Series]]]:
+    """Fit with all drivers, then again without those that have no clear effect."""
+
+    def fit(some: list[drivers.Driver]) -> StateSpaceFit:
+        held = pd.DataFrame({one.name: one.held_from(table.index[-1], YEARS_AHEAD) for one in some})
+        return fit_state_space(
+            table, catabolism=catabolism, covariates=held if some else None, form=FLEXIBLE, ahead=YEARS_AHEAD
+        )
+
+    full = fit(tried)
+    slopes = [(one, full.slopes.loc[one.name]) for one in tried]
+    kept = [one for one, slope in slopes if one.shrunk(slope)]
+    return full if len(kept) == len(tried) else fit(kept), slopes
+
+
+def _rounded(values: dict[str, float]) -> dict[str, float]:
+    return {name: significant(value, 3) for name, value in values.items()}
+
+
+def put_growth(draft: Draft, growth: Calibration) -> None:
+    k, start = growth.fit.catabolism, draft.data["start_year"]
+    source = (
+        f"is fitted to the stock masses (95 %: {k.lower:.2g} to {k.upper:.2g})" if k.se > 0 else "was given"
+    )
+    draft.put(
+        "stock.growth",
+        {},
+        f"Catabolism K {source}. The rest leads to the masses that are expected in the years to come, "
+        "the plus group's at the status quo F. Change these values together or not at all.",
+    )
+    for key, value in growth.mean.block().items():
+        draft.put(f"stock.growth.{key}", value)
+    why = "As uncertain as forecasts of this stock's masses are. Each replicate draws the values under se."
+    draft.put("environment", {}, why)
+    draft.put("environment.reference_growth", growth.process)
+    draft.put("environment.recruit_mass", _rounded(growth.prospect.recruit_mass()))
+    for driver, slope in growth.slopes:
+        if not driver.shrunk(slope):
+            draft.heading.append(f"No effect of {driver.name} is simulated: {driver.finding(slope)}.")
+            continue
+        draft.put(f"stock.growth.effects.{driver.name}", driver.effect(slope), f"{driver.finding(slope)}.")
+        if driver.name != DENSITY:
+            key = driver.name if driver.name == "temperature" else f"covariates.{driver.name}"
+            draft.put(f"environment.{key}", driver.series(start), "It varies as it has in the past.")
 
 
 def _starting_mass(recent: Recent, fit: StateSpaceFit) -> pd.Series:

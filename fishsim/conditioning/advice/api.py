@@ -6,14 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar
 
-from fishsim import units
 from fishsim.analysis.catch_options.rows import RULE
 from fishsim.conditioning.advice.drafting import draft_options
 from fishsim.conditioning.advice.wishes import Wishes
-from fishsim.conditioning.choices import Choices, as_text
+from fishsim.conditioning.choices import Choices, as_text, opened
 from fishsim.conditioning.draft import Draft
-from fishsim.data.assessments.assessment import Assessment, read_assessment
-from fishsim.errors import FishsimError, suggest
+from fishsim.data.assessments.assessment import Assessment
 from fishsim.files import file_name
 from fishsim.scenario.result import Result
 from fishsim.scenario.runner import run
@@ -104,14 +102,7 @@ def advise(
     CatchAdvice
         A DataFrame with a row for each `case` and `basis`. ``.save()`` writes the tables and the report.
     """
-    if not isinstance(assessment, Assessment):
-        assessment = read_assessment(assessment, last_year)
-    elif last_year is not None:
-        raise FishsimError("The assessment has been read already.", "Give last_year to read_assessment.")
-    if numbers_in is not None and numbers_in not in units.COUNTS:
-        raise FishsimError(f"Fish cannot be counted in '{numbers_in}'.", suggest(numbers_in, units.COUNTS))
-    if not (isinstance(recent, int) and recent > 0):
-        raise FishsimError(f"Cannot average over {recent!r} years.", "Give a whole number from 1.")
+    assessment = opened(assessment, last_year)
     choices = Choices(
         fbar=as_text(fbar),
         blim=as_text(blim),

@@ -13,7 +13,8 @@ from scipy.special import stdtrit
 
 from fishsim.arrays import Array
 from fishsim.errors import FishsimError
-from fishsim.fitting.state_space.forms import PLAIN
+from fishsim.fitting.state_space.forms import PLAIN, Form
+from fishsim.fitting.state_space.future import Future, future
 from fishsim.fitting.state_space.kalman import smooth
 from fishsim.fitting.state_space.model import Model
 from fishsim.fitting.state_space.predict import predict
@@ -85,6 +86,7 @@ class StateSpaceFit:
     """Cells used."""
     n_parameters: int
     """Counting each age's sampling error and the two means, but not the offsets, which are random."""
+    future: Future
     warnings: list[str]
     _survey: Survey = field(repr=False)
 
@@ -106,6 +108,8 @@ def fit_state_space(
     counts: pd.DataFrame | None = None,
     se: pd.DataFrame | None = None,
     covariates: pd.DataFrame | None = None,
+    form: Form = PLAIN,
+    ahead: int = 1,
 ) -> StateSpaceFit:
     """Fit a table of years by ages in kg, in which NaN, zero and negative cells are gaps.
 
@@ -116,7 +120,7 @@ def fit_state_space(
         cause = f"Catabolism K cannot be {catabolism}."
         raise FishsimError(cause, "Give a rate per year above 0 and at most 18, such as 0.38.")
     survey = prepare(table, counts, se, covariates)
-    model = Model(survey, PLAIN, catabolism=catabolism)
+    model = Model(survey, form, ahead, catabolism)
     best, settled = solve(model, _WILD)
     found = _Posterior(model, best)
     fixed = Estimate(catabolism or math.nan, math.nan, math.nan, math.nan)
@@ -143,6 +147,9 @@ def fit_state_space(
         log_likelihood=_log_likelihood(model, best),
         n=len(residuals),
         n_parameters=len(best.point) + 1,
+        future=future(
+            model, best, _growth_rows(model, best.point)[0], _state_variances(model, best)["mean"].item()
+        ),
         warnings=[*survey.warnings, *model.doubts(settled), *_doubts_of_catabolism(k)],
         _survey=survey,
     )
@@ -225,13 +232,13 @@ def _quantities(model: Model, trial: Trial) -> dict[str, Array]:
     k, state = value["catabolism"], trial.smoothed.state[model.past]
     base = 3 * unit * model.gains(k).mean() - k
     return value | {
-        "mean": base + mean @ state[0],
+        "mean": base + mean @ state[-1],
         "yearly": base + state[:-1] @ yearly[0],
-        "offsets": offsets @ state[0],
+        "offsets": offsets @ state[-1],
         "slopes": unit * value["slopes"] / model.covariate_sd.to_numpy(float),
         "growth_sd": unit * value["growth_sd"],
         "cell_sd": unit * value["cell_sd"],
-        "recruit_mean": model.mass(state[0, model.levels[0]])[:1],
+        "recruit_mean": model.mass(state[-1, model.levels[0]])[:1],
     }
 
 

@@ -23,7 +23,7 @@ Entries = tuple[str, Any, Array]
 _DIGITS = 8  # Rounding the scaled data makes the search take the same path whatever their unit.
 _LEAST_VARIANCE = 1e-6
 _NOT_ZERO = 1e-12  # The filter gives no derivative at an entry of the transition that is exactly zero.
-_RECRUIT_WANDER = 3.0  # A recruit's size sums several years of growth.
+RECRUIT_WANDER = 3.0  # A recruit's size sums several years of growth.
 _ERROR_STEP, _ERROR_BEND = 0.6, 0.45  # Prior sd of the first and second differences of log error by age.
 
 
@@ -155,7 +155,7 @@ class Model:
         yield "transition", (levels, levels), np.ones((1, self.ages))
         yield "start", (levels[:1], levels[:1]), np.ones((1, 1))
         yield "start", _square(levels[1:]), 1 + value["offset_sd"][:, None] ** 2 * np.eye(self.ages - 1)
-        steps = value["wander_sd"] * np.r_[_RECRUIT_WANDER, np.ones(self.ages - 1)]
+        steps = value["wander_sd"] * np.r_[RECRUIT_WANDER, np.ones(self.ages - 1)]
         yield "shocks", _square(levels), _linked(steps, value["wander_link"])
 
         felt = 1 / root[None, 1:]
