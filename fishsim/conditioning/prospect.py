@@ -25,7 +25,7 @@ _TREND, _TREND_YEARS = 0.25, 20
 """The share of the last years' trend in mass that is expected to go on."""
 _OWN_PAST = 0.5
 """The weight of the stock's own past errors beside the forecast's view of them."""
-_WIDER = 1.2
+_WIDER = 1.15
 """Real errors exceed a model's, since the model is not the truth."""
 _AMPLE_YEARS = 15
 """With fewer, the trend and the past errors count for less."""

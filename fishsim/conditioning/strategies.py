@@ -29,7 +29,7 @@ def put_errors(draft: Draft, growth: Calibration | None) -> None:
         "ASSUMED: the error of each year's assessment. Retrospective runs can tell its size.",
     )
     if growth:
-        sd = significant(growth.fit.growth.sd.estimate / 2, 2)
+        sd = significant(growth.process["sd"] / 2, 2)
         draft.put("observation.reference_growth_sd", sd, "ASSUMED: half the sd of G_RF itself.")
     draft.put("implementation", {"sd": 0.1}, "ASSUMED: how far the fishery strays from the F or quota set.")
 
@@ -66,7 +66,7 @@ def _put_growth_cases(draft: Draft, growth: Calibration, fixed_masses: dict[str,
     )
     draft.put(
         "cases.hockey stick, fixed growth",
-        {"environment": {}},
+        {"environment": {}, "stock.growth.effects": None},
         "Every year is a mean year. The plus group still gets heavier as its fish get older.",
     )
     draft.put(
