@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fishsim.arrays import Array
+from fishsim.arrays import Array, ratio
 from fishsim.biology.recruitment import BevertonHolt, CurveFit, Ricker, Segmented, StockRecruitCurve
 from fishsim.conditioning.choices import Question, read_biomass, read_option, read_span
+from fishsim.conditioning.curve_errors import WIDEST, curve_errors, independent
 from fishsim.conditioning.draft import Draft
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
@@ -105,11 +107,13 @@ def put_recruitment(draft: Draft, history: History, model: str | None) -> float 
         history.pairs["recruits"] / (fit.a * _CURVES[model].shape(history.pairs["ssb"], fit.b))
     )
     last = residuals.iloc[-1] * fit.rho ** (history.assessment.years[-1] - residuals.index[-1])
-    noise = _noise(fit.sd, fit.rho) | {"last": round(float(np.clip(last, -10, 10)), 3)}
+    noise = _noise(fit.sd, fit.rho, len(residuals)) | {"last": round(float(np.clip(last, -10, 10)), 3)}
+    errors = curve_errors(_CURVES[model], fit, *history.pairs.to_numpy().T)
     draft.put(
         "stock.recruitment",
-        {"model": model, "a": fit.a, "b": fit.b, "lag": history.lag, "noise": noise},
-        f"{_CURVES[model].__doc__} The median, fitted to the log recruits of {years}. AICc: {scores}.",
+        {"model": model, "a": fit.a, "b": fit.b, **errors, "lag": history.lag, "noise": noise},
+        f"{_CURVES[model].__doc__} The median, fitted to the log recruits of {years}. AICc: {scores}. "
+        "Each replicate draws its own curve, by the standard errors under se.",
     )
     draft.summary["Recruitment"] = f"{model}, fitted to {years}; sd {fit.sd:.2f}, rho {fit.rho:.2f}"
     if fit.at_bound:
@@ -124,16 +128,21 @@ def put_constant(draft: Draft, recruits: pd.Series) -> None:
     logs, years = np.log(recruits), spans(recruits.index)
     measured = len(logs) > 2
     sd = logs.std() if measured else _USUAL_SD
+    mean, deviations = np.exp(logs.mean()), (logs - logs.mean()).to_numpy()
+    rho = float(ratio(deviations[1:] @ deviations[:-1], deviations @ deviations))
+    se = {"recruits": significant(mean * min(sd / np.sqrt(independent(len(logs), rho)), WIDEST), 3)}
     draft.put(
         "stock.recruitment",
-        {"model": "constant", "recruits": np.exp(logs.mean()), "noise": _noise(sd, 0.0)},
+        {"model": "constant", "recruits": mean, "se": se, "noise": _noise(sd, 0.0, len(logs))},
         f"The geometric mean of {years}, whatever the SSB.{'' if measured else ' ASSUMED: its sd.'}",
     )
     draft.summary["Recruitment"] = f"constant, the geometric mean of {years}; sd {sd:.2f}"
 
 
-def _noise(sd: float, rho: float) -> dict[str, float]:
-    return {"sd": round(min(sd, _MOST_SD), 3), "rho": round(float(np.clip(rho, -0.99, 0.99)), 3)}
+def _noise(sd: float, rho: float, years: int) -> dict[str, Any]:
+    """The error of the sd is that of a mean of squares, whose autocorrelation is rho squared."""
+    sd, rho = round(min(sd, _MOST_SD), 3), round(float(np.clip(rho, -0.99, 0.99)), 3)
+    return {"sd": sd, "rho": rho, "se": {"sd": round(sd / np.sqrt(2 * independent(years, rho**2)), 3)}}
 
 
 def _check_residuals(draft: Draft, years: pd.Index, fit: CurveFit, residuals: Array) -> float | None:

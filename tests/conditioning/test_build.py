@@ -18,6 +18,7 @@ CERTAIN = {
     "replicates": 1,
     "stock.initial.sd": 0,
     "stock.recruitment.noise": None,
+    "stock.recruitment.se": None,
     "observation": {},
     "implementation": None,
     "environment": {},
