@@ -2,7 +2,7 @@
 format: 1
 name: cod_reference_points
 description: >-
-  Bethke's (2011) model cod under the ICES advice rule. Growth, M and the gear are his; maturity, recruitment, the
+  Bethke's (2011) model cod under a hockey-stick rule. Growth, M and the gear are his; maturity, recruitment, the
   spread of G_RF, the density effect, the errors, Blim and the trigger are invented.
 replicates: 100
 stock:

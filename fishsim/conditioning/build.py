@@ -122,8 +122,6 @@ def _put_management(draft: Draft, stock: Scenario, choices: Choices, b_lim: floa
     else:
         blocks.check_f(f, stock.fishery.max_f, "--ftarget")
         reason = "as given"
-    draft.put(
-        "management", {"rule": "hockey_stick", "f": f, "b_trigger": b_trigger, "control": "quota"}, notes
-    )
+    draft.put("management", strategies.advice_rule(f, b_trigger, b_lim), notes)
     draft.summary["Trigger"] = f"{number(b_trigger)} {stock.biomass_unit}"
     draft.summary["Target F"] = f"{f:g}, {reason}"

@@ -22,6 +22,10 @@ def warn_of_extrapolation(draft: Draft, setup: Setup, f: float, highest_ssb: flo
         )
 
 
+def advice_rule(f: float, b_trigger: float, b_lim: float) -> dict[str, Any]:
+    return {"rule": "hockey_stick", "f": f, "b_trigger": b_trigger, "b_lim": b_lim, "control": "quota"}
+
+
 def put_errors(draft: Draft, growth: Calibration | None) -> None:
     draft.put(
         "observation.biomass",
@@ -53,16 +57,19 @@ def put_cases(
         _put_growth_cases(draft, growth, fixed_masses)
     if recent_a is not None:
         why = "Recruitment stays as far from its curve as it has been of late."
-        draft.put("cases.hockey stick, recent recruitment", {"stock.recruitment.a": recent_a}, why)
+        curve = draft.data["stock"]["recruitment"]
+        se = significant(curve["se"]["a"] * recent_a / curve["a"], 3)
+        changes = {"stock.recruitment.a": recent_a, "stock.recruitment.se.a": se}
+        draft.put("cases.hockey stick, recent recruitment", changes, why)
 
 
 def _put_growth_cases(draft: Draft, growth: Calibration, fixed_masses: dict[str, Any]) -> None:
-    f, b_trigger = (draft.data["management"][key] for key in ("f", "b_trigger"))
+    slope = {key: draft.data["management"][key] for key in ("f", "b_trigger", "b_lim")}
     # Of a departure seen with an error of half its sd, four fifths are real.
     persistence = round(0.8 * max(growth.fit.growth.rho.estimate, 0.0), 2)
     draft.put(
         "cases.growth-aware",
-        {"management": {"rule": "growth_aware", "f": f, "b_trigger": b_trigger, "persistence": persistence}},
+        {"management": {"rule": "growth_aware", **slope, "persistence": persistence}},
     )
     draft.put(
         "cases.hockey stick, fixed growth",

@@ -33,6 +33,11 @@ class CatchForecast(Protocol):
         """
 
 
+class SparingForecast(Protocol):
+    def __call__(self, f: Value, ssb: Value, reference_growth: Value | None = None) -> Array:
+        """Return `f`, lowered as far as zero where it is forecast to leave less than `ssb` next year."""
+
+
 @dataclass
 class Seen:
     """What the manager knows on 1 January. Each array has an entry for each replicate."""
@@ -54,3 +59,4 @@ class Seen:
     initial_f: Array
     initial_catch: Array
     catch_at: CatchForecast = field(repr=False)
+    _sparing: SparingForecast | None = field(default=None, repr=False)

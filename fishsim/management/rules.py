@@ -72,6 +72,7 @@ class Slider:
 _F = Slider("Target F (per year)", lambda now: (now.f, min(1.0, now.max_f)))
 _TRIGGER = Slider("SSB that triggers cuts ({unit})", lambda now: (1.4 * now.b_lim, 2 * now.ssb))
 _CLOSURE = Slider("SSB that closes fishing ({unit})", lambda now: (0, max(now.ssb, now.b_lim)))
+_SPARED = Slider("SSB to leave next year ({unit})", lambda now: (0, max(now.ssb, now.b_lim)))
 _CATCH = Slider("Catch ({unit} per year)", lambda now: (now.catch, 2 * now.catch or now.biomass / 2))
 _RATE = Slider("Quota over biomass (per year)", lambda now: (now.catch / (now.biomass or 1), 0.6))
 
@@ -228,22 +229,40 @@ class _Sloped(Rule):
     f: Annotated[NonNegative, _F] = Field(description="The target F.")
     b_trigger: Annotated[Biomass, _TRIGGER] = Field(0.0, description="SSB below which F falls in proportion.")
     b_close: Annotated[Biomass, _CLOSURE] = Field(0.0, description="SSB below which the fishery is closed.")
+    b_lim: Annotated[Biomass, _SPARED] = Field(
+        0.0, description="F is cut, as far as zero, to leave this SSB the year after."
+    )
 
     def target_f(self, seen: Seen) -> Value:
+        return self._sparing(seen, self._on_slope(seen))
+
+    def _on_slope(self, seen: Seen) -> Value:
         return self.f * np.minimum(ratio(seen.ssb, self.b_trigger, 1.0), 1.0) * (seen.ssb >= self.b_close)
 
+    def _sparing(self, seen: Seen, f: Value, reference_growth: Value | None = None) -> Value:
+        if not np.any(self.b_lim):
+            return f
+        if seen._sparing is None:
+            cause = "The rule's b_lim needs the manager's forecast, which this Seen lacks."
+            raise FishsimError(cause, "Make it with dataclasses.replace from what Manager.observe returns.")
+        return seen._sparing(f, self.b_lim, reference_growth)
+
+    @property
+    def forecasts(self) -> bool:
+        return super().forecasts or bool(np.any(self.b_lim))
+
     def _untriggered(self) -> Rule:
-        triggered = self.b_trigger or self.b_close
-        return self.model_copy(update={"b_trigger": 0.0, "b_close": 0.0}) if triggered else self
+        levels = dict.fromkeys(("b_trigger", "b_close", "b_lim"), 0.0)
+        return self.model_copy(update=levels) if any(getattr(self, name) for name in levels) else self
 
     def check(self, growth: Growth, years: range, max_f: float) -> None:
         check_f(self.f, max_f, "f")
 
 
 class HockeyStick(_Sloped, _SetsF):
-    """The ICES advice rule: F = f × min(1, SSB / b_trigger)."""
+    """F = f × min(1, SSB / b_trigger). With `b_lim` it is the ICES advice rule."""
 
-    array_fields = ("f", "b_trigger", "b_close", "max_change")
+    array_fields = ("f", "b_trigger", "b_close", "b_lim", "max_change")
 
     rule: Literal["hockey_stick"] = "hockey_stick"
     b_trigger: Annotated[Biomass, _TRIGGER] = Field(description="SSB below which F falls in proportion.")
@@ -252,7 +271,7 @@ class HockeyStick(_Sloped, _SetsF):
 class GrowthAware(_Sloped):
     """The hockey stick, with its quota forecast from the latest masses and G_RF seen."""
 
-    array_fields = ("f", "b_trigger", "b_close", "max_change", "persistence", "response")
+    array_fields = ("f", "b_trigger", "b_close", "b_lim", "max_change", "persistence", "response")
     _title = "Growth-aware"
 
     rule: Literal["growth_aware"] = "growth_aware"
@@ -267,8 +286,9 @@ class GrowthAware(_Sloped):
         assert seen.reference_growth is not None
         assert seen.mean_reference_growth is not None
         departure = self.persistence * (seen.reference_growth - seen.mean_reference_growth)
-        f = self.target_f(seen) * np.maximum(1 + self.response * departure, 0.0)
-        return Advice(catch=seen.catch_at(f, seen.mean_reference_growth + departure))
+        f = self._on_slope(seen) * np.maximum(1 + self.response * departure, 0.0)
+        expected = seen.mean_reference_growth + departure
+        return Advice(catch=seen.catch_at(self._sparing(seen, f, expected), expected))
 
     def _without_reference_growth(self) -> Rule:
         shared = {name: getattr(self, name) for name in _Sloped.model_fields if name != "rule"}

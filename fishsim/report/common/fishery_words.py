@@ -115,6 +115,8 @@ def _slope(rule: rules.HockeyStick | rules.GrowthAware, unit: str) -> str:
     words = f"F is {number(rule.f)} per year"
     if rule.b_trigger:
         words += f", and falls in proportion to the SSB seen below {number(rule.b_trigger)} {unit}"
+    if rule.b_lim:
+        words += f"; it is cut, to zero if need be, to leave an SSB of {number(rule.b_lim)} {unit} a year on"
     return f"{words}; fishing stops below {number(rule.b_close)} {unit}" if rule.b_close else words
 
 

@@ -2,59 +2,16 @@
 
 from collections import deque
 from copy import copy
-from dataclasses import dataclass
 
 import mesa
 import numpy as np
 
-from fishsim.arrays import Array, Value, spread
+from fishsim.arrays import Array
 from fishsim.management.observation import Seen
 from fishsim.management.rules import Advice, checked
 from fishsim.parameters.by_year import versions
+from fishsim.simulation.agents.short_term import YEARS_AVERAGED, Forecast, Survey
 from fishsim.simulation.agents.state import ModelState
-from fishsim.simulation.brood import Brood
-from fishsim.simulation.cohort_year import YearClass
-from fishsim.simulation.rates import Rates
-
-_YEARS_OF_MASS = 3
-
-
-@dataclass
-class _Survey:
-    """The stock as it was observed on one 1 January."""
-
-    biomass: Array
-    ssb: Array
-    reference_growth: Array | None
-    classes: list[YearClass]
-
-
-@dataclass
-class _Forecast:
-    """`Seen.catch_at`. It holds observations and the year's rates, never the model."""
-
-    surveys: list[_Survey]
-    rates: Rates
-    mean_level: Array
-    unfished: Array | None
-    """The anchor of steepness, if this year's recruits are still to be spawned."""
-
-    def __call__(self, f: Value, reference_growth: Value | None = None) -> Array:
-        *earlier, latest = self.surveys[-_YEARS_OF_MASS if reference_growth is None else -1 :]
-        known = [{(fish.age, fish.group): fish.mass for fish in survey.classes} for survey in earlier]
-        classes = []
-        for fish in latest.classes:
-            masses = [
-                *(year[fish.age, fish.group] for year in known if (fish.age, fish.group) in year),
-                fish.mass,
-            ]
-            classes.append(fish.having(fish.numbers, np.asarray(sum(masses)) / len(masses)))
-        level = self.mean_level if reference_growth is None else reference_growth
-        rates, f = self.rates, spread(np.maximum(f, 0.0), len(latest.ssb))
-        if self.unfished is not None:
-            brood = Brood(rates.setup.stock.recruitment, self.unfished, classes).bred_from(latest.ssb)
-            classes = brood.among(classes, rates.spawning_masses(classes, level, f))
-        return rates.expected_catch(classes, level, f)
 
 
 class Manager(mesa.Agent):
@@ -72,7 +29,7 @@ class Manager(mesa.Agent):
         self.rule = self._scheduled = model._rates.setup.management
         self.quota: Array | None = None
         """This year's quota, if one is set."""
-        self._surveys: deque[_Survey] = deque(maxlen=model.setup.observation.delay + _YEARS_OF_MASS)
+        self._surveys: deque[Survey] = deque(maxlen=model.setup.observation.delay + YEARS_AVERAGED)
         self._index: list[Array] = []
         rules = (rule for _, rule in versions(model.setup.management))
         self._forecasts = type(self) is not Manager or any(rule.forecasts for rule in rules)
@@ -80,6 +37,8 @@ class Manager(mesa.Agent):
     def observe(self) -> Seen:
         """Return what is known on 1 January."""
         model, start, known = self.model, self.model._start, self._known()
+        unfished = start.unfished if model._accounts.brood else None
+        forecast = Forecast(known, model._rates, model.year, start.level, unfished)
         return Seen(
             year=model.year,
             elapsed=model._row,
@@ -93,9 +52,8 @@ class Manager(mesa.Agent):
             last_catch=model.catch.copy(),
             initial_f=start.f.copy(),
             initial_catch=start.catch.copy(),
-            catch_at=_Forecast(
-                known, model._rates, start.level, start.unfished if model._accounts.brood else None
-            ),
+            catch_at=forecast,
+            _sparing=forecast.sparing,
         )
 
     def advise(self) -> Advice:
@@ -130,9 +88,9 @@ class Manager(mesa.Agent):
             growth = growth + model._forcing.observed_growth[model._row]
         counted = truth.classes if self._forecasts or self.rule.forecasts else []
         classes = [fish.having(fish.numbers * error, fish.mass) for fish in counted]
-        self._surveys.append(_Survey(truth.biomass * error, truth.ssb * error, growth, classes))
+        self._surveys.append(Survey(truth.biomass * error, truth.ssb * error, growth, classes))
         self._index.append(self._known()[-1].biomass.copy())
         self._index[-1].flags.writeable = False
 
-    def _known(self) -> list[_Survey]:
+    def _known(self) -> list[Survey]:
         return list(self._surveys)[: max(len(self._surveys) - self.model.setup.observation.delay, 1)]
