@@ -28,6 +28,8 @@ class Case:
     agents: Mapping[str, Any] = field(default_factory=dict)
     """The user's own `cohort`, `fleet` or `manager` class."""
     history: History | None = None
+    assumed: Mapping[str, str] = field(default_factory=dict)
+    """By dotted key, why a value is not from data."""
 
     @property
     def title(self) -> str:

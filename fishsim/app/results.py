@@ -57,7 +57,10 @@ def summary(view: View, pinned: View | None, notes: Sequence[str]) -> TagList:
     table = _table(["Run", *(heading for heading, _ in columns.values())], rows)
     lone = view.result.scenario.replicates == 1 and _is_random(view)
     hints = ["This is one random replicate. Raise Replicates to see the spread and the risk."] * lone
-    return TagList(table, _remarks([*notes, *hints, *view.result.warnings]))
+    cautions = view.result.scenario.cautions or []  # They never change, so they are folded away.
+    folded = tags.details(tags.summary(f"Cautions about the inputs ({len(cautions)})"), _remarks(cautions))
+    warnings = [warning for warning in view.result.warnings if warning not in cautions]
+    return TagList(table, _remarks([*notes, *hints, *warnings]), folded if cautions else None)
 
 
 def _is_random(view: View) -> bool:
@@ -76,6 +79,7 @@ def figures(view: View, pinned: View | None) -> TagList:
         "single replicates. After ± stands one Monte Carlo standard error." * view.runs.stochastic,
         "Risk is the chance that SSB is below Blim. Black dashes mark Blim and a risk of 5 %, "
         "and dots a target that the catch falls short of. The surface marks the present fishery.",
+        view.run.case.history and "The black line is the history, and the pale band its range.",
         pinned and "The pinned run is orange.",
     )
     return TagList(tags.div(*drawn, class_="figures"), tags.p(key, class_="note"))

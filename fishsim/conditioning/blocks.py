@@ -162,11 +162,3 @@ def trigger(choices: Choices, b_lim: float, unit: str) -> tuple[float, str]:
         return read_option("--btrigger", choices.btrigger, partial(read_biomass, unit=unit)), ""
     mark = f" ASSUMED: b_trigger is {TRIGGER_OVER_LIMIT} times Blim."
     return significant(TRIGGER_OVER_LIMIT * b_lim, 3), mark
-
-
-def put_history(draft: Draft, assessment: Assessment, fbar: range) -> None:
-    summary = assessment.summary.assign(f=assessment.f[list(fbar)].mean(axis=1))
-    draft.put("history", {}, "What the assessment found. The report draws it, and no result depends on it.")
-    draft.put("history.first_year", assessment.years[0])
-    for name in ("recruits", "ssb", "catch", "f"):
-        draft.put(f"history.{name}", summary[name])

@@ -6,6 +6,7 @@ from fishsim.conditioning import blocks, strategies
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.growth import Calibration, calibrated, put_growth
+from fishsim.conditioning.past import put_history
 from fishsim.conditioning.recent import Recent
 from fishsim.conditioning.recruitment import History, put_recruitment
 from fishsim.data.assessments.assessment import Assessment
@@ -56,6 +57,8 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
     _put_management(draft, stock, choices, b_lim)
     strategies.warn_of_extrapolation(draft, stock, draft.data["management"]["f"], assessment.ssb().max())
     strategies.put_cases(draft, growth, blocks.fixed_masses(recent), recent_a)
+    put_history(draft, assessment, fbar, growth.fit.yearly if growth else None)
+    draft.put_doubts()
     blocks.checked(draft, assessment)
     return draft
 

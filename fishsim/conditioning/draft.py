@@ -18,6 +18,7 @@ from fishsim.text import significant
 
 _WIDTH = 110
 _DIGITS = 6
+_ASSUMED = "ASSUMED"
 _ELSEWHERE = "Choose another name or folder with -o."
 
 
@@ -39,16 +40,22 @@ class Draft:
         block[last] = _rounded(value)
         self.comments[path] = comment
 
+    def put_doubts(self) -> None:
+        """Keep the warnings so far, and what the comments mark as assumed, for the reports of every run."""
+        marked = {path: comment for path, comment in self.comments.items() if _ASSUMED in comment}
+        assumed = {".".join(path): why.replace(_ASSUMED, "Assumed") for path, why in marked.items()}
+        self.put("assumed", assumed, "The report lists these. Delete those whose values you have replaced.")
+        self.put("cautions", self.warnings, "Every run repeats these. Delete those that you have dealt with.")
+
     def text(self) -> str:
-        remarks = [*self.heading, *(f"Warning: {warning}" for warning in self.warnings)]
-        head = [line for remark in remarks for line in _comment(remark, "", hanging="  ")]
+        head = [line for remark in self.heading for line in _comment(remark, "", hanging="  ")]
         return "\n".join([*head, "", *self._lines(self.data, ())]) + "\n"
 
     def _lines(self, block: Mapping[str, Any], parents: tuple[str, ...]) -> Iterator[str]:
         indent = "  " * len(parents)
         for key, value in block.items():
             path = (*parents, key)
-            if not parents and isinstance(value, dict):
+            if not parents and isinstance(value, dict | list):
                 yield ""
             yield from _comment(self.comments.get(path, ""), indent)
             name = f"{indent}{_key(key, also=',%')}:"

@@ -84,6 +84,9 @@ class Source:
 
     def changed(self, values: Mapping[str, Any], origin: str | None = None) -> "Source":
         tree = self.tree
+        if isinstance(assumed := tree.get("assumed"), Mapping):
+            kept = {key: why for key, why in assumed.items() if not _covers(values, key)}
+            tree = tree if kept == assumed else replaced(tree, ["assumed"], kept, None)
         for dotted, value in values.items():
             tree = replaced(tree, split(dotted), plain(value), Origin(origin))
         return replace(self, tree=tree, changes=(*self.changes, *values))
@@ -223,7 +226,8 @@ def _covers(changes: Mapping[str, Any], dotted: str) -> bool:
 
 
 def _case(labels: dict[str, Any], scenario: Scenario) -> Case:
-    return Case(labels, scenario, scenario.analysis, scenario.metrics, history=scenario.history)
+    history, assumed = scenario.history, scenario.assumed or {}
+    return Case(labels, scenario, scenario.analysis, scenario.metrics, history=history, assumed=assumed)
 
 
 def _label(value: Any) -> Any:

@@ -31,6 +31,9 @@ class ScenarioKeys(Setup):
     )
     metrics: Metrics = Field(Metrics.model_construct(), description="Limits and periods for risks.")
     history: History | None = Field(None, description="The stock's past, for the report.")
+    assumed: dict[str, str] | None = Field(
+        None, description="By dotted key, why a value is not from data. The report lists them."
+    )
     cautions: list[str] | None = Field(None, description="Doubts about the inputs. Every run repeats them.")
     cases: dict[str, Changes] = Field(
         default_factory=dict, description="By name, dotted keys and the values that replace theirs."
@@ -40,6 +43,10 @@ class ScenarioKeys(Setup):
         description="By dotted key, values to run; crossed with each other and the cases.",
     )
     provenance: dict[str, Any] | None = Field(None, description="Versions and checksums. Reading ignores it.")
+
+    @property
+    def uses_start(self) -> bool:
+        return not self.analysis.long_run
 
     @field_validator("format")
     @classmethod

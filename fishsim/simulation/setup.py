@@ -1,5 +1,6 @@
 """All that one simulation needs: a scenario's single case."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Self
 
@@ -18,11 +19,13 @@ from fishsim.parameters.base import Family, Part
 from fishsim.parameters.by_year import BY_YEAR, ByYear, Changing, in_year, versions
 from fishsim.parameters.quantities import Whole
 from fishsim.parameters.uncertain import has_errors
-from fishsim.simulation.stock import Numbers, Stock
+from fishsim.simulation.stock import Equilibrium, Numbers, Stock
 
 MOST_YEARS = 5000
 MOST_REPLICATES = 1_000_000
 _STALE_YEARS = 5
+_SMALL_DRIFT = 1.05
+"""Mean recruits over those of the starting equilibrium, up to which no warning is given."""
 
 
 class Setup(Part):
@@ -117,6 +120,11 @@ class Setup(Part):
         return self.is_random or (isinstance(initial, Numbers) and bool(initial.draws or any(initial.sd)))
 
     @property
+    def uses_start(self) -> bool:
+        """Whether results depend on `stock.initial`, as those of the long run do not."""
+        return True
+
+    @property
     def span(self) -> range:
         """The years that are simulated."""
         return range(self.start_year, self.start_year + self.years)
@@ -138,6 +146,7 @@ class Setup(Part):
         """Name what is allowed, but is probably not what was meant."""
         growth = self.stock.growth
         found = self.environment.warnings(growth, self.span) + list(self._change_warnings())
+        found += self._drift_warnings()
         found += [
             f"{key} {why}" for key, ogive in self.ogives().items() if (why := ogive.out_of_reach(self.stock))
         ]
@@ -164,6 +173,20 @@ class Setup(Part):
                 "Add length_mass: {a: ..., b: ...} to stock.growth."
             )
         return found
+
+    def _drift_warnings(self) -> Iterator[str]:
+        noise = self.stock.recruitment.noise
+        from_equilibrium = self.uses_start and isinstance(self.stock.initial, Equilibrium)
+        if not from_equilibrium or noise is None or noise.bias_correction:
+            return
+        sd = noise.sd or (noise.innovation_sd or 0.0) / math.sqrt(1 - noise.rho**2)
+        factor = math.exp(min(sd**2 / 2, 700))
+        if min(factor, factor * (1 + noise.bias)) > _SMALL_DRIFT:  # A negative bias may make up for it.
+            yield (
+                f"Recruitment noise with an sd of {sd:.3g} raises mean recruits by a factor of exp(sd²/2) = "
+                f"{factor:.3g}. The starting equilibrium leaves that out, so the stock drifts up from it. "
+                "To keep the mean on the curve, set stock.recruitment.noise.bias_correction: true."
+            )
 
     def _change_warnings(self) -> Iterator[str]:
         start, initial = self.start_year, self.stock.initial

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
+from fishsim.analysis.projection.outside import is_outside
 from fishsim.analysis.study import Analysis, StudyResults
 
 if TYPE_CHECKING:
@@ -42,4 +43,6 @@ class Projection(Analysis):
                 shown[" ".join([risk.capitalize(), *period, "(%)"])] = (
                     100 * metrics["_".join([risk, *period])]
                 ).round(1)
+        if (outside := is_outside(metrics)).any():
+            shown["outside data"] = ["yes" if beyond else "no" for beyond in outside]
         return shown

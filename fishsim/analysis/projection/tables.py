@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.analysis.projection.kind import Projection
+from fishsim.analysis.projection.outside import outside_warnings, ratios_to_history
 from fishsim.analysis.projection.summaries import Summary, summaries
 from fishsim.analysis.risk import COLLAPSE
 from fishsim.analysis.study import Case, StudyResults, labelled, name_cases
@@ -28,6 +29,9 @@ def tabulate(cases: Sequence[Case], execution: Execution) -> StudyResults:
     kinds = [case.analysis for case in cases if isinstance(case.analysis, Projection)]
     results = project(cases, execution, {name for kind in kinds for name in kind.tables})
     results.warnings[:0] = _unequal_starts(cases)
+    metrics = results.tables["metrics"].assign(**ratios_to_history(cases, results.tables["yearly"]))
+    results.tables["metrics"] = metrics
+    results.warnings += outside_warnings(cases, metrics)
     return results
 
 

@@ -15,6 +15,7 @@ from fishsim.conditioning.advice.start import put_start
 from fishsim.conditioning.advice.wishes import Wishes, read_catch
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
+from fishsim.conditioning.past import put_history
 from fishsim.conditioning.recent import MOST_SELECTIVITY, Recent
 from fishsim.conditioning.recruitment import History, put_constant, put_recruitment
 from fishsim.data.assessments.assessment import Assessment
@@ -53,9 +54,8 @@ def draft_options(assessment: Assessment, choices: Choices, wishes: Wishes) -> D
     _put_analysis(draft, history, choices, wishes, unit)
     draft.put("analysis.status_quo_f", recent.status_quo(fbar))
     _put_cases(draft, recent, last)
-    blocks.put_history(draft, assessment, fbar)
-    draft.put("cautions", draft.warnings, "Every run repeats these. Delete those that you have dealt with.")
-    draft.warnings = []
+    put_history(draft, assessment, fbar)
+    draft.put_doubts()
     blocks.checked(draft, assessment)
     return draft
 

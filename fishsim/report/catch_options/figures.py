@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from fishsim.analysis.catch_options.rows import RULE
 from fishsim.report.common import drawing
 from fishsim.report.common.long_run_cases import Shown, case_keys, mark_key, panels
-from fishsim.report.common.style import GREY, new_figure, styled
+from fishsim.report.common.style import new_figure, styled
 from fishsim.report.common.wording import PRECAUTIONARY_RISK, shortened
 
 _TRIGGER_LINE: dict[str, Any] = drawing.LIMIT_LINE | {"linestyle": (0, (1, 2))}
@@ -23,8 +23,8 @@ _MOST_OPTIONS = 30
 @styled
 def history(shown: Sequence[Shown]) -> Figure:
     first = shown[0]
-    setup, points, past = first.case.setup, first.metrics, first.case.history
-    known = past.columns() if past else {}
+    setup, points = first.case.setup, first.metrics
+    keys: list[drawing.Key] = []
     labels = {
         "catch": f"Catch ({setup.biomass_unit})",
         "recruits": f"Recruits at age {setup.stock.recruit_age} ({setup.stock.numbers_in})",
@@ -33,9 +33,7 @@ def history(shown: Sequence[Shown]) -> Figure:
     }
     figure, grid = panels(4, 2, 2.6, sharex=True)
     for axes, (name, label) in zip(grid, labels.items(), strict=True):
-        if past and name in known:
-            values = np.array(known[name], dtype=float)
-            axes.plot(past.first_year + np.arange(len(values)), values, color=GREY, linewidth=1.4)
+        keys = drawing.past(axes, first.case.history, name, mid_year=False) or keys
         for one in reversed(shown):
             _next_years(axes, one, name, band=one is first)
         axes.set_title(label)
@@ -47,7 +45,6 @@ def history(shown: Sequence[Shown]) -> Figure:
     grid[3].axhline(points["b_trigger"], **_TRIGGER_LINE)
     for axes in grid:
         drawing.from_zero(axes)
-    keys = [drawing.line_key("assessment", color=GREY)] if known else []
     keys += case_keys(shown) or [drawing.line_key("under the advice rule", color=first.colour)]
     if "ssb_p05" in first.tables["options_by_year"]:
         keys.append((Patch(color=first.colour, alpha=0.2, linewidth=0), "90 % of replicates"))

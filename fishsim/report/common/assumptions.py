@@ -31,6 +31,8 @@ def assumptions(cases: Sequence[Case]) -> list[tuple[str, str]]:
             found = list(_rows(topic, words, ends))
             rows += found
             differing += [topic.lower() if topic != "Blim" else topic] * (len(found) > 1)
+    assumed = {key: why for case in cases for key, why in case.assumed.items()}
+    rows += [("Not from the data", f"{key}: {why}") for key, why in assumed.items()]
     return rows + _comparison(cases, list(ends), differing)
 
 
@@ -86,8 +88,9 @@ def _limit(case: Case) -> str:
     default = (
         f"None is given, so it is the default: {percent(DEFAULT_B_LIM)} of unfished SSB under mean growth."
     )
+    origin = "assumed" if "metrics.b_lim" in case.assumed else "given"
     return sentences(
-        default if metrics.b_lim is None else f"An SSB of {number(metrics.b_lim)} {unit}, as given.",
+        default if metrics.b_lim is None else f"An SSB of {number(metrics.b_lim)} {unit}, as {origin}.",
         f"The stock counts as rebuilt at {number(metrics.b_rebuild)} {unit}." if metrics.b_rebuild else "",
     )
 

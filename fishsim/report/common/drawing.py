@@ -10,14 +10,19 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from fishsim.analysis.history import History
 from fishsim.arrays import Array
 from fishsim.report.common.runs import Run
 
 INK = "#202124"
 FAINT = "#C9CCD1"
 LIMIT_LINE: dict[str, Any] = {"color": INK, "linestyle": (0, (4, 3)), "linewidth": 1.1}
+_PAST_LINE: dict[str, Any] = {"color": INK, "linewidth": 1.2}
+_RANGE_SEEN: dict[str, Any] = {"color": "#F1EFE7", "linewidth": 0, "zorder": 0.2}
+_FLOWS = ("catch", "f", "reference_growth")
 
 Key = tuple[Artist, str]
 """An entry of a legend."""
@@ -29,6 +34,10 @@ def line_key(label: str, **look: Any) -> Key:
 
 def run_keys(runs: Sequence[Run], **look: Any) -> list[Key]:
     return [line_key(run.label, color=run.colour, **look) for run in runs] if len(runs) > 1 else []
+
+
+def unique(keys: Sequence[Key]) -> list[Key]:
+    return list({label: (handle, label) for handle, label in keys}.values())
 
 
 def legend(figure: Figure, keys: Sequence[Key]) -> None:
@@ -60,9 +69,33 @@ def number_ticks(axis: Axis, most: int = 6) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.12g}".replace("-", "−")))
 
 
+def past(
+    axes: Axes, history: History | None, name: str | int, scale: float = 1.0, mid_year: bool = True
+) -> list[Key]:
+    """Draw a list of the history, and shade its range. Flows stand in mid-year unless told otherwise."""
+    if not history or not (found := history.series(name)):
+        return []
+    years, values = found
+    known = np.pad(np.isfinite(values), 1)
+    lone = known[1:-1] & ~known[:-2] & ~known[2:]  # A line would not show these.
+    time = years + 0.5 * (mid_year and name in _FLOWS)
+    axes.plot(time, scale * values, marker=".", markevery=lone.tolist(), **_PAST_LINE)
+    axes.axhspan(*np.multiply(scale, history.extremes(name)), **_RANGE_SEEN)
+    return [line_key("history", **_PAST_LINE), (Patch(**_RANGE_SEEN), "range of the history")]
+
+
+def shared_past(axes: Axes, runs: Sequence[Run], name: str | int, scale: float = 1.0) -> list[Key]:
+    """Draw the past of runs that share a panel, unless they have different ones."""
+    first = runs[0].case.history
+    return past(axes, first, name, scale) if all(run.case.history == first for run in runs) else []
+
+
 def year_axis(axes: Axes, runs: Sequence[Run], most: int = 9) -> None:
+    """Show the years of the runs, and any past that these axes or their siblings have drawn."""
     spans = [run.case.setup.span for run in runs]
-    axes.set_xlim(min(span.start for span in spans), max(span.stop for span in spans))
+    drawn = [one.dataLim.xmin for one in axes.get_shared_x_axes().get_siblings(axes) if one.lines]
+    first = min(*(span.start for span in spans), *filter(np.isfinite, drawn), np.inf)
+    axes.set_xlim(first, max(span.stop for span in spans))
     axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
 
 

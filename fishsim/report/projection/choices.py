@@ -7,6 +7,7 @@ import numpy as np
 
 from fishsim.report.common.runs import Runs, is_level
 from fishsim.report.common.wording import PRECAUTIONARY_RISK, percent, sentences
+from fishsim.report.projection.outside import caveat
 from fishsim.text import listing, number
 
 _LIMIT = f"the usual limit of {percent(PRECAUTIONARY_RISK)}"
@@ -30,7 +31,8 @@ def choices(runs: Runs) -> Iterator[str]:
         yield (
             "That leaves out cases with another stock or environment, which a manager cannot choose. "
             f"Over {runs.periods[runs.judged]}, Prob3 is "
-            f"{listing(f'{percent(risk[index])} in {runs.name(index)}' for index in apart)}."
+            f"{listing(f'{percent(risk[index])} in {runs.name(index)}' for index in apart)}"
+            f"{caveat(runs, apart, runs.judged)}."
         )
     if (fewest := min(case.setup.replicates for case in runs.cases if case.setup.replicates > 1)) < _ENOUGH:
         yield f"{fewest} replicates are too few to show that a risk is within the limit. Use 1000 or more."
@@ -54,21 +56,27 @@ def _rivals(runs: Runs) -> np.ndarray:
 def _verdict(runs: Runs, rivals: np.ndarray, suffix: str) -> str:
     risk, catch = runs.column(f"prob3{suffix}"), runs.column(f"mean_catch{suffix}")
     safe, lowest = rivals & (risk <= PRECAUTIONARY_RISK), np.nanmin(risk[rivals])
-    at_first = not (suffix or safe.any()) and np.allclose(runs.at_start("p_below_b_lim")[rivals], lowest)
+    as_it_starts = np.allclose(runs.at_start("p_below_b_lim")[rivals], lowest)
+    at_first = as_it_starts and not (suffix or safe.any())
     why = " That is the first year's, which comes from the stock as it starts." * at_first
     if len(runs) == 1:
-        return f"{percent(lowest)}, {'within' if safe[0] else 'above'} {_LIMIT}.{why}"
+        return (
+            f"{percent(lowest)}, {'within' if safe[0] else 'above'} {_LIMIT}{caveat(runs, [0], suffix)}.{why}"
+        )
     every = f" in every {runs.noun}" if rivals.all() else " under every strategy"
     if not safe.any():
         if is_level(risk[rivals]):
-            return f"above {_LIMIT}{every}. It is {percent(lowest)} in each.{why}"
-        least = runs.where(rivals & np.isclose(risk, lowest, rtol=0, atol=5e-4))
-        return f"above {_LIMIT}{every}. It is lowest, at {percent(lowest)},{least}."
+            outside = "" if as_it_starts else caveat(runs, rivals, suffix)
+            return f"above {_LIMIT}{every}. It is {percent(lowest)} in each{outside}.{why}"
+        least = rivals & np.isclose(risk, lowest, rtol=0, atol=5e-4)
+        where = runs.where(least) + caveat(runs, least, suffix)
+        return f"above {_LIMIT}{every}. It is lowest, at {percent(lowest)},{where}."
     best = int(np.where(safe, catch, -np.inf).argmax())
     which = (
         f"Of these, {runs.name(best)} has the highest mean catch:" if safe.sum() > 1 else "Its mean catch is"
     )
     return (
         f"within {_LIMIT}{every if (safe == rivals).all() else runs.where(safe)}. "
-        f"{which} {number(catch[best])} {runs.unit} a year, at a risk of {percent(risk[best])}."
+        f"{which} {number(catch[best])} {runs.unit} a year, at a risk of {percent(risk[best])}"
+        f"{caveat(runs, [best], suffix)}."
     )

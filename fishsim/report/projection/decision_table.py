@@ -7,6 +7,7 @@ import pandas as pd
 from fishsim.report.common.page import Section
 from fishsim.report.common.runs import Runs
 from fishsim.report.common.wording import sentences, shortened
+from fishsim.report.projection import outside
 from fishsim.text import cell, number
 
 _SHARES = {
@@ -43,14 +44,14 @@ def decision_tables(runs: Runs) -> list[Section]:
         shares = {name: label for name, label in _SHARES.items() if name not in never}
         columns |= {label: with_errors(runs.metrics, name + suffix, 100) for name, label in shares.items()}
         note = sentences(not suffix and _MEANING, *(_EVENTS[name] for name in never))
-        sections.append(_section(f"Decision table, {years}", note, runs, columns))
+        sections.append(_section(f"Decision table, {years}", note, runs, columns, suffix))
     if (runs.metrics["rebuild_years"] != 0).any():
         columns = {
             "Rebuilt within the run (%)": with_errors(runs.metrics, "prob_rebuilt", 100),
             "Years to rebuild": _rebuilding(runs),
         }
         note = "Years to rebuild are those that half the replicates need."
-        sections.append(_section("Rebuilding", note, runs, columns))
+        sections.append(_section("Rebuilding", note, runs, columns, period=None))
     return sections
 
 
@@ -100,11 +101,15 @@ def _rebuilding(runs: Runs) -> list[str]:
     ]
 
 
-def _section(heading: str, note: str, runs: Runs, columns: dict[str, list[str]]) -> Section:
+def _section(
+    heading: str, note: str, runs: Runs, columns: dict[str, list[str]], period: str | None = ""
+) -> Section:
     labels = {
         "Case" if key == "case" else runs.key_axis(key): [
             shortened(cell(case.labels[key]), 160) for case in runs.cases
         ]
         for key in runs.varied
     }
+    if period is not None and any(marks := outside.marks(runs, period)):
+        labels["Outside the data"], note = marks, sentences(note, not period and outside.MEANING)
     return Section(heading, note, pd.DataFrame(labels | columns), text_columns=len(labels))

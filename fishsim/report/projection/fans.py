@@ -26,9 +26,11 @@ _MOST_STAIRS = 10
 def fans(runs: Sequence[Run], labels: dict[str, str], with_limit: bool = False) -> Figure:
     """A panel for each run and each of these yearly columns."""
     across = len(runs) if len(runs) <= 3 else ceil(len(runs) / 2)
+    if any(run.case.history for run in runs):  # The past needs room.
+        across = min(across, 3)
     down = ceil(len(runs) / across)
     height = (3.0 if len(labels) == 1 else 2.1) if down == 1 else 1.9
-    figure = new_figure(7.8 if across < 4 else 9.0, 0.7 + height * down * len(labels))
+    figure = new_figure(7.8 if len(runs) < 7 else 9.0, 0.7 + height * down * len(labels))
     grid = figure.subplots(down * len(labels), across, sharex=True, squeeze=False)
     keys: list[Key] = []
     for block, (column, label) in zip(np.split(grid, len(labels)), labels.items(), strict=True):
@@ -43,7 +45,7 @@ def fans(runs: Sequence[Run], labels: dict[str, str], with_limit: bool = False) 
         lowest = [axes for axes in panels if axes.get_visible()][-1]
         lowest.tick_params(labelbottom=True)
         panels[-1].set_xlabel("Year")
-    drawing.legend(figure, list({label: (handle, label) for handle, label in keys}.values()))
+    drawing.legend(figure, drawing.unique(keys))
     figure.align_ylabels()
     return figure
 
@@ -59,7 +61,8 @@ def _share_scale(block: np.ndarray, runs: Sequence[Run], column: str, label: str
         drawing.from_zero(first)
         if column == "f":  # A few replicates at max_f would flatten all the rest.
             usual = max(run.yearly.filter(["f", "f_p75"]).max(axis=None) for run in runs)
-            top = min(first.get_ylim()[1], 2.5 * usual or np.inf)
+            seen = [1.07 * run.case.history.extremes("f")[1] for run in runs if run.case.history]
+            top = min(first.get_ylim()[1], np.nanmax([2.5 * usual, *seen]) or np.inf)
             first.set_ylim(-0.01 * top, top)
     else:
         drawing.about_data(first)
@@ -102,10 +105,11 @@ def fan(axes: Axes, run: Run, column: str, with_limit: bool = False) -> list[Key
         axes.plot(*line("catch_target"), color=INK, linestyle=":", linewidth=1.4)
         keys.append(line_key("median target", color=INK, linestyle=":"))
     if with_limit:
-        span = run.case.setup.span
-        axes.plot([span.start, span.stop], [run.metrics["b_lim"]] * 2, **LIMIT_LINE)
+        span, history = run.case.setup.span, run.case.history
+        first = min(span.start, history.first_year) if history and history.series(column) else span.start
+        axes.plot([first, span.stop], [run.metrics["b_lim"]] * 2, **LIMIT_LINE)
         keys.append(line_key("Blim", **LIMIT_LINE))
-    return keys
+    return keys + drawing.past(axes, run.case.history, column)
 
 
 def along(run: Run, column: str, time: Array, values: Array) -> tuple[Array, Array]:

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fishsim.analysis.projection.outside import is_outside
 from fishsim.arrays import Array
 from fishsim.report.common.runs import Runs, is_level
 from fishsim.report.common.wording import counted, percent
 from fishsim.report.projection.choices import choices
+from fishsim.report.projection.outside import how_far
 from fishsim.report.projection.sweep import axis_key, strands
 from fishsim.text import cell, listing, number
 
@@ -16,12 +18,20 @@ _MOST_TOLD = 6
 
 
 def findings(runs: Runs) -> list[str]:
-    found = [*(choices(runs) if runs.stochastic else ()), *_along_sweep(runs)]
+    found = [*_outside(runs), *(choices(runs) if runs.stochastic else ()), *_along_sweep(runs)]
     if len(runs) == 1 or (len(runs) <= _MOST_TOLD and not runs.stochastic):
         found += [_course(runs, index) for index in range(len(runs))]
     else:
         found += _extremes(runs)
     return [*found, *_limit(runs), *_trouble(runs)]
+
+
+def _outside(runs: Runs) -> Iterator[str]:
+    if (outside := is_outside(runs.metrics)).any():
+        yield (
+            f"The results go outside the data{runs.where(outside)}: {how_far(runs, outside)}. "
+            "There they rest on the model alone, so risks and catches are less sure than they look."
+        )
 
 
 def _move(first: float, last: float, unit: str, with_change: bool = True) -> str:

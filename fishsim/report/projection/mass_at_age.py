@@ -36,6 +36,7 @@ def mass_at_age(runs: Sequence[Run]) -> Figure:
     drawing.number_ticks(curve.yaxis)
     drawing.from_zero(curve)
 
+    past: list[drawing.Key] = []
     for row, age in enumerate(followed):
         axes = figure.add_subplot(grid[row, 1])
         lines = [
@@ -43,12 +44,13 @@ def mass_at_age(runs: Sequence[Run]) -> Figure:
             for run, mass in zip(runs, masses, strict=True)
         ]
         drawing.overlay(axes, lines, 1.8 if len(masses[0]) < 100 else 0.9)
+        past = drawing.shared_past(axes, runs, age, factor) or past
         axes.set(ylabel=f"Mass ({unit})", title=f"Age {age}", xlabel="Year" if age == followed[-1] else "")
         axes.tick_params(labelbottom=age == followed[-1])
         drawing.year_axis(axes, runs, 6)
         drawing.number_ticks(axes.yaxis, 3)
         drawing.about_data(axes)
-    drawing.legend(figure, keys)
+    drawing.legend(figure, keys + past)
     figure.align_ylabels()
     return figure
 

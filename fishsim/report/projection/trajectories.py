@@ -36,13 +36,15 @@ def biomass(runs: Runs) -> Figure:
         _growth_strip(panels[0], featured)
     keys, width = _behind(axes, runs, "biomass"), 2.2 if len(featured[0].yearly) < 100 else 1.1
     drawing.overlay(axes, [(*_biomass_line(run), run.colour) for run in featured], width)
+    past = drawing.shared_past(axes, featured, "biomass")
     _finish(axes, runs, f"Biomass ({runs.unit})")
     if spell := _spell(featured) if driven else None:
         _mark_spell(list(panels), featured, *spell)
     if len(runs) <= _MOST_LABELLED and max(len(run.label) for run in featured) <= 36:
         drawing.label_ends(axes, [_end(run, runs) for run in featured], 3.2)
+        drawing.legend(figure, past)
     else:
-        drawing.legend(figure, drawing.run_keys(featured) + keys)
+        drawing.legend(figure, drawing.run_keys(featured) + keys + past)
     if len(runs) > 1 and not runs.varies("catch") and (catch := runs.at_start("catch")[0]):
         words = f"The catch is {number(catch)} {runs.unit} a year in every {runs.noun}."
         axes.text(0.985, 0.03, words, transform=axes.transAxes, ha="right", color=GREY)
@@ -60,6 +62,7 @@ def _growth_strip(axes: Axes, featured: Sequence[Run]) -> None:
         axes.plot(time, np.where(shared, growth[0], np.nan), color=GREY, linewidth=1.1 * width, zorder=3)
         lines = [] if shared.all() else lines
     drawing.overlay(axes, lines, width)
+    drawing.shared_past(axes, featured, "reference_growth")
     axes.set_title("Growth conditions", fontsize=10)
     axes.set_ylabel("G_RF\n(per year)")
     drawing.about_data(axes, margin=0.15)
@@ -123,7 +126,7 @@ def _mark_spell(panels: Sequence[Axes], featured: Sequence[Run], begins: int, en
 def ssb(runs: Runs) -> Figure:
     figure = new_figure(7.8, 3.8)
     axes, featured = figure.subplots(), runs.featured
-    keys = _behind(axes, runs, "ssb")
+    keys = _behind(axes, runs, "ssb") + drawing.shared_past(axes, featured, "ssb")
     drawing.overlay(axes, [(_years(run), run.yearly["ssb"].to_numpy(float), run.colour) for run in featured])
     limits = np.array([run.metrics["b_lim"] for run in featured], dtype=float)
     for run in featured[:1] if is_level(limits) else featured:
@@ -139,7 +142,7 @@ def catch_and_f(runs: Runs) -> Figure:
     figure = new_figure(7.8, 5.0)
     above, below = figure.subplots(2, sharex=True)
     keys = _flows(above, runs, runs.featured, "catch", f"Catch ({runs.unit} per year)")
-    _flows(below, runs, runs.featured, "f", "F (per year)")
+    keys += _flows(below, runs, runs.featured, "f", "F (per year)")
     missed = [run for run in runs.featured if not np.allclose(*_target_and_catch(run), rtol=1e-5, atol=0)]
     for run in missed:
         target, catch = _target_and_catch(run)
@@ -152,7 +155,7 @@ def catch_and_f(runs: Runs) -> Figure:
         keys.append((Patch(color=INK, alpha=0.18, linewidth=0), "shortfall at the highest F"))
     drawing.from_zero(above)
     _finish(below, runs, "F (per year)")
-    drawing.legend(figure, drawing.run_keys(runs.featured) + keys)
+    drawing.legend(figure, drawing.run_keys(runs.featured) + drawing.unique(keys))
     figure.align_ylabels()
     return figure
 
@@ -167,12 +170,13 @@ def drivers(runs: Runs, shown: Sequence[Run], labels: dict[str, str]) -> Figure:
     """A panel for each of these yearly columns."""
     figure = new_figure(7.8, 0.9 + 1.9 * len(labels))
     panels = figure.subplots(len(labels), sharex=True, squeeze=False)[:, 0]
+    keys: list[Key] = []
     for axes, (column, label) in zip(panels, labels.items(), strict=True):
-        keys = _flows(axes, runs, shown, column, label)
+        keys += _flows(axes, runs, shown, column, label)
         drawing.about_data(axes)
     drawing.year_axis(panels[-1], runs.featured)
     panels[-1].set_xlabel("Year")
-    drawing.legend(figure, drawing.run_keys(shown) + keys)
+    drawing.legend(figure, drawing.run_keys(shown) + drawing.unique(keys))
     figure.align_ylabels()
     return figure
 
@@ -186,7 +190,7 @@ def _stairs(run: Run, column: str) -> tuple[Array, Array, str]:
 
 
 def _flows(axes: Axes, runs: Runs, shown: Sequence[Run], column: str, label: str) -> list[Key]:
-    keys = _behind(axes, runs, column, flow=True)
+    keys = _behind(axes, runs, column, flow=True) + drawing.shared_past(axes, shown, column)
     lines = [_stairs(run, column) for run in shown]
     drawing.overlay(axes, lines, 1.8 if len(lines[0][0]) < 200 else 0.9)
     axes.set_ylabel(label)
