@@ -15,8 +15,8 @@ from fishsim.errors import FishsimError
 from fishsim.fitting.reference.yearly import AR1
 from fishsim.text import number
 
-_CLEAR = 1.64
-"""In standard errors. A slope within this of zero is left out, and one beyond it shrinks less and less."""
+_CLEAR, _CLEAR_ONE_WAY = 1.96, 1.64
+"""In standard errors, which chance passes one time in twenty. Beyond them a slope shrinks less and less."""
 _SAME_SERIES = 0.9
 _DOUBLING = float(np.log(2))
 
@@ -36,9 +36,9 @@ class Driver:
 
     def shrunk(self, slope: pd.Series) -> float:
         """Return the share of a fitted slope that is kept. Crowding is not let speed growth up."""
-        if self.name == DENSITY and slope["estimate"] > 0:
-            return 0.0
-        return max(1 - (_CLEAR * slope["se"] / slope["estimate"]) ** 2, 0.0) if slope["estimate"] else 0.0
+        score = slope["estimate"] / slope["se"]
+        score, clear = (-score, _CLEAR_ONE_WAY) if self.name == DENSITY else (abs(score), _CLEAR)
+        return 1 - (clear / score) ** 2 if score > clear else 0.0
 
     def finding(self, slope: pd.Series) -> str:
         per, scale = ("doubling of biomass", _DOUBLING) if self.name == DENSITY else ("sd", slope["sd"])

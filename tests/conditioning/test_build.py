@@ -9,6 +9,9 @@ from hypothesis import strategies as st
 import fishsim
 from fishsim.conditioning.build import draft_scenario
 from fishsim.conditioning.choices import Choices
+from fishsim.conditioning.draft import Draft
+from fishsim.conditioning.growth import calibrated
+from fishsim.conditioning.recent import Recent
 from fishsim.data.assessments.assessment import read_assessment
 from fishsim.scenario.yaml_text import parse_yaml
 from tests.conditioning import assessed
@@ -22,6 +25,8 @@ CERTAIN = {
     "observation": {},
     "implementation": None,
     "environment": {},
+    "stock.growth.effects": None,
+    "stock.recruitment.se": None,
     "metrics": {},
     "management": {"rule": "constant_f", "f": "initial"},
     "analysis": {"tables": ["at_age"]},
@@ -65,13 +70,19 @@ def test_the_projection_starts_where_the_assessment_ends(stock_and_draft, case):
         assert first["catch"] == pytest.approx(catch, rel=0.1)
 
 
-def test_mean_growth_settles_on_the_recent_stock_and_catch_masses(stock_and_draft):
+def test_mean_growth_settles_on_the_expected_masses_and_the_catch_masses_follow(stock_and_draft):
     stock, draft = stock_and_draft
     steady = {"stock.recruitment": {"model": "constant", "recruits": 1000}, "fishery.retention": None}
     last = certain_run(draft, 40, **steady).at_age.query(f"year == {stock.years[-1] + 39}").set_index("age")
-    assert last["mass"].tolist() == pytest.approx(stock.stock_mass.tail(5).mean().tolist(), rel=2e-3)
-    caught = (last["catch"] / last["catch_numbers"]).dropna()
-    assert caught.tolist() == pytest.approx(stock.catch_mass.tail(5).mean()[caught.index].tolist(), rel=2e-3)
+    recent = Recent(stock, 5)
+    expected = calibrated(Draft(), recent, stock.suggested_fbar(), Choices()).mean.mass
+    assert last["mass"].tolist() == pytest.approx(expected.tolist(), rel=2e-3)
+    change = last["mass"] / recent.mean(stock.stock_mass)
+    assert change.between(0.75, 1.25).all()
+    caught = (last["catch"] / last["catch_numbers"] / recent.mean(stock.catch_mass)).dropna()
+    next_birthday = change.shift(-1).fillna(change)[caught.index]
+    low, high = (end(change[caught.index], next_birthday) for end in (np.minimum, np.maximum))
+    assert caught.between(low - 0.01, high + 0.01).all()
 
 
 def test_the_text_holds_the_data_that_were_checked(stock_and_draft):
@@ -128,7 +139,7 @@ def test_growth_and_starting_masses_are_free_of_sampling_noise(tmp_path):
         )
     mean = pd.DataFrame(found).mean()
     assert mean["k"] == pytest.approx(assessed.K, rel=0.15)
-    assert mean["sd"] == pytest.approx(assessed.GROWTH_SD, rel=0.2)
+    assert mean["sd"] == pytest.approx(1.15 * assessed.GROWTH_SD, rel=0.2)  # It is widened on purpose.
     assert mean["start"] < 0.7 * mean["observed"]
 
 
