@@ -21,7 +21,6 @@ CERTAIN = {
     "replicates": 1,
     "stock.initial.sd": 0,
     "stock.recruitment.noise": None,
-    "stock.recruitment.se": None,
     "observation": {},
     "implementation": None,
     "environment": {},
