@@ -1,7 +1,7 @@
 """The highest yield that the discrete model sustains at a constant F, and default reference points."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -71,6 +71,16 @@ class Target:
     ends: tuple[float, float] | None = None
     """The range of F that lands nearly as much or more, and is no less safe."""
 
+    def capped(self, stock: Equilibria, highest: float, why: str) -> "Target":
+        """Return it with no F above `highest`. A lowered F's range starts at 95 % of its own landings."""
+        if self.f <= highest:
+            return replace(self, ends=self.ends and (self.ends[0], min(self.ends[1], highest)))
+        landings = stock.landings(grid := np.linspace(0, highest, 401))
+        lower = significant(grid[np.argmax(landings >= NEAR_MSY * landings[-1])], 3)
+        return Target(
+            highest, f"{why}, in place of {self.f:g}, {self.reason}", self.ends and (lower, highest)
+        )
+
 
 def suggested_f(stock: Equilibria, b_trigger: float) -> Target:
     """Return a target F.
@@ -86,6 +96,7 @@ def suggested_f(stock: Equilibria, b_trigger: float) -> Target:
     safe = np.flatnonzero(is_safe[: len(below)])
     if 0 < len(safe) < len(below):
         at, reason = safe[-1], "the F whose equilibrium SSB is the trigger"
+        reason += f" (the equilibrium Fmsy is {best.f:.3g})" if best else ""
     elif best and best.f > 0:
         at, reason = len(below) - 1, "the equilibrium Fmsy"
     else:

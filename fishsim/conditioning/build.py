@@ -1,7 +1,6 @@
 """The scenario of an assessment, block by block."""
 
 from fishsim import units
-from fishsim.analysis.msy import Equilibria, suggested_f
 from fishsim.conditioning import blocks, strategies
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
@@ -9,13 +8,12 @@ from fishsim.conditioning.growth import Calibration, calibrated, put_growth
 from fishsim.conditioning.past import put_history
 from fishsim.conditioning.recent import Recent
 from fishsim.conditioning.recruitment import History, put_recruitment
+from fishsim.conditioning.target import REPLICATES, YEARS, advice_rule, long_term, precautionary_target
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
 from fishsim.scenario.loading import Scenario
 from fishsim.scenario.schema import FORMAT
 from fishsim.text import number, spans
-
-YEARS, REPLICATES = 30, 500
 
 
 def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
@@ -54,7 +52,7 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
     strategies.put_errors(draft, growth)
     _put_metrics(draft, assessment, b_lim, b_lim_mark, unit)
     stock = blocks.checked(draft, assessment)
-    _put_management(draft, stock, choices, b_lim)
+    _put_management(draft, assessment, stock, choices, b_lim)
     strategies.warn_of_extrapolation(draft, stock, draft.data["management"]["f"], assessment.ssb().max())
     strategies.put_cases(draft, growth, blocks.fixed_masses(recent), recent_a)
     put_history(draft, assessment, fbar, growth.fit.yearly if growth else None)
@@ -112,19 +110,21 @@ def _put_metrics(draft: Draft, assessment: Assessment, b_lim: float, mark: str, 
             "The stock starts below Blim, so its early risk is high whatever the rule. "
             "Compare the rules by their long-term risk and their time to rebuild."
         )
-    periods = {"short_term": [first, first + 4], "long_term": [first + YEARS // 2, first + YEARS - 1]}
+    periods = {"short_term": [first, first + 4], "long_term": list(long_term(first))}
     draft.put("metrics.periods", periods)
 
 
-def _put_management(draft: Draft, stock: Scenario, choices: Choices, b_lim: float) -> None:
+def _put_management(
+    draft: Draft, assessment: Assessment, stock: Scenario, choices: Choices, b_lim: float
+) -> None:
     b_trigger, mark = blocks.trigger(choices, b_lim, stock.biomass_unit)
     notes = f"The ICES advice rule, which sets a quota.{mark}"
     if (f := choices.ftarget) is None:
-        target = suggested_f(Equilibria(stock), b_trigger)
+        target = precautionary_target(draft, assessment, b_trigger, ranged=False)
         f, reason, notes = target.f, target.reason, f"{notes} ASSUMED: f is {target.reason}."
     else:
         blocks.check_f(f, stock.fishery.max_f, "--ftarget")
         reason = "as given"
-    draft.put("management", strategies.advice_rule(f, b_trigger, b_lim), notes)
+    draft.put("management", advice_rule(f, b_trigger, b_lim), notes)
     draft.summary["Trigger"] = f"{number(b_trigger)} {stock.biomass_unit}"
     draft.summary["Target F"] = f"{f:g}, {reason}"

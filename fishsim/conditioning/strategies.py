@@ -22,10 +22,6 @@ def warn_of_extrapolation(draft: Draft, setup: Setup, f: float, highest_ssb: flo
         )
 
 
-def advice_rule(f: float, b_trigger: float, b_lim: float) -> dict[str, Any]:
-    return {"rule": "hockey_stick", "f": f, "b_trigger": b_trigger, "b_lim": b_lim, "control": "quota"}
-
-
 def put_errors(draft: Draft, growth: Calibration | None) -> None:
     draft.put(
         "observation.biomass",

@@ -49,7 +49,16 @@ def test_every_shipped_scenario_takes_every_control_and_repeats_from_its_file(na
 
 @pytest.mark.parametrize("case", [None, "hockey stick, fixed masses"])
 def test_a_scenario_from_init_can_be_explored(case, cli, reference_data, tmp_path):
-    cli("init", reference_data / "assessments/north_sea_cod", "--fbar", "2-4", "--blim", "118000")
+    cli(
+        "init",
+        reference_data / "assessments/north_sea_cod",
+        "--fbar",
+        "2-4",
+        "--blim",
+        "118000",
+        "--ftarget",
+        "0.3",
+    )
     exploration = explore("north_sea_cod.yaml", case, replicates=4)
     move_every_control(exploration)
     assert exploration.messages == {}

@@ -8,6 +8,7 @@ import fishsim
 from tests.conditioning.assessed import simulated, write
 
 KNOWN = ("--fbar", "3-5", "--blim", "4000", "--numbers-in", "thousands")
+GIVEN_F = ("--ftarget", "0.3")  # It saves the search for one.
 
 
 @pytest.fixture
@@ -32,10 +33,10 @@ def test_the_scenario_runs_without_the_assessment(cli, ling):
 
 
 def test_with_no_terminal_the_suggestions_are_used_warned_of_and_marked(cli, ling):
-    outcome = cli("init", ling)
+    outcome = cli("init", ling, *GIVEN_F)
     assert outcome.code == 0
     assert all(option in outcome.err for option in ("--fbar", "--blim", "--numbers-in"))
-    assert cli("init", ling, "-o", "known.yaml", *KNOWN).code == 0
+    assert cli("init", ling, "-o", "known.yaml", *KNOWN, *GIVEN_F).code == 0
     assumed, known = (Path(name).read_text().count("ASSUMED") for name in ("ling.yaml", "known.yaml"))
     assert assumed == known + 3
 
@@ -44,7 +45,7 @@ def test_at_a_terminal_it_asks_until_the_answer_is_possible(cli, ling, tables, m
     answers = iter(["3-50", "3 to 4", "lots", ""])
     monkeypatch.setattr("fishsim.cli.init._at_terminal", lambda: True)
     monkeypatch.setattr("typer.prompt", lambda question, suggestion: next(answers) or suggestion)
-    outcome = cli("init", ling)
+    outcome = cli("init", ling, *GIVEN_F)
     assert next(answers, None) is None
     assert "The assessment has ages 2 to 8" in outcome.out
     assert "--fbar" not in outcome.err
@@ -63,16 +64,16 @@ def test_options_reach_the_scenario(cli, ling):
 
 
 def test_a_blim_in_the_wrong_unit_is_warned_of(cli, ling):
-    assert "Check its unit" in cli("init", ling, "--blim", "4").err
+    assert "Check its unit" in cli("init", ling, "--blim", "4", *GIVEN_F).err
 
 
 @pytest.mark.parametrize(
     ("output", "written"), [("a/b.yaml", "a/b.yaml"), ("new", "new/ling.yaml"), ("ling", "ling/ling.yaml")]
 )
 def test_the_output_is_a_file_or_a_folder_and_is_never_replaced(cli, ling, output, written):
-    assert cli("init", ling, "-o", output).code == 0
+    assert cli("init", ling, "-o", output, *GIVEN_F).code == 0
     Path(written).write_text("mine")
-    again = cli("init", ling, "-o", output)
+    again = cli("init", ling, "-o", output, *GIVEN_F)
     assert (again.code, "will not be replaced" in again.err, Path(written).read_text()) == (2, True, "mine")
 
 
@@ -93,7 +94,7 @@ def test_the_output_is_a_file_or_a_folder_and_is_never_replaced(cli, ling, outpu
     ],
 )
 def test_a_bad_option_gets_one_message_and_no_file(cli, ling, options, message):
-    outcome = cli("init", ling, *options)
+    outcome = cli("init", ling, *GIVEN_F, *options)
     assert (outcome.code, outcome.err.count("\n"), list(Path().rglob("*.yaml"))) == (2, 1, [])
     assert message in outcome.err
 
@@ -117,7 +118,7 @@ def test_an_assessment_that_cannot_be_projected_is_refused(cli, tables, name, ce
 
 
 def test_a_folders_name_stays_a_comment(cli, tables):
-    assert cli("init", write(tables, Path("Ærø: ling\nyears: 2")), "-o", "x.yaml").code == 0
+    assert cli("init", write(tables, Path("Ærø: ling\nyears: 2")), "-o", "x.yaml", *GIVEN_F).code == 0
     assert fishsim.load_scenario("x.yaml").years == 30
 
 
@@ -145,7 +146,7 @@ def test_a_real_assessment_goes_from_init_to_results_unedited(cli, reference_dat
 
 
 def test_the_last_year_sets_the_start(cli, ling):
-    assert cli("init", ling, "--last-year", 2015).code == 0
+    assert cli("init", ling, "--last-year", 2015, *GIVEN_F).code == 0
     assert fishsim.load_scenario("ling.yaml").start_year == 2015
     late = cli("init", ling, "--last-year", 2030, "-o", "late.yaml")
     assert (late.code, "cannot be 2030" in late.err) == (2, True)

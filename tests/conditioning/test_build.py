@@ -33,8 +33,9 @@ CERTAIN = {
 STOCKS = ["north_sea_cod", "irish_herring", "north_sea_haddock", "north_sea_plaice", "north_sea_saithe"]
 
 
-def drafted(folder, **choices):
-    return draft_scenario(read_assessment(folder), Choices(**choices))
+def drafted(folder, ftarget=0.3, **choices):
+    """A given target F saves the search for one."""
+    return draft_scenario(read_assessment(folder), Choices(ftarget=ftarget, **choices))
 
 
 def certain_run(draft, years, case="hockey stick", **values):
@@ -211,10 +212,10 @@ def test_the_suggested_f_gives_the_highest_landings_that_keep_ssb_above_the_trig
         start = {"model": "equilibrium", "f": factor * draft.data["management"]["f"]}
         return certain_run(draft, 1, **{"stock.initial": start}).yearly.iloc[0]
 
-    free = drafted(made_up, btrigger="1")
+    free = drafted(made_up, None, blim="1", btrigger="1")
     lower, best, higher = (settled(free, factor) for factor in (0.95, 1, 1.05))
     assert best["landings"] > max(lower["landings"], higher["landings"])
-    bound = drafted(made_up, btrigger=str(1.5 * best["ssb"]))
+    bound = drafted(made_up, None, blim="1", btrigger=str(1.5 * best["ssb"]))
     assert settled(bound, 1)["ssb"] == pytest.approx(1.5 * best["ssb"], rel=0.01)
 
 

@@ -68,7 +68,7 @@ def test_what_the_files_state_is_taken_without_a_question(tmp_path):
     tables = simulated(20)
     stock = read_assessment(write(tables, tmp_path))
     stock.fbar, stock.counts, stock.plus_group = range(3, 5), "millions", False
-    draft = draft_scenario(stock, Choices(blim="4000", ask=pytest.fail))
+    draft = draft_scenario(stock, Choices(blim="4000", ftarget=0.3, ask=pytest.fail))
     assert not [warning for warning in draft.warnings if "assumed" in warning]
     assert draft.data["stock"]["numbers_in"] == "millions"
     assert draft.data["stock"]["initial"]["f"] == pytest.approx(
@@ -90,13 +90,13 @@ def test_what_the_files_state_is_taken_without_a_question(tmp_path):
     ],
 )
 def test_a_programs_own_file_starts_at_its_ssb(reference_data, name, year, expected):
-    draft = draft_scenario(read_assessment(reference_data / "native" / name, year), Choices())
+    draft = draft_scenario(read_assessment(reference_data / "native" / name, year), Choices(ftarget=0.3))
     assert certain_run(draft, 1).yearly["ssb"][0] == pytest.approx(expected, rel=2e-3)
 
 
 def test_every_history_gives_a_scenario(reference_data):
     for folder in sorted((reference_data / "histories").iterdir()):
-        assert drafted(folder).data["management"]["f"] > 0
+        assert drafted(folder, ftarget=None).data["management"]["f"] > 0
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,9 @@ def _lasting_environment(given: Environment) -> Environment:
 class Scan:
     """One case's long-run yield and risk over F, without and with its trigger. All F's share their draws."""
 
-    def __init__(self, case: Case, execution: Execution) -> None:
+    def __init__(
+        self, case: Case, execution: Execution, periods: Mapping[str, tuple[int, int]] | None = None
+    ) -> None:
         assert isinstance(case.analysis, ReferencePoints)
         setup = settled(case.setup, case.setup.start_year)
         analysis, environment = case.analysis, _lasting_environment(case.setup.environment)
@@ -67,7 +69,7 @@ class Scan:
             update={"years": years, "replicates": replicates(setup), "environment": environment}
         )
         counted = (setup.start_year + analysis.burn_in, setup.start_year + years - 1)
-        self._metrics = case.metrics.model_copy(update={"periods": {"long": counted}})
+        self._metrics = case.metrics.model_copy(update={"periods": {**(periods or {}), "long": counted}})
         self._analysis, self._execution, self._agents = analysis, execution, case.agents
         self._rules = _rules(case.setup.in_year(FOREVER).management)
         self.table, self.warnings = pd.DataFrame(), list[str]()
@@ -91,6 +93,10 @@ class Scan:
             points["b_trigger"] = self._rules[True].b_trigger  # type: ignore[attr-defined]
             points |= {f"{name}_trigger": value for name, value in found[True].items()}
         return points
+
+    def metrics_at(self, f: Array) -> pd.DataFrame:
+        """Return the whole rule's metrics at each F, for the period `long` and any other `periods`."""
+        return self._run({max(self._rules): f})[1].tables["metrics"]
 
     def _search(self, top: float) -> None:
         """Widen the scan until it holds every point or reaches max_f, then close in on each."""

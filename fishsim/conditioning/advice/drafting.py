@@ -8,7 +8,7 @@ import numpy as np
 
 from fishsim import units
 from fishsim.analysis.catch_options.future import DEFAULT_REPLICATES
-from fishsim.analysis.msy import TRIGGER_OVER_LIMIT, Equilibria, Target, suggested_f
+from fishsim.analysis.msy import TRIGGER_OVER_LIMIT, Target
 from fishsim.conditioning import blocks
 from fishsim.conditioning.advice.masses import forecast_masses
 from fishsim.conditioning.advice.start import put_start
@@ -18,12 +18,16 @@ from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.past import put_history
 from fishsim.conditioning.recent import MOST_SELECTIVITY, Recent
 from fishsim.conditioning.recruitment import History, put_constant, put_recruitment
+from fishsim.conditioning.strategies import put_errors
+from fishsim.conditioning.target import REPLICATES, precautionary_target
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
 from fishsim.scenario.schema import FORMAT
 from fishsim.text import number, spans
 
 _YEARS_OF_RECRUITS = 10
+_SEED = 1
+"""An assumed Fmsy must not change with the seed or the replicates of the table's risks."""
 
 
 def draft_options(assessment: Assessment, choices: Choices, wishes: Wishes) -> Draft:
@@ -141,7 +145,7 @@ def _put_analysis(draft: Draft, history: History, choices: Choices, wishes: Wish
     ):
         draft.warnings.append(f"The trigger is below Blim, {number(b_lim)} {unit}. Check both.")
     if choices.ftarget is None:
-        target = _from_the_equilibrium(draft, history, b_trigger)
+        target = _in_the_long_run(draft, history, b_trigger)
         draft.warnings.append(
             f"Fmsy: assumed {target.f:g}, {target.reason}. Give the stock's own with --fmsy."
         )
@@ -165,11 +169,13 @@ def _put_analysis(draft: Draft, history: History, choices: Choices, wishes: Wish
     draft.summary["Fmsy"] = f"{target.f:g}, {target.reason}"
 
 
-def _from_the_equilibrium(draft: Draft, history: History, b_trigger: float) -> Target:
-    """In the long run recruits follow the SSB, so this takes the curve that `init` would."""
-    lasting = Draft(data=deepcopy(draft.data))
+def _in_the_long_run(draft: Draft, history: History, b_trigger: float) -> Target:
+    """In the long run recruits follow the SSB, so this takes the curve and the errors that `init` would."""
+    lasting = Draft(data=deepcopy(draft.data) | {"replicates": REPLICATES, "seed": _SEED})
+    put_errors(lasting, None)
     put_recruitment(lasting, replace(history, years=None), None)
-    return suggested_f(Equilibria(blocks.checked(lasting, history.assessment)), b_trigger)
+    lasting.warnings = draft.warnings  # Those of the curve do not concern the forecast.
+    return precautionary_target(lasting, history.assessment, b_trigger, ranged=True)
 
 
 def _put_cases(draft: Draft, recent: Recent, last: int) -> None:
