@@ -52,6 +52,8 @@ class Edge:
         """Say how far the cases with these ratios go."""
         ends = dict.fromkeys(number(end, 2) for end in (np.nanmin(ratios), np.nanmax(ratios)))
         subject = f"median {self.subject}" if median else self.subject
+        if not np.nanmax(ratios):
+            return f"the {subject} falls to zero, below the lowest in the history"
         verb = "reaches" if self.upper else "falls to"
         return f"the {subject} {verb} {' to '.join(ends)} times the {self.side} in the history"
 

@@ -104,12 +104,11 @@ def fan(axes: Axes, run: Run, column: str, with_limit: bool = False) -> list[Key
     if column == "catch" and run.yearly["shortfall"].max() > 0:
         axes.plot(*line("catch_target"), color=INK, linestyle=":", linewidth=1.4)
         keys.append(line_key("median target", color=INK, linestyle=":"))
+    keys += drawing.past(axes, run.case.history, column)
     if with_limit:
-        span, history = run.case.setup.span, run.case.history
-        first = min(span.start, history.first_year) if history and history.series(column) else span.start
-        axes.plot([first, span.stop], [run.metrics["b_lim"]] * 2, **LIMIT_LINE)
+        axes.plot(axes.dataLim.intervalx.copy(), [run.metrics["b_lim"]] * 2, **LIMIT_LINE)
         keys.append(line_key("Blim", **LIMIT_LINE))
-    return keys + drawing.past(axes, run.case.history, column)
+    return keys
 
 
 def along(run: Run, column: str, time: Array, values: Array) -> tuple[Array, Array]:

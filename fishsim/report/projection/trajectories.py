@@ -131,7 +131,7 @@ def ssb(runs: Runs) -> Figure:
     limits = np.array([run.metrics["b_lim"] for run in featured], dtype=float)
     for run in featured[:1] if is_level(limits) else featured:
         look: dict[str, Any] = LIMIT_LINE | {"color": INK if is_level(limits) else run.colour}
-        axes.plot(_years(run)[[0, -1]], [run.metrics["b_lim"]] * 2, **look)
+        axes.plot([axes.dataLim.xmin, _years(run)[-1]], [run.metrics["b_lim"]] * 2, **look)
     _finish(axes, runs, f"Spawning biomass ({runs.unit})")
     drawing.legend(figure, [*drawing.run_keys(featured), *keys, line_key("Blim", **LIMIT_LINE)])
     return figure
