@@ -1,7 +1,7 @@
 """The scenario of an assessment, block by block."""
 
 from fishsim import units
-from fishsim.conditioning import blocks, strategies
+from fishsim.conditioning import blocks, size_links, strategies
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.growth import Calibration, calibrated, put_growth
@@ -48,6 +48,7 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
     if growth:
         why = f"Brings the mass of fish caught through the year to the catch masses of {spans(recent.years)}."
         draft.put("fishery.catch_mass_factor", growth.catch_mass_factor, why)
+        size_links.put_links(draft, recent, fbar)
     blocks.put_max_f(draft, assessment, fbar)
     strategies.put_errors(draft, growth)
     _put_metrics(draft, assessment, b_lim, b_lim_mark, unit)
@@ -55,6 +56,7 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
     _put_management(draft, assessment, stock, choices, b_lim)
     strategies.warn_of_extrapolation(draft, stock, draft.data["management"]["f"], assessment.ssb().max())
     strategies.put_cases(draft, growth, blocks.fixed_masses(recent), recent_a)
+    size_links.unlink_fixed_masses(draft)
     put_history(draft, assessment, fbar, growth.fit.yearly if growth else None)
     draft.put_doubts()
     blocks.checked(draft, assessment)

@@ -190,7 +190,7 @@ class CohortYear:
             before, after = self.path.mass[step : step + 2]
             age += min(spawning.time, 1 - 1e-9)
             mass = before + (spawning.time * self.steps - step) * (after - before)
-        return stock.mature_mass(age, mass) * np.exp(-f * fishing - self.natural * natural)
+        return stock.mature_mass(age, mass, self.path.mass[0]) * np.exp(-f * fishing - self.natural * natural)
 
 
 def catch_at(f: Array, years: Iterable[CohortYear]) -> Array:

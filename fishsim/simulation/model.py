@@ -143,6 +143,9 @@ class StockModel(ModelState):
     def _year_classes(self) -> list[YearClass]:
         return [fish for cohort in self._cohorts for fish in cohort._year_classes()]
 
+    def _first_masses(self) -> list[Array]:
+        return [mass for cohort in self._cohorts for mass in cohort._first_masses()]
+
     def _open_accounts(self) -> None:
         abundance = self.abundance
         if (gone := abundance < self._extinct_below).any():

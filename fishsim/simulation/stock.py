@@ -258,7 +258,8 @@ class Stock(Part):
             return
         age = min(getattr(self.spawning, "time", None) or 0.0, 1 - 1e-9)
         ogives = self.maturity.by_year.values() if isinstance(self.maturity, ByYear) else [self.maturity]
-        mature = max(float(ogive.at(self, age, self.growth.mass_at(age))) if ogive else 1 for ogive in ogives)
+        masses = self.growth.mass_at(age), self.growth.mass_at(0.0)
+        mature = max(float(ogive.within_year(self, age, *masses)) if ogive else 1 for ogive in ogives)
         if mature >= SELF_BRED:
             cause = f"{100 * mature:.3g} % of the recruits count as mature, so they would spawn themselves."
             raise FishsimError(cause, "Give a maturity that leaves out age 0, or lag: 1.")
@@ -270,9 +271,10 @@ class Stock(Part):
     def ages(self) -> range:
         return range(self.recruit_age, self.max_age + 1)
 
-    def mature_mass(self, age: float, mass: Array) -> Array:
-        """Return what a fish of this mass adds to SSB."""
-        mature = mass if self.maturity is None else mass * self.maturity.at(self, age, mass)
+    def mature_mass(self, age: float, mass: Array, first_mass: Array | None = None) -> Array:
+        """Return what a fish of this mass adds to SSB. After 1 January, give that day's as `first_mass`."""
+        first = mass if first_mass is None else first_mass
+        mature = mass if self.maturity is None else mass * self.maturity.within_year(self, age, mass, first)
         factors = self.spawning and self.spawning.mass_factor
         return mature * at_age(factors, int(age) - self.recruit_age) if factors else mature
 

@@ -8,6 +8,7 @@ from fishsim.biology.ogives import EVERY_FISH, AtAge, Ogive, Sized
 from fishsim.errors import FishsimError
 from fishsim.management.rules import Present, Rule, Slider
 from fishsim.parameters.base import Family
+from fishsim.parameters.quantities import at_age
 from fishsim.report.common.stock_words import MEASURE_UNITS
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.stock import Stock
@@ -58,7 +59,9 @@ def _first_capture(stock: Stock, name: str, fleet: str | None, gear: Ogive) -> C
 def _moved(stock: Stock, gear: Ogive, first: float) -> Changes:
     if isinstance(gear, Sized):
         return gear.as_data() | {gear.measure: first}
-    return gear.as_data() | {"values": [gear.at(stock, age, 0.0) * (age >= first) for age in stock.ages]}
+    assert isinstance(gear, AtAge)
+    values = [at_age(gear.values, index) * (age >= first) for index, age in enumerate(stock.ages)]
+    return gear.as_data() | {"values": values}
 
 
 def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Group:

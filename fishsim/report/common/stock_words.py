@@ -107,7 +107,13 @@ def natural_mortality(setup: Setup) -> str:
 
 def ogive(shape: ogives.Ogive) -> str:
     if isinstance(shape, ogives.AtAge):
-        return by_age(shape.values)
+        if not (shape.strength and shape.mass):
+            return by_age(shape.values)
+        return (
+            f"{by_age(shape.values)}, for fish that weigh {values(shape.mass)} kg on 1 January. Lighter "
+            "fish take the value of a younger age and heavier fish that of an older, with a strength of "
+            f"{number(shape.strength)} (0 is age alone, 1 is mass alone)"
+        )
     if not isinstance(shape, ogives.Sized):
         return parameters(shape)
     unit = MEASURE_UNITS[shape.measure]

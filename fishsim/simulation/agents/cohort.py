@@ -79,6 +79,11 @@ class Cohort(mesa.Agent):
         added = (counted == 0) * numbers / len(classes)
         return [fish.having(fish.numbers * more + added, fish.mass * heavier) for fish in classes]
 
+    def _first_masses(self) -> list[Array]:
+        if self._laid_out_for == self.model.year:
+            return [year.path.mass[0] for year in self._years]
+        return [fish.mass for fish in self._year_classes()]
+
     def _joined(self) -> list[YearClass]:
         """Find the place in the stock of a cohort that a user has added."""
         stock = self.model.setup.stock

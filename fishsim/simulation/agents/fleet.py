@@ -42,9 +42,9 @@ class Fleet(mesa.Agent):
         since = min((model.month - 1) / model.setup.steps_per_year, 1 - 1e-9)
         kept = (
             math.prod(
-                (ogive.at(stock, fish.age + since, fish.mass) for ogive in ogives),
+                (ogive.within_year(stock, fish.age + since, fish.mass, first) for ogive in ogives),
                 start=fish.numbers * fish.mass,
             )
-            for fish in model._year_classes()
+            for fish, first in zip(model._year_classes(), model._first_masses(), strict=True)
         )
         return total(kept, model.replicates)

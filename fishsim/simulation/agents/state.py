@@ -76,6 +76,10 @@ class ModelState(mesa.Model):
         """Return all the fish as they are now."""
         raise NotImplementedError
 
+    def _first_masses(self) -> list[Array]:
+        """Return what each of those weighed on 1 January."""
+        raise NotImplementedError
+
     @property
     def _row(self) -> int:
         return self.year - self.setup.start_year

@@ -1,0 +1,163 @@
+"""How far a stock's maturity and selectivity at age have followed its masses.
+
+The link is the `strength` of an `at_age` ogive. To first order, a cohort's value departs from the usual one
+by strength × (the ogive's slope in log mass) × (its departure in log mass). That is a regression, in which:
+
+- Departures are from a local trend, since slow changes in gear and in maturation have other causes too.
+- The instrument is the cohort's mass in the years before and after. The error of one year's sample then
+  neither dilutes the slope nor, where the same fish were weighed and staged, makes one up.
+- The standard error comes from yearly totals and their autocorrelation, since ages share their year.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from fishsim.arrays import Array, ratio
+from fishsim.conditioning.draft import Draft
+from fishsim.conditioning.recent import Recent
+from fishsim.data.assessments.assessment import Assessment
+from fishsim.text import spans
+
+_FEWEST_YEARS = 12
+_TREND_YEARS = 5.0
+"""The sd of the Gaussian weights of the local trend."""
+_LAGS = 3
+"""The years over which evidence may be correlated."""
+_ROUNDING = 0.002
+"""The relative change up to which a year's row repeats another's."""
+_LEAST_GAIN = 0.1
+"""A smaller gain in log mass from one age to the next counts as this, or its noise would rule the slope."""
+
+
+@dataclass(frozen=True)
+class Link:
+    estimate: float
+    se: float
+    years: int
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """That of 95 %. Correlated years count as fewer."""
+        half = float(stdtrit(self.years / 2, 0.975)) * self.se
+        return self.estimate - half, self.estimate + half
+
+    @property
+    def strength(self) -> float:
+        """The estimate less the share of its square that error explains; none if zero is in the interval."""
+        if self.interval[0] <= 0:
+            return 0.0
+        return round(min(self.estimate - self.se**2 / self.estimate, 1.0), 2)
+
+    def __str__(self) -> str:
+        found = "{:.2f} (95 %: {:.2f} to {:.2f})".format(self.estimate, *self.interval)
+        verdict = f"follows mass with strength {self.strength:g}" if self.strength else "by age alone"
+        return f"{verdict}; {self.years} years give {found}"
+
+
+def put_links(draft: Draft, recent: Recent, fbar: range) -> None:
+    """Let the draft's maturity and selectivity follow mass as far as the history shows, and say so."""
+    assessment, start = recent.assessment, draft.data["start_year"]
+    maturity, selectivity = fit_links(assessment, fbar)
+    if block := _report(draft, "stock.maturity", maturity, recent.mean(assessment.stock_mass)):
+        # The first year's maturity stays as it is, so that the run starts at the assessment's SSB.
+        plain = draft.data["stock"]["maturity"]
+        years = plain.get("by_year", {start: plain, start + 1: plain})
+        why = f"{draft.comments['stock', 'maturity']} The link acts from {start + 1}."
+        draft.put("stock.maturity", {"by_year": years | {start + 1: years[start + 1] | block}}, why)
+    if block := _report(draft, "fishery.selectivity", selectivity, recent.fished_mean(assessment.stock_mass)):
+        why = (
+            f"{draft.comments['fishery', 'selectivity']} F is then an effort: it is the Fbar of fish with "
+            f"these masses, the means of {spans(recent.fished_years)}."
+        )
+        draft.put("fishery.selectivity", draft.data["fishery"]["selectivity"] | block, why)
+        draft.data["description"] += " Selectivity follows mass, so F is that mean at recent masses only."
+
+
+def unlink_fixed_masses(draft: Draft) -> None:
+    """Keep selectivity by age alone in the cases of fixed masses, whose first year has masses of its own."""
+    for case in draft.data["cases"].values():
+        if "stock.growth" in case and "strength" in draft.data["fishery"]["selectivity"]:
+            case["fishery.selectivity.strength"] = 0
+
+
+def _report(draft: Draft, key: str, link: Link | str, mass: pd.Series) -> dict[str, Any]:
+    """Say what was found in the summary and the comment, and return the keys that the ogive gains."""
+    block, name = key.split(".")
+    found = str(link) if isinstance(link, Link) else f"by age alone, as {link}"
+    draft.summary[name.capitalize()] = found
+    draft.comments[block, name] += f" Link to size: {found}."
+    return {"mass": mass, "strength": link.strength} if isinstance(link, Link) and link.strength else {}
+
+
+def fit_links(assessment: Assessment, fbar: range) -> tuple[Link | str, Link | str]:
+    """Return the links of maturity and of selectivity, or for each why it cannot be estimated."""
+    f, mass, plus_group = assessment.f, assessment.stock_mass, assessment.plus_group
+    level = f[list(fbar)].mean(axis=1)
+    selectivity = f.div(level.where(level > 0), axis=0)
+    return fit_link(assessment.maturity, mass, plus_group), fit_link(selectivity, mass, plus_group, fbar)
+
+
+def fit_link(
+    table: pd.DataFrame, mass: pd.DataFrame, plus_group: bool, fbar: range | None = None
+) -> Link | str:
+    """Fit tables of years by ages. With `fbar`, each year's values average one at those ages."""
+    values, log_mass = _own_years(table), np.log(_own_years(mass.where(mass > 0)))
+    known = ~np.isnan(values).any(axis=1) & ~np.isnan(log_mass).all(axis=1)
+    if known.sum() < _FEWEST_YEARS:
+        return f"a fit takes {_FEWEST_YEARS} years in which it and the masses change, and has {known.sum()}"
+    values[~known], log_mass[~known] = np.nan, np.nan
+    usual, usual_mass = _trend(values), _trend(log_mass)
+    change, heavier = np.nan_to_num(values - usual), np.nan_to_num(log_mass - usual_mass)
+    slope = _slope(usual, usual_mass)
+    if plus_group:
+        slope[:, -1] = heavier[:, -1] = 0.0
+    padded = np.pad(heavier, 1)
+
+    def effect(departure: Array) -> Array:
+        moved = slope * departure
+        if fbar is None:
+            return moved
+        return moved - np.nan_to_num(usual) * moved[:, table.columns.isin(fbar)].mean(axis=1, keepdims=True)
+
+    # Noisy ages count less. The floor keeps ages with next to no fish mature or caught from counting most.
+    variance = np.square(change[known]).mean(axis=0)
+    instrument = ratio(effect(padded[:-2, :-2] + padded[2:, 2:]), variance + variance.mean() / 10)
+    seen, expected = ((instrument * part).sum(axis=1)[known] for part in (change, effect(heavier)))
+    if expected.sum() <= 2 * _error_of_sum(expected):
+        return "too few cohorts stay light or heavy for long enough to tell"
+    estimate = seen.sum() / expected.sum()
+    return Link(estimate, _error_of_sum(seen - estimate * expected) / expected.sum(), len(seen))
+
+
+def _own_years(table: pd.DataFrame) -> Array:
+    """Return the values, with NaN in years that repeat a neighbour: those were filled in, not measured."""
+    repeats = table.diff().abs().sum(axis=1, min_count=1) <= _ROUNDING * table.sum(axis=1)
+    return np.where((repeats | repeats.shift(-1, fill_value=False)).to_numpy()[:, None], np.nan, table)
+
+
+def _trend(values: Array) -> Array:
+    """Return each age's local straight line through the years, wherever it has a value."""
+    known, years = ~np.isnan(values), np.arange(len(values))
+    apart = years - years[:, None]
+    weights = np.exp(-0.5 * np.square(apart / _TREND_YEARS))
+    count, first, second = ((weights * apart**power) @ known for power in range(3))
+    level, tilt = ((weights * apart**power) @ np.nan_to_num(values) for power in range(2))
+    return np.where(known, ratio(second * level - first * tilt, second * count - first**2, np.nan), np.nan)
+
+
+def _slope(values: Array, log_mass: Array) -> Array:
+    """Return the mean of the ogive's slopes in log mass around each age. Past its ends it is 0."""
+    between = np.nan_to_num(np.diff(values) / np.maximum(np.diff(log_mass), _LEAST_GAIN))
+    padded = np.pad(between, ((0, 0), (1, 1)))
+    return (padded[:, :-1] + padded[:, 1:]) / 2
+
+
+def _error_of_sum(yearly: Array) -> float:
+    """Return Newey and West's standard error, and no less than that of independent years."""
+    centred = yearly - yearly.mean()
+    lagged = sum((1 - lag / (_LAGS + 1)) * centred[lag:] @ centred[:-lag] for lag in range(1, _LAGS + 1))
+    return float(np.sqrt((centred @ centred + 2 * max(lagged, 0.0)) * len(yearly) / (len(yearly) - _LAGS)))
