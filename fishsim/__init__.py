@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fishsim.conditioning.advice.api import advise as advise
     from fishsim.conditioning.api import init as init
+    from fishsim.conditioning.hindcast.api import hindcast as hindcast
     from fishsim.data.assessments.assessment import read_assessment as read_assessment
     from fishsim.errors import FishsimError as FishsimError
     from fishsim.fitting.api import fit as fit
@@ -36,6 +37,7 @@ _HOMES = {
     "advise": "conditioning.advice.api",
     "fit": "fitting.api",
     "forecast_mass": "forecast.api",
+    "hindcast": "conditioning.hindcast.api",
     "init": "conditioning.api",
     "load_scenario": "scenario.loading",
     "read_assessment": "data.assessments.assessment",

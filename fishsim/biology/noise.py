@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim.arrays import Array, Value
-from fishsim.parameters.quantities import Correlation, NonNegative, Number, at_most
+from fishsim.parameters.quantities import Correlation, NonNegative, Number, Positive, at_most
 from fishsim.parameters.uncertain import Uncertain
 
 _WANDER_KEPT = 0.95
@@ -64,6 +64,10 @@ class Noise(Uncertain):
     wander: Annotated[NonNegative, at_most(1)] | None = Field(
         None, description="Sd of the yearly steps by which the mean of e wanders."
     )
+    known: list[Positive] = Field(
+        default_factory=list,
+        description="Further factors for the first years. Those of recruits begin in the second year.",
+    )
 
     @model_validator(mode="after")
     def _one_spread(self) -> Self:
@@ -75,4 +79,6 @@ class Noise(Uncertain):
         centre = np.log1p(self.bias) - (sd * sd / 2 if self.bias_correction else 0.0)
         if self.wander is not None:
             centre = centre + wandering(draws.slow().normal(rows), self.wander)
-        return np.exp(ar1(draws.normal(rows), sd, self.rho, self.last) + centre)
+        factors = np.exp(ar1(draws.normal(rows), sd, self.rho, self.last) + centre)
+        factors[: len(self.known)] *= np.reshape(self.known[:rows], (-1, 1))
+        return factors

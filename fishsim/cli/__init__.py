@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from fishsim import __version__
-from fishsim.cli import advise, check, examples, explore, fit, forecast, init, run, schema
+from fishsim.cli import advise, check, examples, explore, fit, forecast, hindcast, init, run, schema
 from fishsim.errors import FishsimError
 
 app = typer.Typer(
@@ -21,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (run, check, examples, fit, forecast, init, advise, explore, schema):
+for module in (run, check, examples, fit, forecast, init, advise, hindcast, explore, schema):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

@@ -71,6 +71,8 @@ def noise(factor: Noise) -> str:
         parts.append(f"lasting bias {percent(factor.bias, signed=True)}")
     if factor.wander:
         parts.append(f"its mean wandering by {number(factor.wander)} a year")
+    if factor.known:
+        parts.append(f"times known yearly factors: {values(factor.known)}")
     return f"a lognormal factor ({', '.join(parts)}){drawn(factor)}"
 
 

@@ -1,0 +1,1 @@
+"""An assessed stock's past, replayed through the agents."""
