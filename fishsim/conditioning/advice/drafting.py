@@ -174,7 +174,7 @@ def _in_the_long_run(draft: Draft, history: History, b_trigger: float) -> Target
     lasting = Draft(data=deepcopy(draft.data) | {"replicates": REPLICATES, "seed": _SEED})
     put_errors(lasting, None)
     put_recruitment(lasting, replace(history, years=None), None)
-    lasting.warnings = draft.warnings  # Those of the curve do not concern the forecast.
+    lasting.warnings = draft.warnings  # Keep the warnings to come, but not those of the curve.
     return precautionary_target(lasting, history.assessment, b_trigger, ranged=True)
 
 
