@@ -54,11 +54,12 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
     _put_metrics(draft, assessment, b_lim, b_lim_mark, unit)
     stock = blocks.checked(draft, assessment)
     _put_management(draft, assessment, stock, choices, b_lim)
-    strategies.warn_of_extrapolation(draft, stock, draft.data["management"]["f"], assessment.ssb().max())
     strategies.put_cases(draft, growth, blocks.fixed_masses(recent), recent_a)
     size_links.unlink_fixed_masses(draft)
     put_history(draft, assessment, fbar, growth.fit.yearly if growth else None)
     draft.put_doubts()
+    # This one is for the terminal alone, since a run compares its own results with the history.
+    strategies.warn_of_extrapolation(draft, stock, draft.data["management"]["f"], assessment.ssb().max())
     blocks.checked(draft, assessment)
     return draft
 

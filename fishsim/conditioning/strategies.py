@@ -17,8 +17,8 @@ def warn_of_extrapolation(draft: Draft, setup: Setup, f: float, highest_ssb: flo
     state = Equilibria(setup).at(np.array([f]))
     if (times := state.ssb[0] * state.recruits[0] / highest_ssb) > _FAR_BEYOND:
         draft.warnings.append(
-            f"At the target F the SSB settles at {times:.1f} times the highest in the assessment. Nothing "
-            "here slows growth or raises M in so large a stock, so its size and catch may be too high."
+            f"At the target F the SSB settles at {times:.1f} times the highest in the assessment. The data "
+            "cannot show how so large a stock grows and dies, so its size and catch may be too high."
         )
 
 

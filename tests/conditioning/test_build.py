@@ -24,7 +24,6 @@ CERTAIN = {
     "observation": {},
     "implementation": None,
     "environment": {},
-    "stock.growth.effects": None,
     "stock.recruitment.se": None,
     "metrics": {},
     "management": {"rule": "constant_f", "f": "initial"},
@@ -41,7 +40,8 @@ def drafted(folder, ftarget=0.3, **choices):
 def certain_run(draft, years, case="hockey stick", **values):
     """Run one case of the file's text at the status quo F, with nothing left to chance."""
     scenario = fishsim.load_scenario(parse_yaml(draft.text(), "drafted")).case(case)
-    return fishsim.run(scenario.with_values(CERTAIN | {"years": years} | values))
+    steady = {"stock.growth.effects": None} if scenario.stock.growth.covariates else {}
+    return fishsim.run(scenario.with_values(CERTAIN | steady | {"years": years} | values))
 
 
 def baranov(stock, f):
