@@ -28,7 +28,6 @@ _SOURCE = hashlib.sha256(
     b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("[!.]*.py")))
 ).hexdigest()[:12]
 """Stands for the whole package. Numba checks only a kernel's own file, and not what it takes from others."""
-_SOURCE = "pinned"
 
 
 class _CacheMiss(event.Listener):

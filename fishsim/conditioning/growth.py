@@ -112,7 +112,7 @@ def _calibrate(
 def _fit(
     table: pd.DataFrame, catabolism: float | None, tried: list[drivers.Driver]
 ) -> tuple[StateSpaceFit, list[tuple[drivers.Driver, pd.Series]]]:
-    """Fit with all drivers; and again without one that explains something, but will not be simulated."""
+    """Fit with all drivers, then again without those that will not be simulated."""
 
     def fit(some: list[drivers.Driver]) -> StateSpaceFit:
         held = pd.DataFrame({one.name: one.held_from(table.index[-1], YEARS_AHEAD) for one in some})
@@ -122,7 +122,7 @@ def _fit(
 
     full = fit(tried)
     slopes = [(one, full.slopes.loc[one.name]) for one in tried]
-    kept = [one for one, slope in slopes if one.shrunk(slope) or slope["lower"] < 0 < slope["upper"]]
+    kept = [one for one, slope in slopes if one.shrunk(slope)]
     return full if len(kept) == len(tried) else fit(kept), slopes
 
 

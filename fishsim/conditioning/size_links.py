@@ -60,28 +60,32 @@ class Link:
 
 def put_links(draft: Draft, recent: Recent, fbar: range) -> None:
     """Let the draft's maturity and selectivity follow mass as far as the history shows, and say so."""
-    assessment, start = recent.assessment, draft.data["start_year"]
+    assessment = recent.assessment
     maturity, selectivity = fit_links(assessment, fbar)
     if block := _report(draft, "stock.maturity", maturity, recent.mean(assessment.stock_mass)):
-        # The first year's maturity stays as it is, so that the run starts at the assessment's SSB.
-        plain = draft.data["stock"]["maturity"]
-        years = plain.get("by_year", {start: plain, start + 1: plain})
-        why = f"{draft.comments['stock', 'maturity']} The link acts from {start + 1}."
-        draft.put("stock.maturity", {"by_year": years | {start + 1: years[start + 1] | block}}, why)
+        _link(draft, "stock", "maturity", block)
     if block := _report(draft, "fishery.selectivity", selectivity, recent.fished_mean(assessment.stock_mass)):
-        why = (
-            f"{draft.comments['fishery', 'selectivity']} F is then an effort: it is the Fbar of fish with "
-            f"these masses, the means of {spans(recent.fished_years)}."
+        draft.comments["fishery", "selectivity"] += (
+            " F is then an effort: it is the Fbar of fish with these masses, "
+            f"the means of {spans(recent.fished_years)}."
         )
-        draft.put("fishery.selectivity", draft.data["fishery"]["selectivity"] | block, why)
+        _link(draft, "fishery", "selectivity", block)
         draft.data["description"] += " Selectivity follows mass, so F is that mean at recent masses only."
 
 
+def _link(draft: Draft, block: str, name: str, keys: dict[str, Any]) -> None:
+    """The first year stays by age, so that the run starts at the assessment's SSB."""
+    plain, start = draft.data[block][name], draft.data["start_year"]
+    years = plain.get("by_year", {start: plain, start + 1: plain})
+    why = f"{draft.comments[block, name]} The link acts from {start + 1}."
+    draft.put(f"{block}.{name}", {"by_year": years | {start + 1: years[start + 1] | keys}}, why)
+
+
 def unlink_fixed_masses(draft: Draft) -> None:
-    """Keep selectivity by age alone in the cases of fixed masses, whose first year has masses of its own."""
+    """Keep selectivity by age alone in the cases of fixed masses, which may be those of other years."""
     for case in draft.data["cases"].values():
-        if "stock.growth" in case and "strength" in draft.data["fishery"]["selectivity"]:
-            case["fishery.selectivity.strength"] = 0
+        if "stock.growth" in case and "by_year" in draft.data["fishery"]["selectivity"]:
+            case[f"fishery.selectivity.by_year.{draft.data['start_year'] + 1}.strength"] = 0
 
 
 def _report(draft: Draft, key: str, link: Link | str, mass: pd.Series) -> dict[str, Any]:

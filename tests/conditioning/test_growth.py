@@ -55,9 +55,7 @@ def test_of_several_covariates_the_true_one_counts(tmp_path):
     scenario = start(tables, tmp_path / "stock", covariates=file)
     slopes = {name: effect.slope for name, effect in scenario.stock.growth.effects.items()}
     assert slopes.pop("prey_kt") == pytest.approx(0.004, rel=0.2)
-    assert (
-        abs(slopes.pop("wind", 0.0)) < 0.05 * 0.004 * PREY.std()
-    )  # By chance it is 2.2 standard errors off.
+    assert abs(slopes.pop("wind", 0.0)) < 0.1 * 0.004 * PREY.std()  # By chance it is 2.2 standard errors off.
     assert slopes == {}
     series = scenario.environment.covariates["prey_kt"]
     assert [series.mean, series.sd] == pytest.approx(

@@ -60,7 +60,7 @@ def linked(tmp_path_factory):
     return read_assessment(folder), drafted(folder, ftarget=0.3, fbar="4-6")
 
 
-BY_AGE = {"stock.maturity.by_year.2021.strength": 0, "fishery.selectivity.strength": 0}
+BY_AGE = {"stock.maturity.by_year.2021.strength": 0, "fishery.selectivity.by_year.2021.strength": 0}
 
 
 def test_a_linked_run_starts_at_the_assessments_ssb_and_fixed_masses_go_by_age(linked):
@@ -77,7 +77,8 @@ def test_slow_growth_delays_spawning_and_capture(linked):
     _, draft = linked
     slow = {"environment": {"reference_growth": draft.data["stock"]["growth"]["reference_growth"] - 0.15}}
     both, immature, neither = (
-        certain_run(draft, 5, **slow | keys) for keys in ({}, {"fishery.selectivity.strength": 0}, BY_AGE)
+        certain_run(draft, 5, **slow | keys)
+        for keys in ({}, {"fishery.selectivity.by_year.2021.strength": 0}, BY_AGE)
     )
     assert immature.yearly["ssb"][4] < 0.95 * neither.yearly["ssb"][4]
     spared, caught = (run.at_age.query("year == 2024 and age == 4").iloc[0] for run in (both, neither))

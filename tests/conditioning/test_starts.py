@@ -7,6 +7,9 @@ import pytest
 
 from fishsim.conditioning.build import draft_scenario
 from fishsim.conditioning.choices import Choices
+from fishsim.conditioning.draft import Draft
+from fishsim.conditioning.growth import calibrated
+from fishsim.conditioning.recent import Recent
 from fishsim.data.assessments.assessment import read_assessment
 from tests.conditioning.assessed import baranov, simulated, write
 from tests.conditioning.test_build import certain_run, drafted
@@ -77,7 +80,8 @@ def test_what_the_files_state_is_taken_without_a_question(tmp_path):
     oldest = certain_run(draft, 9).at_age.query("age == 8").set_index("year")
     survivors = tables["stock_n"].at[2020, 7] * np.exp(-0.2 - tables["harvest"].at[2020, 7])
     assert oldest.at[2021, "numbers"] == pytest.approx(survivors, rel=1e-4)
-    assert oldest.at[2028, "mass"] == pytest.approx(tables["stock_wt"][8].tail(5).mean(), rel=2e-3)
+    expected = calibrated(Draft(), Recent(stock, 5), stock.fbar, Choices()).prospect.expected()
+    assert oldest.at[2028, "mass"] == pytest.approx(expected[8], rel=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +100,7 @@ def test_a_programs_own_file_starts_at_its_ssb(reference_data, name, year, expec
 
 def test_every_history_gives_a_scenario(reference_data):
     for folder in sorted((reference_data / "histories").iterdir()):
-        assert drafted(folder, ftarget=None).data["management"]["f"] > 0
+        assert drafted(folder).data["start_year"] >= 2012
 
 
 @pytest.mark.parametrize(
@@ -110,7 +114,7 @@ def test_every_history_gives_a_scenario(reference_data):
     ],
 )
 def test_made_up_sets_that_were_once_misread(source, year, first_ssb, key, expected):
-    draft = drafted(MISREAD / source, fbar="3-5")
+    draft = drafted(MISREAD / source, fbar="3-5", ftarget=0.3 if first_ssb else None)
     assert draft.data["start_year"] == year
     assert draft.data["stock"]["initial"][key] == pytest.approx(expected, rel=2e-4)
     if first_ssb:

@@ -17,7 +17,7 @@ from fishsim.fitting.state_space.forms import PLAIN, Form
 from fishsim.fitting.state_space.future import Future, future
 from fishsim.fitting.state_space.kalman import smooth
 from fishsim.fitting.state_space.model import Model
-from fishsim.fitting.state_space.predict import predict
+from fishsim.fitting.state_space.predict import WILD, predict
 from fishsim.fitting.state_space.solve import Trial, evaluate, solve
 from fishsim.fitting.state_space.survey import Survey, prepare
 
@@ -121,7 +121,7 @@ def fit_state_space(
         raise FishsimError(cause, "Give a rate per year above 0 and at most 18, such as 0.38.")
     survey = prepare(table, counts, se, covariates)
     model = Model(survey, form, ahead, catabolism)
-    best, settled = solve(model, _WILD)
+    best, settled = solve(model, _WILD if form is PLAIN else WILD)
     found = _Posterior(model, best)
     fixed = Estimate(catabolism or math.nan, math.nan, math.nan, math.nan)
     k = fixed if catabolism else found.one("catabolism", log=True)

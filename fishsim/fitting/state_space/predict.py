@@ -12,7 +12,7 @@ from fishsim.fitting.state_space.solve import solve
 from fishsim.fitting.state_space.survey import Survey
 from fishsim.text import listing
 
-_WILD = 2.5
+WILD = 2.5
 _HEDGE = 0.1  # The weight of the three-year mean.
 _REACH = (1.7, 1.82, 1.88)
 """Standard deviations to either side that hold 90 %, one, two, and three or more years ahead. They exceed
@@ -31,7 +31,7 @@ class Prediction:
 
 def predict(survey: Survey, years: int) -> Prediction:
     model = Model(survey, FLEXIBLE, years)
-    best, settled = solve(model, _WILD)
+    best, settled = solve(model, WILD)
     design, smoothed = model.design[: model.ages], best.smoothed
     errors = best.system.errors[:, : model.ages] / model.inflation
     mass = model.mass(smoothed.state[model.future] @ design.T)
