@@ -47,7 +47,7 @@ class Noise(Uncertain):
     """A lognormal factor, exp(e), where e is an AR(1) series."""
 
     array_fields = ("sd", "innovation_sd", "rho", "bias", "last", "wander")
-    drawn_as: ClassVar = {"sd": "lognormal", "innovation_sd": "lognormal"}
+    drawn_as: ClassVar = {"sd": "spread", "innovation_sd": "spread"}
 
     sd: Annotated[NonNegative, at_most(3)] | None = Field(None, description="Marginal sd of e.")
     innovation_sd: Annotated[NonNegative, at_most(3)] | None = Field(

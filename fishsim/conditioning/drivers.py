@@ -13,7 +13,7 @@ from fishsim.conditioning.recent import Recent
 from fishsim.data.tables.series import read_yearly
 from fishsim.errors import FishsimError
 from fishsim.fitting.reference.yearly import AR1
-from fishsim.text import number
+from fishsim.text import number, spans
 
 _CLEAR, _CLEAR_ONE_WAY = 1.96, 1.64
 """In standard errors, which chance passes one time in twenty. Beyond them a slope shrinks less and less."""
@@ -79,7 +79,8 @@ def covariates(recent: Recent, file: Path, columns: list[str], warnings: list[st
         raise FishsimError("The covariates have no years.", "Add a column 'year'.", file=file)
     warnings += table.attrs["warnings"]
     found: dict[str, Driver] = {}
-    for header, values in table.loc[stock.years[0] : stock.years[-1]].items():
+    for header, given in table.loc[stock.years[0] : stock.years[-1]].items():
+        values = _without_codes(given, file, warnings)
         name = re.sub(r"\W+", "_", str(header)).strip("_").lower() or "covariate"
         own = values.nunique() > 2 and stock.summary[["biomass", "ssb"]].corrwith(values).max() > _SAME_SERIES
         if own and not columns:
@@ -90,3 +91,15 @@ def covariates(recent: Recent, file: Path, columns: list[str], warnings: list[st
         else:
             found[name] = Driver(name, values, values.dropna().tail(recent.count).mean())
     return list(found.values())
+
+
+def _without_codes(values: pd.Series, file: Path, warnings: list[str]) -> pd.Series:
+    """Turn a code such as -999 into a gap, if it lies further from the other values than they span."""
+    nines = values.abs().isin([9, 99, 99.9, 99.99, 999, 999.9, 9999, 99999])
+    low, high = values[~nines].min(), values[~nines].max()
+    if (coded := nines & ((values < 2 * low - high) | (values > 2 * high - low))).any():
+        warnings.append(
+            f"'{values.name}' of {file.name} is {values[coded].iloc[0]:g} in {spans(values.index[coded])}, "
+            "which was taken to mean missing."
+        )
+    return values.mask(coded)

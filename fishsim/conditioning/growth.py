@@ -112,7 +112,7 @@ def _calibrate(
 def _fit(
     table: pd.DataFrame, catabolism: float | None, tried: list[drivers.Driver]
 ) -> tuple[StateSpaceFit, list[tuple[drivers.Driver, pd.Series]]]:
-    """Fit with all drivers, then again without those that will not be simulated."""
+    """Drop the weakest driver and fit again, until all that are left are clear. Twins hide each other."""
 
     def fit(some: list[drivers.Driver]) -> StateSpaceFit:
         held = pd.DataFrame({one.name: one.held_from(table.index[-1], YEARS_AHEAD) for one in some})
@@ -120,10 +120,14 @@ def _fit(
             table, catabolism=catabolism, covariates=held if some else None, form=FLEXIBLE, ahead=YEARS_AHEAD
         )
 
-    full = fit(tried)
-    slopes = [(one, full.slopes.loc[one.name]) for one in tried]
-    kept = [one for one, slope in slopes if one.shrunk(slope)]
-    return full if len(kept) == len(tried) else fit(kept), slopes
+    kept, slopes = list(tried), dict[str, pd.Series]()
+    while True:
+        found = fit(kept)
+        slopes |= {one.name: found.slopes.loc[one.name] for one in kept}
+        if not (unclear := [one for one in kept if not one.shrunk(slopes[one.name])]):
+            return found, [(one, slopes[one.name]) for one in tried]
+        weakest = min(unclear, key=lambda one: abs(slopes[one.name]["estimate"]) / slopes[one.name]["se"])
+        kept = [one for one in kept if one is not weakest]
 
 
 def _rounded(values: dict[str, float]) -> dict[str, float]:

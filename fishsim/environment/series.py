@@ -161,7 +161,7 @@ class Autoregressive(_Noisy, Uncertain):
     """An AR(1) process with normal deviations, about a mean that may wander."""
 
     array_fields = ("mean", "sd", "rho", "last", "wander")
-    drawn_as: ClassVar = {"mean": "normal", "sd": "lognormal"}
+    drawn_as: ClassVar = {"mean": "normal", "sd": "spread"}
 
     model: Literal["ar1"] = "ar1"
     mean: Number = Field(description="Its mean.")

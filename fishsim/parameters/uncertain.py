@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from fishsim.arrays import Array, Value
+from fishsim.arrays import Array, Value, ratio
 from fishsim.errors import FishsimError, suggest
 from fishsim.parameters.base import Part, with_each
 from fishsim.parameters.quantities import NonNegative
@@ -18,8 +18,11 @@ _Block = TypeVar("_Block", bound=Part)
 
 
 class Uncertain(Part):
-    drawn_as: ClassVar[Mapping[str, Literal["normal", "lognormal"]]] = {}
-    """The fields that may have a standard error. All are `array_fields`."""
+    drawn_as: ClassVar[Mapping[str, Literal["normal", "lognormal", "spread"]]] = {}
+    """The fields that may have a standard error. All are `array_fields`.
+
+    A spread is lognormal too. It may be turned down to nothing, so its error is held to its own size.
+    """
 
     se: dict[str, NonNegative] | None = Field(
         None, description="Standard errors by parameter. Each replicate draws its own values, once."
@@ -32,7 +35,7 @@ class Uncertain(Part):
             if name not in known:
                 mend = suggest(name, known) if known else "Remove it."
                 raise FishsimError(f"'{name}' cannot have a standard error here.", mend, key=("se", name))
-            if self.drawn_as[name] == "lognormal" and se > _WIDEST * (value := getattr(self, name)) > 0:
+            if self.drawn_as[name] == "lognormal" and se > _WIDEST * (value := getattr(self, name)):
                 cause = f"{se:g} is more than {_WIDEST:g} times the value, {value:g}."
                 raise FishsimError(cause, "Give it in the parameter's own unit.", key=("se", name))
         return self
@@ -45,9 +48,13 @@ class Uncertain(Part):
         """A positive parameter is lognormal, with its value as the median and se / value as the log's sd."""
         values: dict[str, Value] = {}
         for name, score in self.scores(normal).items():
-            value, error = getattr(self, name), score * (self.se or {})[name]
-            logs = self.drawn_as[name] == "lognormal"
-            values[name] = value * np.exp(error / np.where(value, value, np.inf)) if logs else value + error
+            value, se, form = getattr(self, name), (self.se or {})[name], self.drawn_as[name]
+            if form == "normal":
+                values[name] = value + score * se
+            else:
+                values[name] = value * np.exp(
+                    score * ratio(np.minimum(se, value) if form == "spread" else se, value)
+                )
         return self.model_copy(update=values)
 
 

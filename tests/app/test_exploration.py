@@ -230,3 +230,23 @@ def test_a_new_rule_is_offered_with_its_slider(monkeypatch):
     exploration.edit({"rule": "escapement", "floor": "1500"})
     first = exploration.view.result.iloc[0]
     assert first["catch"] == pytest.approx(first["biomass"] - 1500)
+
+
+def test_the_rules_blim_and_that_of_the_risk_are_apart():
+    exploration = cod("hockey stick")
+    assert len(exploration.controls) == sum(len(group.controls) for group in exploration.groups)
+    exploration.edit({"f": "0.8", "b_lim": "300"})
+    scenario = exploration.view.result.scenario
+    assert (scenario.management.f, scenario.management.b_lim, scenario.metrics.b_lim) == (0.8, 0, 300)
+    exploration.edit({"rule_b_lim": "200", "b_lim": "300"})
+    scenario = exploration.view.result.scenario
+    assert (scenario.management.b_lim, scenario.metrics.b_lim) == (200, 300)
+
+
+def test_the_sd_of_growth_scales_its_slow_changes_too():
+    series = {"model": "ar1", "mean": 0.45, "sd": 0.1, "wander": 0.02, "se": {"mean": 0.04}}
+    values = {"environment.reference_growth": series, "replicates": 4, "steps_per_year": 2}
+    exploration = explore("cod_strategies", "hockey stick", **values)
+    exploration.edit({"reference_growth_sd": "0.05"})
+    moved = exploration.view.result.scenario.environment.reference_growth
+    assert [moved.sd, moved.wander, moved.se["mean"]] == pytest.approx([0.05, 0.01, 0.02])

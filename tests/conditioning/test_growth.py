@@ -66,6 +66,17 @@ def test_of_several_covariates_the_true_one_counts(tmp_path):
     )
 
 
+def test_neither_a_twin_nor_a_code_for_missing_hides_an_effect(tmp_path):
+    twin = PREY + np.random.default_rng(2).normal(0, 0.5, len(PREY))
+    table = pd.DataFrame({"surface": PREY, "bottom": twin})
+    table.loc[[1980, 1995]] = -999
+    table.to_csv(file := tmp_path / "covariates.csv")
+    scenario = start(driven(lambda year, _: 0.004 * (PREY[year] - 50)), tmp_path / "stock", covariates=file)
+    (effect,) = scenario.stock.growth.effects.values()
+    assert effect.slope == pytest.approx(0.004, rel=0.2)
+    assert any("is -999 in 1980 and 1995" in text for text in scenario.cautions)
+
+
 def test_covariates_of_other_years_are_refused_by_name(tmp_path):
     PREY.rename("prey").rename(lambda year: year - 100).to_csv(file := tmp_path / "prey.csv")
     with pytest.raises(fishsim.FishsimError, match=r"prey\.csv: Covariate 'prey' has 0 value"):

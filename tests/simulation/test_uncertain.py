@@ -41,6 +41,12 @@ def test_a_drawn_mean_lasts_and_a_wandering_one_spreads():
     assert both.var(axis=1).tolist() == pytest.approx(expected, rel=0.08)
 
 
+def test_a_spread_can_be_turned_down_without_touching_its_error():
+    faint = SERIES | {"sd": 1e-6, "wander": 0, "se": {"sd": 0.02}}
+    values = by_year("reference_growth", {"environment.reference_growth": faint, "years": 1})
+    assert values.loc[1].std() == pytest.approx(1e-6 * np.e, rel=0.2)
+
+
 def test_the_errors_of_a_and_b_are_correlated():
     """Above its break the curve gives a b, whose log has a known variance."""
     logs = np.log(by_year("recruits", {"stock.recruitment": CURVE, "years": 1}).loc[2])

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from fishsim.analysis.risk import Metrics
 from fishsim.app.controls.base import Changes, Control, Group, Values, direct, round_up
 from fishsim.biology.ogives import EVERY_FISH, AtAge, Ogive, Sized
 from fishsim.errors import FishsimError
@@ -77,10 +78,11 @@ def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Gr
         value = own[key] if isinstance(own.get(key), float) else float(f"{usual:.4g}")
         label = slider.label.format(unit=setup.biomass_unit)
         rules = tuple(name for name in offered if key in _sliders(offered[name]))
-        return Control(key, label, value, 0, round_up(max(high, 1.5 * value)), rules=rules)
+        name = f"rule_{key}" if key in Metrics.model_fields else key  # The run has a control for those.
+        return Control(name, label, value, 0, round_up(max(high, 1.5 * value)), rules=rules)
 
     sliders = {key: slider for rule in offered.values() for key, slider in _sliders(rule).items()}
-    parameters = sorted((parameter(*item) for item in sliders.items()), key=lambda one: -len(one.rules))
+    parameters = {key: parameter(key, slider) for key, slider in sliders.items()}
 
     def changes(values: Values) -> Changes:
         rule, same = values["rule"], values["rule"] == own_name
@@ -89,16 +91,16 @@ def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Gr
         block = dict(own) if same else {"rule": rule, "max_change_above": first.max_change_above}
         if not same and "control" in offered[rule].model_fields:
             block["control"] = getattr(first, "control", "f" if first._target_f is None else "quota")
-        for one in parameters:
+        for key, one in parameters.items():
             if rule in one.rules and (not same or values[one.name] != one.value):
-                block[one.name] = values[one.name]
+                block[key] = values[one.name]
         return {"management": block | {"max_change": values["max_change"]}}
 
     titles = {name: rule._title or name.replace("_", " ").capitalize() for name, rule in offered.items()}
     limited = tuple(offered) if own_name == "by_year" else ()
     controls = [
         Control("rule", "Rule", own_name, choices={own_name: "As in the scenario"} | titles),
-        *parameters,
+        *sorted(parameters.values(), key=lambda one: -len(one.rules)),
         Control(
             "max_change",
             "Largest quota change (share a year)",

@@ -78,7 +78,7 @@ def moved(given: dict[str, Any], old: float, new: float, spread: float = 1.0) ->
 
 def _series_groups(setup: Setup, driver: _Driver, series: Series | None, usual: float) -> Iterator[Group]:
     level = level_of(series) if series else usual
-    given = series.as_data() if series else {"model": "constant", "spells": []}
+    given: dict[str, Any] = series.as_data() if series else {"model": "constant", "spells": []}
     if given["model"] == "constant":
         given = {"model": "ar1", "mean": level, "sd": 0.0, "rho": 0.0, "spells": given["spells"]}
     name, symbol, unit, reach = driver.key, driver.symbol, driver.unit, driver.reach
@@ -109,6 +109,9 @@ def _series_groups(setup: Setup, driver: _Driver, series: Series | None, usual: 
     def changes(values: Values) -> Changes:
         block = moved(given, level, values[mean.name], values.get(f"{name}_spread", 1.0))
         block |= {key: values[f"{name}_{key}"] for key in ("sd", "rho") if key in given}
+        if given.get("sd") and (scale := block["sd"] / given["sd"]) != 1:  # Slow changes keep their share.
+            block |= {"wander": scale * given["wander"]} if "wander" in given else {}
+            block |= {"se": {key: scale * se for key, se in given["se"].items()}} if "se" in given else {}
         years, begins, drop = (values[control.name] for control in spell)
         added = [{"first_year": begins, "years": years, "change": -drop}] if years else []
         return {f"environment.{name}": block | {"spells": [*given["spells"], *added]}}

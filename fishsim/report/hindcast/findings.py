@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fishsim.data.assessments.assessment import Assessment
+from fishsim.fitting.state_space.screening import filled_in
 from fishsim.report.common.wording import percent
 from fishsim.text import number, spans
 
@@ -77,11 +78,11 @@ class HindcastFindings:
         effect = self.departure(REAL_MASSES, MEAN).round(2)
         low, high = (percent(end, signed=True) for end in (effect.min(), effect.max()))
         masses = self.assessment.stock_mass.iloc[: -1 if self.assessment.has_survivors else None]
-        repeated = masses.index[masses.eq(masses.shift()).all(axis=1)]
+        repeated = masses.index[filled_in(masses.where(masses > 0).to_numpy())]
         return (
             f"That is the fitted growth. The assessment's own masses, with their sampling noise, move SSB by "
             f"{low} to {high}."
-        ) + f" Those of {spans(repeated)} only repeat the year before's." * (len(repeated) > 0)
+        ) + f" Those of {spans(repeated)} were filled in, not measured." * (len(repeated) > 0)
 
     def _match(self) -> str:
         mean, yearly, _ = self.tables["errors"]["ssb"]

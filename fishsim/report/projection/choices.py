@@ -75,8 +75,13 @@ def _verdict(runs: Runs, rivals: np.ndarray, suffix: str) -> str:
     which = (
         f"Of these, {runs.name(best)} has the highest mean catch:" if safe.sum() > 1 else "Its mean catch is"
     )
+    some = (
+        runs.where(safe)
+        if rivals.all() or safe.sum() <= 3
+        else f" under {safe.sum()} of the {rivals.sum()} strategies"
+    )
     return (
-        f"within {_LIMIT}{every if (safe == rivals).all() else runs.where(safe)}. "
+        f"within {_LIMIT}{every if (safe == rivals).all() else some}. "
         f"{which} {number(catch[best])} {runs.unit} a year, at a risk of {percent(risk[best])}"
         f"{caveat(runs, [best], suffix)}."
     )
