@@ -193,12 +193,10 @@ class StockRecruitCurve(Recruitment, Uncertain):
             return validate(given)
         if extra := {"a", "b", "steepness", "r0"} & without_nulls(given).keys():
             raise FishsimError(f"Both fit and {min(extra)} are given.", "Give the pairs or the parameters.")
-        curve = validate(
-            {**given, "a": 1e100, "b": 1e100}
-        )  # They stand in, and no standard error is too large.
+        curve = validate({**given, "a": 1e29, "b": 1e29})  # Any standard error suits these stand-ins.
         found = cls.fitted(np.array(curve.fit.ssb), np.array(curve.fit.recruits))
         noise = curve.noise or Noise(sd=min(found.sd, 3), rho=found.rho)
-        return curve.model_copy(update={"a": found.a, "b": found.b, "noise": noise})
+        return curve.model_copy(update={"a": found.a, "b": found.b, "noise": noise})._checked_errors()
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

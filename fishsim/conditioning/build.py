@@ -1,10 +1,11 @@
 """The scenario of an assessment, block by block."""
 
 from fishsim import units
-from fishsim.conditioning import blocks, size_links, strategies
+from fishsim.conditioning import blocks, strategies
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.growth import Calibration, calibrated, put_growth
+from fishsim.conditioning.growth import size_links
+from fishsim.conditioning.growth.calibration import Calibration, calibrated, put_growth
 from fishsim.conditioning.past import put_history
 from fishsim.conditioning.recent import Recent
 from fishsim.conditioning.recruitment import History, put_recruitment

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishsim.analysis.msy import Equilibria
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.growth import Calibration
+from fishsim.conditioning.growth.calibration import Calibration
 from fishsim.simulation.setup import Setup
 from fishsim.text import significant
 

@@ -29,7 +29,7 @@ class Uncertain(Part):
     )
 
     @model_validator(mode="after")
-    def _errors_of_what_is_there(self) -> Self:
+    def _checked_errors(self) -> Self:
         known = [name for name in self.drawn_as if getattr(self, name) is not None]
         for name, se in (self.se or {}).items():
             if name not in known:

@@ -4,6 +4,7 @@ from scipy.optimize import differential_evolution
 
 import fishsim
 from fishsim.biology.noise import Noise
+from fishsim.simulation.streams import Stream
 from tests.stocks import cod
 
 CURVES = {
@@ -70,11 +71,11 @@ def test_resampled_recruits_are_drawn_evenly_from_the_values():
 
 @pytest.mark.parametrize("spread", [{"sd": 0.5}, {"innovation_sd": 0.4}])
 def test_noise_is_stationary_from_its_first_year(spread):
-    normal = np.random.default_rng(1).standard_normal((4, 100_000))
-    logs = np.log(Noise(rho=0.6, **spread).factors(normal))
+    draws = Stream(1, "noise", range(100_000))
+    logs = np.log(Noise(rho=0.6, **spread).factors(draws, 4))
     assert logs.std(axis=1) == pytest.approx(0.5, rel=0.01)
     assert np.corrcoef(logs)[2, 3] == pytest.approx(0.6, abs=0.01)
-    assert Noise(rho=0.6, bias_correction=True, bias=0.1, **spread).factors(normal).mean() == pytest.approx(
+    assert Noise(rho=0.6, bias_correction=True, bias=0.1, **spread).factors(draws, 4).mean() == pytest.approx(
         1.1, rel=0.005
     )
 

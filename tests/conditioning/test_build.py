@@ -10,7 +10,7 @@ import fishsim
 from fishsim.conditioning.build import draft_scenario
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.growth import calibrated
+from fishsim.conditioning.growth.calibration import calibrated
 from fishsim.conditioning.recent import Recent
 from fishsim.data.assessments.assessment import read_assessment
 from fishsim.scenario.yaml_text import parse_yaml

@@ -7,7 +7,7 @@ import pytest
 import fishsim
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.growth import calibrated
+from fishsim.conditioning.growth.calibration import calibrated
 from fishsim.conditioning.recent import Recent
 from tests.conditioning.assessed import GROWTH, grown, simulated, write
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fishsim
-from fishsim.conditioning.size_links import fit_link
+from fishsim.conditioning.growth.size_links import fit_link
 from fishsim.data.assessments.assessment import read_assessment
 from tests.conditioning.assessed import simulated, write
 from tests.conditioning.sized import history

@@ -8,7 +8,7 @@ import pytest
 from fishsim.conditioning.build import draft_scenario
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.growth import calibrated
+from fishsim.conditioning.growth.calibration import calibrated
 from fishsim.conditioning.recent import Recent
 from fishsim.data.assessments.assessment import read_assessment
 from tests.conditioning.assessed import baranov, simulated, write

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fishsim.conditioning.growth import different_years
+from fishsim.conditioning.growth.calibration import different_years
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.predict import predict

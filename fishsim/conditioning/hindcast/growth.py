@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.growth import different_years
+from fishsim.conditioning.growth.calibration import different_years
+from fishsim.conditioning.growth.trajectory import Trajectory, through
 from fishsim.conditioning.recent import Recent
-from fishsim.conditioning.trajectory import Trajectory, through
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import fit_state_space

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fishsim.biology.growth.effects import DENSITY
-from fishsim.conditioning import drivers
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.prospect import YEARS_AHEAD, Prospect
+from fishsim.conditioning.growth import drivers
+from fishsim.conditioning.growth.prospect import YEARS_AHEAD, Prospect
+from fishsim.conditioning.growth.trajectory import Trajectory, through
 from fishsim.conditioning.recent import Recent
-from fishsim.conditioning.trajectory import Trajectory, through
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import StateSpaceFit, fit_state_space
 from fishsim.fitting.state_space.forms import FLEXIBLE
