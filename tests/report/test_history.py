@@ -63,7 +63,7 @@ def test_only_the_case_beyond_the_history_is_warned_of_and_marked():
         ({"ssb": [1300, 1400]}, None),
         ({"ssb": [1800, 2000]}, None),
         ({"ssb": [3000, 4000]}, "SSB falls to 0.5 times the lowest"),
-        ({"catch": [10, 20]}, "catch falls to zero"),
+        ({"catch": [10, 20]}, None),  # A closure asks nothing new of the stock.
         ({"catch": [0, 20], "ssb": [None, None]}, None),
         ({"catch": [0, 0], "ssb": [0, 0]}, None),
         ({"ssb": []}, None),

@@ -58,11 +58,8 @@ class Edge:
         return f"the {subject} {verb} {' to '.join(ends)} times the {self.side} in the history"
 
 
-EDGES = [
-    Edge(column, subject, upper)
-    for column, subject in (("ssb", "SSB"), ("catch", "catch"))
-    for upper in (True, False)
-]
+EDGES = [Edge("ssb", "SSB", upper=True), Edge("ssb", "SSB", upper=False), Edge("catch", "catch", upper=True)]
+"""A low catch is a choice, and asks nothing new of the stock."""
 
 
 def ratios_to_history(cases: Sequence[Case], yearly: "pd.DataFrame") -> dict[str, Array]:

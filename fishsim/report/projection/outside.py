@@ -8,7 +8,8 @@ from fishsim.text import listing, number
 
 MEANING = (
     f"“Outside the data” marks a year's SSB or catch (the median, if there are replicates) above "
-    f"{WELL_BEYOND:g} times the highest in the history, or below {1 / WELL_BEYOND:g} times the lowest."
+    f"{WELL_BEYOND:g} times the highest in the history, "
+    f"or an SSB below {1 / WELL_BEYOND:g} times the lowest."
 )
 
 
@@ -32,7 +33,7 @@ def marks(runs: Runs, period: str = "") -> list[str]:
     by_run = np.transpose([edge.passed(runs.metrics, period) for edge in EDGES])
     return [
         "; ".join(
-            f"{edge.subject} {number(ratio, 2)} × {edge.side}".replace(" ", "\N{NO-BREAK SPACE}")
+            f"{edge.subject} {number(ratio, 2)} × {edge.side}"
             for edge, ratio in zip(EDGES, ratios, strict=True)
             if np.isfinite(ratio)
         )
