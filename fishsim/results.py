@@ -1,11 +1,11 @@
 """What the results of `run`, `fit` and `forecast_mass` have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from fishsim.errors import FishsimError, suggest
 from fishsim.files import results_folder, write_csv
 
 _FIGURE_FORMATS = ("png", "svg", "pdf")
+_Figure = TypeVar("_Figure")
 
 
 class Results(pd.DataFrame):
@@ -59,6 +60,12 @@ class Results(pd.DataFrame):
 
     def _report(self) -> Any:
         raise NotImplementedError
+
+
+def named_figure(figures: Mapping[str, _Figure], name: str) -> _Figure:
+    if name not in figures:
+        raise FishsimError(f"There is no figure '{name}'.", suggest(name, figures))
+    return figures[name]
 
 
 def reporter(kind: str) -> ModuleType:

@@ -101,4 +101,4 @@ def command(
     typer.echo()
     console.print_table(result._headline(), most_rows=60)
     console.warn(result.warnings)
-    typer.echo(f"Results are in {folder}" + ("" if tables_only else f"; open {folder / 'report.html'}"))
+    console.point_to(folder, tables_only)

@@ -39,6 +39,10 @@ def warn(warnings: Iterable[str]) -> None:
         typer.echo(f"Warning: {warning}", err=True)
 
 
+def point_to(folder: Path, tables_only: bool) -> None:
+    typer.echo(f"Results are in {folder}" + ("" if tables_only else f"; open {folder / 'report.html'}"))
+
+
 def print_table(table: "pd.DataFrame", most_rows: int = 24) -> None:
     """Print in aligned columns, text to the left and numbers to the right."""
     numeric = set(table.select_dtypes("number").columns)

@@ -30,4 +30,4 @@ def command(
     for finding in result.findings:
         typer.echo(finding)
     console.warn(result.warnings)
-    typer.echo(f"Results are in {folder}" + ("" if tables_only else f"; open {folder / 'report.html'}"))
+    console.point_to(folder, tables_only)

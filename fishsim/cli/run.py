@@ -69,4 +69,4 @@ def command(
     typer.echo(loaded.name)
     console.print_table(result._headline())
     console.warn(result.warnings)
-    typer.echo(f"Results are in {folder}" + ("" if tables_only else f"; open {folder / 'report.html'}"))
+    console.point_to(folder, tables_only)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from fishsim.errors import FishsimError, suggest
+from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.predict import predict
 from fishsim.fitting.state_space.survey import prepare
 from fishsim.forecast.findings import ForecastFindings
 from fishsim.forecast.hindcast import hindcasts
-from fishsim.results import Results, reporter
+from fishsim.results import Results, named_figure, reporter
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,12 +38,10 @@ class MassForecast(Results):
 
     def plot(self, name: str = "forecast") -> "Figure":
         """Return the figure 'forecast' or, if one was asked for, 'hindcast'."""
-        figures = reporter("forecast").FIGURES
-        if name not in figures:
-            raise FishsimError(f"There is no figure '{name}'.", suggest(name, figures))
+        draw = named_figure(reporter("forecast").FIGURES, name)
         if name not in self.tables:
             raise FishsimError("This forecast has no hindcast.", "Ask for one with hindcast=True.")
-        return figures[name](self._findings)
+        return draw(self._findings)
 
     def _default_folder(self) -> Path:
         return Path("outputs", "forecast")

@@ -101,18 +101,23 @@ def as_data(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def with_each(value: Any, replace: Callable[[Part, str], Any], key: str = "") -> Any:
+def with_each(
+    value: Any, replace: Callable[[Part, str], Any], key: str = "", closed: type | tuple[()] = ()
+) -> Any:
     """Pass each of fishsim's parts, inner ones first, through `replace` with its dotted key.
 
-    Whatever holds nothing that changed comes back as it is.
+    A `closed` part is not looked into. Whatever holds nothing that changed comes back as it is.
     """
+    if isinstance(value, closed):
+        return replace(value, key)  # type: ignore[arg-type]
     if not (isinstance(value, dict) or (isinstance(value, Part) and value.built_in())):
         return value
     items = value if isinstance(value, dict) else vars(value)
     changed = {
         name: new
         for name, old in items.items()
-        if isinstance(old, dict | Part) and (new := with_each(old, replace, f"{key}.{name}")) is not old
+        if isinstance(old, dict | Part)
+        and (new := with_each(old, replace, f"{key}.{name}", closed)) is not old
     }
     if isinstance(value, dict):
         return value | changed if changed else value

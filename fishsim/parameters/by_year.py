@@ -145,4 +145,6 @@ def settled(block: _Block, start: int) -> _Block:
 
 
 def _with_each(block: _Block, replace: Callable[[Changing], Any]) -> _Block:
-    return with_each(block, lambda part, _: replace(part) if isinstance(part, Changing) else part)
+    return with_each(
+        block, lambda part, _: replace(part) if isinstance(part, Changing) else part, closed=Changing
+    )

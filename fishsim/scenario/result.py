@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from fishsim import __version__
 from fishsim.analysis.study import StudyResults
-from fishsim.errors import FishsimError, suggest
 from fishsim.files import file_name
-from fishsim.results import Results, reporter
+from fishsim.results import Results, named_figure, reporter
 from fishsim.scenario.loading import Scenario
 
 if TYPE_CHECKING:
@@ -43,9 +42,7 @@ class Result(Results):
     def plot(self, name: str | None = None) -> "Figure":
         """Return the report's first figure, or the one that is saved under `name`."""
         figures = self._report().figures()
-        if name is not None and name not in figures:
-            raise FishsimError(f"There is no figure '{name}'.", suggest(name, figures))
-        return figures[name or next(iter(figures))]
+        return named_figure(figures, next(iter(figures)) if name is None else name)
 
     def _files(self) -> dict[str, Any]:
         resolved = self.scenario._source.resolved(self.scenario, self._provenance())

@@ -42,6 +42,11 @@ def different_years(masses: pd.DataFrame) -> int:
     return 1 + int((masses.drop_duplicates().pct_change().abs().mean(axis=1) > _ROUNDING).sum())
 
 
+def check_years(masses: pd.DataFrame) -> None:
+    if (distinct := different_years(masses)) < FEWEST_YEARS:
+        raise FishsimError(f"It takes {FEWEST_YEARS} years of different masses, and there are {distinct}.")
+
+
 def calibrated(draft: Draft, recent: Recent, fbar: range, choices: Choices) -> Calibration | None:
     """Return the growth, or warn why the masses must stay fixed."""
     stock, tried = recent.assessment, drivers.density(recent)
@@ -79,8 +84,7 @@ def _calibrate(
     stock = recent.assessment
     weighed = stock.stock_mass.loc[:, stock.stock_mass.any()]
     table = weighed.iloc[:, :-1] if stock.plus_group else weighed
-    if (distinct := different_years(table)) < FEWEST_YEARS:
-        raise FishsimError(f"It takes {FEWEST_YEARS} years of different masses, and there are {distinct}.")
+    check_years(table)
     fit, slopes = _fit(table, catabolism, tried)
     k, now = fit.catabolism.estimate, recent.mean(stock.stock_mass)
     numbers = stock.numbers.tail(_YEARS_OF_NUMBERS).mean()[table.columns]

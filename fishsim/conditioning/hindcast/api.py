@@ -15,10 +15,9 @@ from fishsim.conditioning.hindcast.drafting import draft_past
 from fishsim.conditioning.hindcast.growth import put_growth
 from fishsim.conditioning.hindcast.replay import replay
 from fishsim.data.assessments.assessment import Assessment
-from fishsim.errors import FishsimError, suggest
 from fishsim.files import file_name
 from fishsim.report.hindcast.findings import ASSESSED, MEAN, REAL_MASSES, YEARLY, HindcastFindings
-from fishsim.results import Results, reporter
+from fishsim.results import Results, named_figure, reporter
 from fishsim.scenario.runner import run
 
 if TYPE_CHECKING:
@@ -43,10 +42,7 @@ class Hindcast(Results):
 
     def plot(self, name: str = "hindcast") -> "Figure":
         """Return the figure 'hindcast', 'growth', 'attribution' or 'gap'."""
-        figures = reporter("hindcast").FIGURES
-        if name not in figures:
-            raise FishsimError(f"There is no figure '{name}'.", suggest(name, figures))
-        return figures[name](self._findings)
+        return named_figure(reporter("hindcast").FIGURES, name)(self._findings)
 
     def _files(self) -> dict[str, Any]:
         return super()._files() | {"scenario.yaml": self._draft.text()}

@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.growth.calibration import different_years
+from fishsim.conditioning.growth.calibration import check_years, different_years
 from fishsim.conditioning.growth.trajectory import Trajectory, through
 from fishsim.conditioning.recent import Recent
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import fit_state_space
-from fishsim.fitting.state_space.survey import FEWEST_YEARS
 from fishsim.report.hindcast.findings import MEAN, YEARLY
 from fishsim.text import spans
 
@@ -42,8 +41,7 @@ def _put_fitted(draft: Draft, whole: Recent, catabolism: float | None) -> pd.Dat
     masses = assessment.stock_mass.loc[whole.years]
     masses = masses.where(masses > 0)
     true_ages = masses.iloc[:, : -1 if assessment.plus_group else None].dropna(axis=1, how="all")
-    if (distinct := different_years(true_ages.fillna(0.0))) < FEWEST_YEARS:
-        raise FishsimError(f"It takes {FEWEST_YEARS} years of different masses, and there are {distinct}.")
+    check_years(true_ages.fillna(0.0))
     fit = fit_state_space(true_ages, catabolism=catabolism)
     k, mortality = fit.catabolism.estimate, whole.mean(assessment.natural_mortality + assessment.f)
     mean = through(masses.mean().fillna(0.0), k, mortality, assessment.plus_group)
