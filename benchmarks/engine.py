@@ -27,7 +27,7 @@ def bare_kernels(cohort_years):
     mass, tally = np.ones((13, KERNEL_WIDTH)), np.zeros((3, KERNEL_WIDTH))
     replicates, one = np.ones(KERNEL_WIDTH), np.ones((1, 1))
     growth = (replicates * (GROWTH + CATABOLISM), one[0] * CATABOLISM, np.ones(12), 1 / 12)
-    rates = (one[0] * NATURAL, one, 0 * one, 1 / 12, 0, 12)
+    rates = (one * NATURAL, one, 0 * one, 1 / 12, 0, 12)
     f, unrecorded = replicates * F, np.empty((0, 0))
     for _ in range(cohort_years):
         grow(mass, *growth)

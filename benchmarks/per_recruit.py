@@ -36,7 +36,7 @@ def by_quad(integrand) -> np.ndarray:
 
 def by_fishsim(setup) -> np.ndarray:
     """It works out biomass, SSB and the catch's numbers and mean mass on the way."""
-    life = Life(setup, level=0.0)
+    life = Life(setup)
     return life.meeting(Capture(life, "age").gears(AGES), len(AGES)).at(F).landings
 
 

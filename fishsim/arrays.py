@@ -22,6 +22,11 @@ def spread(value: Value, replicates: int) -> Array:
     return filled
 
 
+def stacked(*rows: Value) -> Array:
+    """Return the values as the rows of one array."""
+    return np.array(np.broadcast_arrays(*map(as_row, rows)))
+
+
 def total(amounts: Iterable[Value], replicates: int | None = None) -> Array:
     """Add in order, into a new array. Give `replicates` if the first may be a plain number, or absent."""
     rest = iter(amounts)
@@ -56,7 +61,8 @@ def _constant(value: float, axes: int) -> Array:
 
 def pick(value: Value, replicates: np.ndarray) -> Value:
     """Pick some replicates, unless one entry stands for all."""
-    return value.take(replicates, axis=-1) if isinstance(value, np.ndarray) and value.size > 1 else value
+    each = isinstance(value, np.ndarray) and value.shape[-1:] > (1,)
+    return np.take(value, replicates, axis=-1) if each else value
 
 
 def ratio(top: Value, bottom: Value, otherwise: Value = 0.0) -> Array:

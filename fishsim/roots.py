@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fishsim.arrays import Array, ratio
+from fishsim.arrays import Array, ratio, total
 
 
 def falling_root(excess: Callable[[Array], Array], guess: Array) -> Array:
@@ -36,3 +36,25 @@ def falling_root(excess: Callable[[Array], Array], guess: Array) -> Array:
         near = np.where(crossed, far, near)
         far, far_excess = x, x_excess
     return np.where(lost, np.where(direction > 0, np.inf, 0.0), far)
+
+
+def renewing(made: Callable[[Array], Array], passed_on: Array) -> Array:
+    """Return the largest x >= 0, by part and replicate, for which x = made(y) and y is passed on by x.
+
+    One unit of part i passes on `passed_on[i, j]` to y[j], and `made` turns each y[j] into x[j] by a bounded
+    curve. Newton's method starts above all roots, and no step more than halves a part.
+    """
+    parts, _, replicates = passed_on.shape
+    most = np.max([made(np.full((parts, replicates), y)) for y in np.geomspace(1e-9, 1e24, 48)], axis=0)
+    x, moving = 1.5 * most, np.ones(replicates, dtype=bool)
+    for _ in range(100):
+        y = total(own * row for own, row in zip(x, passed_on, strict=True))
+        found = made(y)
+        slope = ratio(made(y * (1 + 1e-7)) - found, y * 1e-7)
+        jacobian = (slope * passed_on).T - (1 + 1e-12) * np.eye(parts)
+        step = np.linalg.solve(jacobian, (x - found).T[..., None])[..., 0].T
+        x = np.where(moving, np.clip(x + step, x / 2, 3 * most), x)
+        x[x < 1e-12 * most] = 0.0
+        if not (moving := moving & ((np.abs(step) > 1e-13 * x) & (x > 0)).any(axis=0)).any():
+            break
+    return x

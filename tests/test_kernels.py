@@ -21,7 +21,7 @@ from fishsim.biology.growth import reference_step
 ROW, ROWS = np.ones(4), np.ones((4, 4))
 CALLS = [
     (reference_step.grow, (ROWS, ROW, ROW, ROW, 0.1), 3),
-    (mortality.survive, (ROW, ROW, ROWS, ROWS, ROWS, ROWS, (1.0, 0.0), ROW, ROWS, ROWS, 0.1, 0, 1), 1),
+    (mortality.survive, (ROW, ROW, ROWS, ROWS, ROWS, ROWS, (1.0, 0.0), ROWS, ROWS, ROWS, 0.1, 0, 1), 1),
     (crossing._cross, (ROWS[1:], ROWS[1:], ROWS, ROW), 1),
 ]
 

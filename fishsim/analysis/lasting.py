@@ -1,9 +1,16 @@
 """What the long-run analyses hold constant: the rates after every change, and the environment's levels."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
 from fishsim.analysis.study import Case
+from fishsim.arrays import Value
 from fishsim.environment.series import Series
 from fishsim.errors import FishsimError
 from fishsim.simulation.agents.stand_in import own_mortality
+from fishsim.simulation.population.conditions import Conditions
 from fishsim.simulation.rates import OwnMortality
 from fishsim.simulation.setup import Setup
 from fishsim.text import listing
@@ -28,6 +35,18 @@ def left_out(setup: Setup) -> list[str]:
     ]
     if changes := setup.changes():
         found.append(f"This analysis is of the long run, so it takes the last value of {listing(changes)}.")
+    return found
+
+
+def held_warnings(setup: Setup, covariates: Mapping[str, Value]) -> list[str]:
+    """Name each effect that leaves its range, or a rate that is held at a bound, at these lasting levels."""
+    found = []
+
+    def flag(warning: str, applies: np.ndarray) -> None:
+        if np.any(applies):
+            found.append(f"{warning}.")
+
+    Conditions.of(setup.stock, replace(setup.environment.lasting(), covariates=covariates, flag=flag))
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fishsim.analysis.peaks import f_grid, peak
 from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.arrays import Array
-from fishsim.biology.growth.base import Drivers
+from fishsim.biology.effects import Drivers
 from fishsim.simulation.rates import OwnMortality, Rates
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.start.equilibrium import Steady, equilibrium, steepness_anchor

@@ -10,7 +10,7 @@ from fishsim.errors import FishsimError
 from fishsim.fitting.result import Fit
 from fishsim.parameters.by_year import versions
 from fishsim.scenario.loading import Scenario
-from fishsim.simulation.stock import Numbers
+from fishsim.simulation.population.initial import Numbers
 
 MODELS = {
     **{model: law.names().in_menu for model, law in curves().items() if law.routine},

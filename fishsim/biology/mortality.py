@@ -114,29 +114,29 @@ def survive(
     """Return the survivors of the steps from `first` up to `last`, and add the others to `tally`.
 
     A caught fish weighs weighing[0] × (`mean` + weighing[1] × the step's gain in `mass`), if it is
-    caught at mid-step. A tally of one row takes the catch alone. `share` and `lag` have a row for each
-    step or one for all. They, `numbers`, `natural` and `f` may have one entry for all replicates.
+    caught at mid-step. A tally of one row takes the catch alone. `natural`, `share` and `lag` have a
+    row for each step or one for all. They, `numbers` and `f` may have one entry for all replicates.
     If `so_far` has rows, those after its first get the tally's catch as it stands after each step.
     """
-    replicates, counted = mass.shape[1], len(tally) > 1
+    replicates, counted, steady = mass.shape[1], len(tally) > 1, len(share) == len(natural) == 1
     survivors, tile = np.empty(replicates), np.empty((11, TILE))
     for start in range(0, replicates, TILE):
         size = min(TILE, replicates - start)
         load(tile[_ALIVE], numbers, start, size)
-        if start == 0 or len(natural) > 1:
-            load(tile[_NATURAL], natural, start, size)
         load(tile[_F], f, start, size)
         for row in range(len(tally)):
             load(tile[row], tally[row], start, size)
         step = first
         while step < last:
-            if step == first or len(share) > 1:
+            if step == first or not steady:
+                if start == 0 or natural.size > 1:
+                    load(tile[_NATURAL], natural[min(step, len(natural) - 1)], start, size)
                 if start == 0 or share.size > 1:
                     load(tile[_SHARE], share[min(step, len(share) - 1)], start, size)
                 if start == 0 or lag.size > 1:
                     load(tile[_LAG], lag[min(step, len(lag) - 1)], start, size)
                 _step_rates(tile, size, dt)
-            if len(share) == 1 and step + _RUN <= last and not len(so_far):
+            if steady and step + _RUN <= last and not len(so_far):
                 _take_steps(tile, mass, mean, start, size, step, _RUN, counted, weighing)
                 step += _RUN
             else:

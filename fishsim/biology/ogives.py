@@ -5,13 +5,14 @@ from functools import cache, lru_cache
 from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, WithJsonSchema, model_validator
 
 from fishsim import units
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.crossing import above
 from fishsim.biology.exposure import Exposure
 from fishsim.biology.growth.base import Growth
+from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError, inside
 from fishsim.parameters.base import Family, Part
 from fishsim.parameters.quantities import (
@@ -46,12 +47,36 @@ class Population(Protocol):
     def growth(self) -> Growth: ...
     @property
     def ages(self) -> range: ...
+    @property
+    def sex(self) -> str | None: ...
 
 
 class Ogive(Part):
-    """A share that depends on a fish's mass, length or age."""
+    """A share that depends on a fish's mass, length or age.
+
+    One that is `by_length` is given frames in place of masses: those that go with the fish's lengths.
+    """
 
     model: str
+
+    @property
+    def by_length(self) -> bool:
+        return False
+
+    def of_sex(self, sex: str | None) -> "Ogive":
+        return self
+
+    def for_fish(self, stock: Population, age: float, mass: Value, frame: Value, first_mass: Value) -> Value:
+        """Return the share at any time of year."""
+        own = self.of_sex(stock.sex)
+        return own.within_year(stock, age, frame if own.by_length else mass, first_mass)
+
+    def exposure(self, stock: Population, path: MassPath) -> Exposure:
+        """Return the share through a cohort's year."""
+        own = self.of_sex(stock.sex)
+        return path.exposure(
+            lambda part: own.over(stock, part.age, part.frames if own.by_length else part.mass)
+        )
 
     def at(self, stock: Population, age: Value, mass: Value) -> Value:
         """Return the share for fish of this age and mass."""
@@ -61,7 +86,7 @@ class Ogive(Part):
         """As `at`, at any time of year, for fish that weighed `first_mass` on 1 January."""
         return self.at(stock, age, mass)
 
-    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: float, mass: Array) -> Exposure:
         """Return the share through the year that begins at `age`, given the masses at its steps' bounds."""
         raise NotImplementedError
 
@@ -124,7 +149,7 @@ class AtAge(Ogive):
     def within_year(self, stock: Population, age: float, mass: Value, first_mass: Value) -> Value:
         return self.at(stock, age, first_mass)
 
-    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: float, mass: Array) -> Exposure:
         return Exposure(self.at(stock, age, mass[0]))
 
     def check(self, stock: Population) -> None:
@@ -168,6 +193,32 @@ def _ladder(masses: tuple[float, ...], index: int) -> tuple[Array, Array]:
 EVERY_FISH = AtAge.model_construct(values=[1.0])
 
 
+_Inner = Annotated[AnyOgive, WithJsonSchema({"type": "object"})]  # Its full schema would hold itself.
+
+
+class BySex(Ogive):
+    """One ogive for the females, and another for the males."""
+
+    model: Literal["by_sex"] = "by_sex"
+    female: _Inner = Field(description="The females' ogive.")
+    male: _Inner = Field(description="The males' ogive.")
+
+    def of_sex(self, sex: str | None) -> Ogive:
+        if sex is None:
+            raise FishsimError("This ogive differs by sex, but the stock has none.", "Add stock.sexes.")
+        return (self.female if sex == "female" else self.male).of_sex(sex)
+
+    def check(self, stock: Population) -> None:
+        own = self.of_sex(stock.sex)
+        with inside(str(stock.sex)):
+            own.check(stock)
+
+    def check_shares(self, stock: Population) -> None:
+        own = self.of_sex(stock.sex)
+        with inside(str(stock.sex)):
+            own.check_shares(stock)
+
+
 class Sized(Ogive):
     """An ogive placed at one mass, length or age. Its other parameters are in the same measure."""
 
@@ -202,6 +253,10 @@ class Sized(Ogive):
         return "mass" if self.mass is not None else "length" if self.length is not None else "age"
 
     @property
+    def by_length(self) -> bool:
+        return self.length is not None
+
+    @property
     def position(self) -> float:
         return getattr(self, self.measure)
 
@@ -217,7 +272,7 @@ class Sized(Ogive):
     def at(self, stock: Population, age: Value, mass: Value) -> Value:
         return self.share_of(self.size_of(stock, age, mass))
 
-    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: float, mass: Array) -> Exposure:
         steps = len(mass) - 1
         size = np.asarray(self.size_of(stock, age + np.linspace(0, 1, steps + 1)[:, None], mass))
         middle, gain = (size[1:] + size[:-1]) / 2, size[1:] - size[:-1]
@@ -250,7 +305,7 @@ class Sized(Ogive):
             f"If {smaller} were meant, write '{self.position:g} {smaller}'."
         )
 
-    def _from(self, edge: Value, stock: Population, age: int, mass: Array) -> Exposure:
+    def _from(self, edge: Value, stock: Population, age: float, mass: Array) -> Exposure:
         """Return the exposure to a gear that takes all fish from `edge` on."""
         if self.measure != "age":
             edge = stock.growth.relation.mass_of(edge) if self.measure == "length" else edge
@@ -277,7 +332,7 @@ class KnifeEdge(Sized):
     def share_of(self, size: Value) -> Value:
         return np.greater_equal(size, self.position).astype(float)
 
-    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: float, mass: Array) -> Exposure:
         return self._from(self.position, stock, age, mass)
 
 
@@ -297,7 +352,7 @@ class Slot(Sized):
     def share_of(self, size: Value) -> Value:
         return (np.greater_equal(size, self.position) & np.less(size, self.upper)).astype(float)
 
-    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
+    def over(self, stock: Population, age: float, mass: Array) -> Exposure:
         return self._from(self.position, stock, age, mass).plus(
             self._from(self.upper, stock, age, mass).scaled(-1.0)
         )

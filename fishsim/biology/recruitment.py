@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fishsim.arrays import Array, Value, ratio
+from fishsim.biology.effects import BY_NAME, Effects
 from fishsim.biology.noise import Noise
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part, without_nulls
@@ -15,9 +16,11 @@ from fishsim.parameters.quantities import (
     Biomass,
     Correlation,
     FishCount,
+    Month,
     NonNegative,
     Number,
     Positive,
+    Share,
     Whole,
 )
 from fishsim.parameters.uncertain import Uncertain
@@ -25,14 +28,48 @@ from fishsim.parameters.uncertain import Uncertain
 _FEWEST_PAIRS = 5
 
 
+def _even_if_listed(months: Any) -> Any:
+    listed = [months] if isinstance(months, int) else months
+    return (
+        dict.fromkeys(listed, 1 / len(listed))
+        if isinstance(listed, list) and all(map(np.isscalar, listed or [()]))
+        else months
+    )
+
+
+def _adding_up(months: dict[int, float]) -> dict[int, float]:
+    if abs((total := sum(months.values())) - 1) > 0.011:
+        raise FishsimError(f"The months' shares of the recruits add up to {total:g}.", "Make it 1.")
+    return months
+
+
+_Pulses = Annotated[
+    dict[Month, Share],
+    BeforeValidator(_even_if_listed, json_schema_input_type=dict[str, float | str] | list[int] | int),
+    AfterValidator(_adding_up),
+]
+
+
 class Recruitment(Part):
     follows_ssb: ClassVar[bool] = True
 
     model: str
     lag: Whole | None = Field(
-        None, ge=0, le=100, description="Years since spawning; 0 only at age 0. Default: recruit age, or 1."
+        None,
+        ge=0,
+        le=100,
+        description="Years since spawning; 0 only at age 0. Default: from the recruit age.",
     )
     noise: Noise | None = Field(None, description="Lognormal deviations from the curve.")
+    months: _Pulses | None = Field(
+        None, description="Months, 1 to 12, in which recruits enter, each with its share. Default: January."
+    )
+    effects: Effects = Field(default_factory=dict, description=f"On log recruits. {BY_NAME}")
+
+    @property
+    def timing(self) -> dict[str, Any]:
+        """The keys that say when recruits come and how they vary, whatever their number."""
+        return {name: getattr(self, name) for name in Recruitment.model_fields if name != "model"}
 
     def expected(self, ssb: Value, unfished: Value) -> Value:
         """Return recruits without noise. `unfished` is SSB per recruit at F = 0, which steepness needs."""
@@ -98,14 +135,12 @@ class YearlyRecruits(YearlyValues, Recruitment, Changing):
     follows_ssb = False
 
     model: Literal["yearly"] = "yearly"
-    values: list[FishCount] = Field(min_length=1, description="The recruits of 1 January, year by year.")
+    values: list[FishCount] = Field(min_length=1, description="The recruits, year by year.")
     then: FishCount | None = Field(None, description="Those of all years after the last one listed.")
 
     def in_year(self, year: int, start: int) -> Constant:
         """The first year's also hold before the start, so that an equilibrium begins with them."""
-        return Constant.model_construct(
-            recruits=self.value_in(max(year, start), start), lag=self.lag, noise=self.noise
-        )
+        return Constant.model_construct(recruits=self.value_in(max(year, start), start), **self.timing)
 
 
 class Pairs(Part):

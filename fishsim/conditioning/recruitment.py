@@ -14,7 +14,7 @@ from fishsim.conditioning.curve_errors import WIDEST, curve_errors, independent
 from fishsim.conditioning.draft import Draft
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
-from fishsim.simulation.stock import SELF_BRED
+from fishsim.simulation.population.stock import SELF_BRED
 from fishsim.text import listing, significant, spans
 
 _CURVES: dict[str, type[StockRecruitCurve]] = {

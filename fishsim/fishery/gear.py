@@ -7,13 +7,21 @@ from pydantic import Field, model_validator
 from fishsim.arrays import Array, by_step
 from fishsim.biology.exposure import Exposure
 from fishsim.biology.ogives import EVERY_FISH, AnyOgive, Population
+from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError, inside
 from fishsim.parameters.base import Part
 from fishsim.parameters.by_year import BY_YEAR, in_year, versions
-from fishsim.parameters.quantities import ByAge, NonNegative, Positive, Share, Whole, at_most, check_ages
+from fishsim.parameters.quantities import (
+    ByAge,
+    Factor,
+    Month,
+    Positive,
+    Share,
+    at_most,
+    check_ages,
+)
 
-Factor = Annotated[NonNegative, at_most(50)]
-_Months = Annotated[list[Annotated[Whole, Field(ge=1, le=12)]], Field(min_length=1)]
+_Months = Annotated[list[Month], Field(min_length=1)]
 
 
 class Deaths(NamedTuple):
@@ -42,18 +50,18 @@ class Gear(Part):
         None, description="Mass of a discarded fish over that of a caught fish of its age. Default: 1."
     )
 
-    def deaths(self, stock: Population, age: int, mass: Array) -> Deaths:
-        """Return a cohort's exposure at F = 1, given its masses at the steps' bounds."""
-        caught = (self.selectivity or EVERY_FISH).over(stock, age, mass)
+    def deaths(self, stock: Population, path: MassPath) -> Deaths:
+        """Return a cohort's exposure at F = 1."""
+        caught = (self.selectivity or EVERY_FISH).exposure(stock, path)
         total, discarded = caught, None
         if self.retention:
-            kept = caught.times(self.retention.over(stock, age, mass))
+            kept = caught.times(self.retention.exposure(stock, path))
             lethal = 1.0 if self.discard_survival is None else 1 - self.discard_survival
             discarded = caught.plus(kept.scaled(-1.0)).scaled(lethal)
             total = kept.plus(discarded)
         if not self.open_months:
             return Deaths(total, discarded)
-        effort = self.season(len(mass) - 1)[:, None]
+        effort = self.season(path.steps)[:, None]
         return Deaths(total.scaled(effort), discarded and discarded.scaled(effort))
 
     def season(self, steps: int) -> Array:

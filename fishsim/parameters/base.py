@@ -22,6 +22,7 @@ from pydantic_core import core_schema
 
 from fishsim import units
 from fishsim.errors import FishsimError, suggest
+from fishsim.parameters.quantities import InMonths
 
 
 class Part(BaseModel):
@@ -98,6 +99,8 @@ def as_data(value: Any) -> Any:
         return {key: as_data(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [as_data(item) for item in value]
+    if isinstance(value, InMonths):
+        return str(value)
     return value.item() if isinstance(value, np.generic) else value
 
 

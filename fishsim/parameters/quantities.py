@@ -34,6 +34,38 @@ def _whole(value: Any) -> int:
     return int(number)
 
 
+class InMonths(int):
+    """An age that was given in months. As a number it is the whole years in them."""
+
+    months: int
+
+    def __repr__(self) -> str:
+        return f"{self.months} months"
+
+
+def months_in(age: int) -> int:
+    return age.months if isinstance(age, InMonths) else 12 * age
+
+
+def read_age(value: Any) -> int:
+    """Read whole years, or whole months."""
+    months = 12 * units.quantity(value, units.TIME)
+    if abs(months - round(months)) > 0.01:
+        cause = f"Expected a whole number of years or months, found {units.describe(value)}."
+        raise FishsimError(cause, f"Write it as in '{round(months)} months'.")
+    years, rest = divmod(round(months), 12)
+    if not (rest or "month" in str(value).lower()):
+        return years
+    age = InMonths(years)
+    age.months = round(months)
+    return age
+
+
+def _age(value: Any, validate: Callable[[int], int]) -> int:
+    validate(int(age := read_age(str(value) if isinstance(value, InMonths) else value)))
+    return age
+
+
 def at_most(limit: float) -> AfterValidator:
     """Refuse a rate or share above `limit`, which is most often a percentage written bare."""
 
@@ -56,10 +88,14 @@ def _one_or_list(value: Any, validate: Callable[[Any], Any]) -> Any:
 _Item = TypeVar("_Item")
 
 Whole = Annotated[int, BeforeValidator(_whole)]
+IN_MONTHS_TOO = WrapValidator(_age, json_schema_input_type=int | str)
+"""For a whole number of years. It goes after any limits."""
+Month = Annotated[Whole, Field(ge=1, le=12)]
 Number = Annotated[float, _measured_in(units.PERCENT)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[NonNegative, at_most(1)]
+Factor = Annotated[NonNegative, at_most(50)]
 FishCount = Annotated[NonNegative, Field(le=1e18)]
 Rate = Annotated[NonNegative, at_most(15)]
 """An instantaneous rate per year."""

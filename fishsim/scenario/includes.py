@@ -10,9 +10,10 @@ from fishsim.errors import FishsimError, suggest
 from fishsim.files import checksum
 from fishsim.parameters.base import without_nulls
 from fishsim.parameters.by_year import ByYear
+from fishsim.parameters.quantities import read_age
 from fishsim.scenario.tree import Key, LocatedDict, LocatedList, Origin
 from fishsim.scenario.yaml_text import read_yaml
-from fishsim.simulation.stock import OLDEST_AGE
+from fishsim.simulation.population.stock import OLDEST_AGE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +24,7 @@ _WITHOUT_BLOCK = {
     "environment": "Only a fit of yearly growth writes one. For a curve, leave environment out.",
 }
 _BY_AGE = ("natural_mortality", "maturity", "selectivity", "retention")
-_NAMED_BY_USERS = ("covariates", "effects", "fleets", "periods")
+_NAMED_BY_USERS = ("covariates", "effects", "mortality_effects", "fleets", "periods")
 
 
 class Includes:
@@ -134,12 +135,10 @@ class Includes:
         """Return the stock's ages, unless they have a fault of their own, which is named later."""
         first, last = (self._at(("stock", name)) for name in ("recruit_age", "max_age"))
         try:
-            ages = range(
-                int(units.quantity(1 if first is None else first, {})), int(units.quantity(last, {})) + 1
-            )
+            ages = range(read_age(1 if first is None else first), read_age(last) + 1)
         except FishsimError:
             return None
-        return ages if 0 <= ages.start < ages.stop - 1 <= OLDEST_AGE else None
+        return ages if 0 <= ages.start <= ages.stop - 1 <= OLDEST_AGE else None
 
     def _at(self, key: Key) -> Any:
         """Return what is written at a key of the scenario itself, or nothing."""

@@ -32,13 +32,6 @@ class _Generator(GenerateJsonSchema):
 
 
 def json_schema() -> Schema:
-    """Return the schema for editors, in which growth may be left for the cases to give."""
-    schema = _full_schema()
-    schema["$defs"]["Stock"]["required"].remove("growth")
-    return schema
-
-
-def _full_schema() -> Schema:
     schema = _with_standard_bounds(Scenario.model_json_schema(schema_generator=_Generator))
     # Blocks that a file may stand in for.
     from_file = {"type": "object", "required": ["file"]}
@@ -70,7 +63,7 @@ def _with_standard_bounds(schema: Any) -> Any:
 
 
 def reference_page() -> str:
-    schema = _full_schema()
+    schema = json_schema()
     page = _Page(schema["$defs"])
     return "\n".join([_INTRODUCTION, *page.section("Top level", [schema]), *page.pending_sections()])
 

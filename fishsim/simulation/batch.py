@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.parameters.base import Part
+from fishsim.parameters.quantities import InMonths
 from fishsim.parameters.uncertain import with_draws
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.streams import Stream
@@ -65,6 +66,8 @@ def _structure(value: Any, free: bool) -> Hashable:
     kind: type = type(value)
     if value is None or kind in (str, int, bool):
         return value
+    if kind is InMonths:
+        return str(value)
     if isinstance(value, float):
         return float if free else value
     if (fields := _own_fields(kind)) is not None:

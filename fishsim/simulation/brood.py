@@ -1,54 +1,75 @@
-"""Recruitment with a lag of 0: recruits of age 0 that come from the SSB of their own first year."""
+"""Recruitment with a lag of 0: recruits that come from a spawning in the year that they enter in."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fishsim.arrays import Array, Value, ratio, total
-from fishsim.biology.recruitment import Recruitment
 from fishsim.roots import falling_root
-from fishsim.simulation.cohort_year import CohortYear, YearClass
+from fishsim.simulation.cohort_year import CohortYear
+from fishsim.simulation.population.year_class import YearClass
+from fishsim.simulation.rates import Rates
 
 
+@dataclass(frozen=True)
 class Brood:
-    """The fish of age 0 among `classes`. Their number is `strength` times what the curve gives."""
+    rates: Rates
+    unfished: Sequence[Array]
+    """The anchor of steepness for each pulse."""
+    strengths: Mapping[int, Value]
+    """For each pulse that is bred, its recruits over what the curve gives."""
 
-    def __init__(
-        self, curve: Recruitment, unfished: Array, classes: Sequence[YearClass], strength: Value = 1.0
-    ) -> None:
-        self.curve, self.unfished, self.strength = curve, unfished, strength
-        young = [fish.numbers for fish in classes if fish.age == 0]
-        self._count = total(young, len(unfished))
-        self._shares = [ratio(numbers, self._count, 1 / len(young)) for numbers in young]
+    def _young(self, pulse: int, classes: Sequence[YearClass]) -> list[int]:
+        kinds = self.rates.kinds
+        return [
+            place
+            for place, fish in enumerate(classes)
+            if self.rates.is_new(fish) and kinds[fish.group].pulse_index == pulse
+        ]
 
-    def bred_from(self, ssb: Array) -> "Brood":
-        """Take the strength at which this SSB gives the recruits that there are."""
-        self.strength = ratio(self._count, self.curve.expected(ssb, self.unfished), self.strength)
-        return self
+    def _curve(self, pulse: int, ssb: Array) -> Value:
+        return self.rates.setup.stock.recruitment.expected(ssb, self.unfished[pulse])
 
-    def among(self, classes: Sequence[YearClass], spawning: Iterable[Value]) -> list[YearClass]:
-        """Return the classes with the recruits that they breed, given what a fish of each adds to SSB."""
-        parents, own = np.zeros((2, len(self.unfished)))
-        shares = iter(self._shares)
-        for fish, mass in zip(classes, spawning, strict=True):
-            if fish.age:
-                parents += fish.numbers * mass
-            else:
-                own += next(shares) * mass
-        recruits, shares = self._recruits(parents, own), iter(self._shares)
-        return [fish if fish.age else fish.having(recruits * next(shares), fish.mass) for fish in classes]
+    def as_counted(self, classes: Sequence[YearClass], spawners: Sequence[Array]) -> "Brood":
+        """Return it with the strengths at which these SSBs give the recruits that there are."""
+        strengths: dict[int, Value] = {}
+        for pulse, usual in self.strengths.items():
+            count = total((classes[place].numbers for place in self._young(pulse, classes)), len(spawners[0]))
+            strengths[pulse] = ratio(count, self._curve(pulse, spawners[pulse]), usual)
+        return replace(self, strengths=strengths)
+
+    def among(self, classes: Sequence[YearClass], spawning: Iterable[Sequence[Value]]) -> list[YearClass]:
+        """Return the classes with the recruits that they breed, given what a fish of each adds to each SSB.
+
+        Early recruits may be among the parents of later ones.
+        """
+        classes, masses, replicates = list(classes), list(spawning), len(self.unfished[0])
+        for pulse in sorted(self.strengths, key=lambda pulse: self.rates.pulses[pulse].spawning_time):
+            young = self._young(pulse, classes)
+            count = total((classes[place].numbers for place in young), replicates)
+            shares = {
+                at: ratio(classes[at].numbers, count, self.rates.kinds[classes[at].group].share)
+                for at in young
+            }
+            older = (fish.numbers * masses[at][pulse] for at, fish in enumerate(classes) if at not in shares)
+            own = total((share * masses[at][pulse] for at, share in shares.items()), replicates)
+            recruits = self._recruits(pulse, total(older, replicates), own)
+            for at, share in shares.items():
+                classes[at] = classes[at].having(recruits * share)
+        return classes
 
     def enter(self, years: Sequence[CohortYear], f: Array) -> None:
         """Put into these years the recruits that are bred at this F."""
-        bred = self.among([year.fish for year in years], (year.spawning_mass(f) for year in years))
+        bred = self.among([year.fish for year in years], (year.spawning_masses(f) for year in years))
         for year, fish in zip(years, bred, strict=True):
             year.fish = fish
 
-    def _recruits(self, parents: Array, own: Array) -> Array:
+    def _recruits(self, pulse: int, parents: Array, own: Array) -> Array:
         """An ogive may count a few recruits as mature. They and the SSB are then solved together."""
 
         def bred(ssb: Array) -> Array:
-            return np.asarray(self.strength * self.curve.expected(ssb, self.unfished))
+            return np.asarray(self.strengths[pulse] * self._curve(pulse, ssb))
 
         if not own.any():
             return bred(parents)

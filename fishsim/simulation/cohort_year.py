@@ -1,18 +1,20 @@
 """One year class's year, laid out at its start: its masses, and the mortality that it will meet."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, as_row, as_rows, pick, ratio, total
+from fishsim.arrays import Array, Value, as_row, as_rows, pick, ratio
 from fishsim.biology.crossing import Crossing
 from fishsim.biology.exposure import Exposure
-from fishsim.biology.growth.base import MassPath
-from fishsim.biology.mortality import CATCH, survive
+from fishsim.biology.mortality import CATCH, DIED, survive
+from fishsim.biology.path import MassPath
+from fishsim.biology.spawning import Spawning
 from fishsim.fishery.gear import FleetGear
 from fishsim.parameters.quantities import at_age
+from fishsim.simulation.population.kinds import Kind
+from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.setup import Setup
 
 LANDED, DISCARDED = range(2)
@@ -21,57 +23,39 @@ _UNRECORDED = np.empty((0, 0))
 _Packed = tuple[Array, Array, tuple[float, float], Array, Array, Array]
 
 
-@dataclass(slots=True)
-class YearClass:
-    """The fish of one age and growth group. Within a plus group, `age` runs past `max_age`."""
-
-    age: int
-    group: int
-    scale: float
-    """Its group's mass relative to the growth law's."""
-    numbers: Array
-    mass: Array
-
-    def having(self, numbers: Array, mass: Array, age: int | None = None) -> "YearClass":
-        return YearClass(self.age if age is None else age, self.group, self.scale, numbers, mass)
-
-
-def pooled(classes: Sequence[YearClass]) -> tuple[Array, Array]:
-    """Return their numbers and mean mass."""
-    if len(classes) == 1:
-        return classes[0].numbers, classes[0].mass
-    numbers = total(fish.numbers for fish in classes)
-    return numbers, ratio(total(fish.numbers * fish.mass for fish in classes), numbers, classes[0].mass)
-
-
 class CohortYear:
-    """`Rates.lay_out` makes one, and `live` takes fish through it."""
+    """`Rates.lay_out` makes one, and `live` takes fish through it. `natural` may have a row for each step."""
 
     def __init__(
         self,
         setup: Setup,
+        kind: Kind,
         fish: YearClass,
         path: MassPath,
         natural: Value,
         gears: Sequence[FleetGear],
         spare_tally: Array | None = None,
     ) -> None:
-        self.stock, self.fish, self.path, self.natural, self.gears = setup.stock, fish, path, natural, gears
-        self.index, self.steps = fish.age - self.stock.recruit_age, path.steps
-        usual = setup.fishery.catch_mass_factor
-        self._mass_factors = [at_age(gear.catch_mass_factor or usual, self.index) for gear in gears]
-        self.deaths = [gear.deaths(self.stock, fish.age, path.mass) for gear in gears]
+        self.kind, self.fish, self.path, self.natural, self.gears = kind, fish, path, natural, gears
+        self.index, self.steps = max(fish.age - kind.recruit_age, 0), path.steps
+        self._mass_factors = [gear.catch_mass_factor or setup.fishery.catch_mass_factor for gear in gears]
+        self.deaths = [gear.deaths(kind, path) for gear in gears]
         self.is_split = len(gears) > 1 or self.deaths[0].discarded is not None
         """Whether the catch is anything but one fleet's landings."""
         self.tally = np.empty((3, path.replicates)) if spare_tally is None else spare_tally
         """The catch and deaths so far, in the rows `CATCH`, `CAUGHT` and `DIED`."""
         self.tally.fill(0.0)
-        self._packed = False
+        self._packed, self._gone = False, self.steps + 1
+        if kind.pulsed and (window := kind.window(fish.age)).dies:
+            self._gone = window.last * self.steps // 12 + window.lingers
         if len(gears) > 1:
             self.weigh([gear.share for gear in gears])
         else:
             self._shares: Sequence[Value] = (1.0,)
             self.exposure = self.deaths[0].total
+
+    def _by_age(self, values: Sequence[float]) -> Value:
+        return self.path.along(lambda part: at_age(values, int(part.age) - self.kind.recruit_age))
 
     def weigh(self, shares: Sequence[Value]) -> None:
         """Give each of several fleets this share of F."""
@@ -83,9 +67,9 @@ class CohortYear:
     @property
     def catch_mass_factor(self) -> Value:
         """The mean over the fish killed. Where fleets differ in it, it has rows as the exposure does."""
-        if len(set(self._mass_factors)) == 1:
-            return self._mass_factors[0]
-        each = zip(self._mass_factors, self._shares, self.deaths, strict=True)
+        if self._mass_factors.count(self._mass_factors[0]) == len(self.gears):
+            return self._by_age(self._mass_factors[0])
+        each = zip(map(self._by_age, self._mass_factors), self._shares, self.deaths, strict=True)
         weighed = sum(factor * share * deaths.total.share for factor, share, deaths in each)
         return as_rows(ratio(weighed, self.exposure.share))
 
@@ -100,7 +84,7 @@ class CohortYear:
         factor, mass, mean = self.catch_mass_factor, path.mass, path.mass if path.mean is None else path.mean
         if isinstance(factor, np.ndarray):  # `survive` reads `mass` only for each step's gain.
             mass, mean = np.zeros_like(mass), factor * mean[: self.steps]
-            np.cumsum(factor * np.diff(path.mass, axis=0), axis=0, out=mass[1:])
+            np.cumsum(factor * path.gain, axis=0, out=mass[1:])
             factor = 1.0
         weighing = factor, 0.5 * (path.mean is None)
         self._packed, self._crossers = True, None
@@ -109,13 +93,13 @@ class CohortYear:
             their_mass = mass.take(crossers, axis=1)
             their_mean = their_mass if mean is mass else mean.take(crossers, axis=1)
             picked = (
-                as_row(pick(natural, crossers)),
+                as_rows(pick(natural, crossers)),
                 as_rows(exposure.picked.share),
                 as_rows(exposure.picked.lag),
             )
             self._crossing: _Packed = (their_mass, their_mean, weighing, *picked)
             exposure = Exposure(exposure.others)
-        self._all = mass, mean, weighing, as_row(natural), as_rows(exposure.share), as_rows(exposure.lag)
+        self._all = mass, mean, weighing, as_rows(natural), as_rows(exposure.share), as_rows(exposure.lag)
 
     @cached_property
     def by_fleet(self) -> Array:
@@ -130,10 +114,11 @@ class CohortYear:
         weights = self._shares
         if isinstance(mean, np.ndarray):
             weights = [
-                share * ratio(own, mean) for share, own in zip(weights, self._mass_factors, strict=True)
+                share * ratio(self._by_age(own), mean)
+                for share, own in zip(weights, self._mass_factors, strict=True)
             ]
         for gear, share, (killed, discarded) in zip(self.gears, weights, self.deaths, strict=True):
-            factor = at_age(gear.discard_mass_factor or [1.0], self.index)
+            factor = self._by_age(gear.discard_mass_factor or [1.0])
             dead = np.clip(discarded.share * factor, 0.0, killed.share) if discarded else 0.0
             found += [share * (killed.share - dead), share * dead]
         shares = ratio(np.array(np.broadcast_arrays(*map(as_rows, found))), self.exposure.share)
@@ -171,26 +156,49 @@ class CohortYear:
         if by_fleet is not None and not self.exposure.nil:
             for catch, fates in zip(np.diff(so_far, axis=0), self.fates[first:end], strict=True):
                 by_fleet += catch * fates
+        if end >= self._gone:
+            tally[DIED:] += alive
+            alive[:] = 0.0
         return alive
 
-    def spawning_mass(self, f: Array, first: int = 0) -> Value:
-        """Return the mature mass at spawning time for each fish that is alive as step `first` begins."""
-        stock, spawning, mass = self.stock, self.stock.spawning, self.path.mass[0]
-        age: float = self.fish.age
-        if spawning is None or not (spawning.f_before or spawning.time is not None):
-            return stock.mature_mass(age, mass)
-        if spawning.time is None:
-            fishing = self.exposure.until(1.0, self.steps) * at_age(spawning.f_before or [], self.index)
-            natural = at_age(spawning.m_before or [], self.index)
-        else:
-            fishing, natural = self.exposure.until(spawning.time, self.steps), spawning.time
+    def grown(self, fish: YearClass, numbers: Array, first: int = 0, last: int | None = None) -> YearClass:
+        """Return these survivors of the fish, at their size after the steps from `first` up to `last`."""
+        return fish.along(self.path, numbers, self.kind.growth.monotone and not self.kind.pulsed, first, last)
+
+    def natural_until(self, time: float) -> Value:
+        """Return M summed from the start of the year."""
+        by_step = np.ndim(self.natural) == 2
+        return Exposure(self.natural).until(time, self.steps) if by_step else self.natural * time
+
+    def spawning_mass(self, f: Array, spawning: Spawning | None, first: int = 0) -> Value:
+        """Return what a fish that is alive as step `first` begins adds to the SSB of this spawning."""
+        kind, fish, time = self.kind, self.fish, (spawning and spawning.time) or 0.0
+        if kind.sex == "male" or (kind.pulsed and not kind.window(fish.age).holds(time)):
+            return np.zeros(self.path.replicates)
+        mass, frame, age = fish.mass, fish.full_mass, kind.exact_age(fish.age, min(time, 1 - 1e-9))
+        alive: Value = 1.0
+        if spawning and spawning.f_before:
+            fishing = self.exposure.until(1.0, self.steps) * at_age(spawning.f_before, self.index)
+            alive = np.exp(-f * fishing)
+        if spawning and spawning.m_before:
+            alive = alive * np.exp(-self.natural_until(1.0) * at_age(spawning.m_before, self.index))
+        if time:
+            fishing, natural = self.exposure.until(time, self.steps), self.natural_until(time)
             if now := first / self.steps:
-                fishing, natural = fishing - self.exposure.until(now, self.steps), natural - now
-            step = min(int(spawning.time * self.steps), self.steps - 1)
+                fishing = fishing - self.exposure.until(now, self.steps)
+                natural = natural - self.natural_until(now)
+            step = min(int(time * self.steps + 1e-9), self.steps - 1)
             before, after = self.path.mass[step : step + 2]
-            age += min(spawning.time, 1 - 1e-9)
-            mass = before + (spawning.time * self.steps - step) * (after - before)
-        return stock.mature_mass(age, mass, self.path.mass[0]) * np.exp(-f * fishing - self.natural * natural)
+            mass = before + max(time * self.steps - step, 0.0) * (after - before)
+            frame = mass if fish.frame is None else np.maximum(mass, self.path.frames[step])
+            alive = np.exp(-f * fishing - natural)
+        if spawning and spawning.mass_factor:
+            alive = alive * at_age(spawning.mass_factor, int(age) - kind.recruit_age)
+        return kind.mature_mass(age, mass, frame, fish.mass) * alive
+
+    def spawning_masses(self, f: Array) -> list[Value]:
+        """Return that for the spawning of each pulse."""
+        return [self.spawning_mass(f, pulse.spawning) for pulse in self.kind.pulses]
 
 
 def catch_at(f: Array, years: Iterable[CohortYear]) -> Array:

@@ -13,7 +13,7 @@ from fishsim.simulation.setup import Setup
 
 
 class Forcing:
-    """Each attribute has a row for each year. Those of recruits are for the ones that enter at its end.
+    """Each attribute has a row for each year. Those of recruits have one more, for the final state.
 
     A process that the scenario leaves out has rows of None, or of its neutral value. The streams' names
     are part of what a seed means: changing one changes the results of stored scenarios.
@@ -23,7 +23,7 @@ class Forcing:
         environment, stock, rows = setup.environment, setup.stock, setup.years
         nothing: Sequence[Any] = [None] * rows
 
-        def factors(noise: Noise | None, name: str) -> Any:
+        def factors(noise: Noise | None, name: str, rows: int = rows) -> Any:
             if noise is None:
                 return [1.0] * rows
             if any(np.ndim(value) for _, value in noise):
@@ -41,12 +41,15 @@ class Forcing:
             name: series.values_in(setup.span, batch.stream(f"covariate {name}"))
             for name, series in environment.drivers.items()
         }
-        drawn = stock.growth.resamples and not batch.central
+        drawn = any(law.resamples for law in stock.laws().values()) and not batch.central
         self.growth_draw = uniform("resampled mass", rows + 1) if drawn else [*nothing, None]
-        self.recruit_mass = factors(environment.recruit_mass, "recruit mass")
-        pool = None if batch.central else stock.recruitment
-        self.recruits = pool.drawn(uniform("resampled recruits")) if isinstance(pool, Resampled) else nothing
-        self.recruitment_noise = factors(stock.recruitment.noise, "recruitment")
+        known = int(not stock.pulsed)  # The first year's recruits are then part of the start.
+        years, pool = rows + 1 - known, None if batch.central else stock.recruitment
+        self.recruit_mass = [1.0] * known + list(factors(environment.recruit_mass, "recruit mass", years))
+        self.recruits: list[Any] = [None] * (rows + 1)
+        if isinstance(pool, Resampled):
+            self.recruits[known:] = pool.drawn(uniform("resampled recruits", years))
+        self.recruitment_noise = [1.0] * known + list(factors(stock.recruitment.noise, "recruitment", years))
         self.implementation = factors(setup.implementation, "implementation")
         self.observed_biomass = factors(setup.observation.biomass, "observed biomass")
         self.observed_growth = np.zeros((rows, 1))

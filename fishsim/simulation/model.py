@@ -2,7 +2,7 @@
 
 import sys
 import traceback
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from numbers import Integral
 from typing import Any
@@ -11,8 +11,7 @@ import mesa
 import numpy as np
 
 from fishsim.arrays import Array, Value, ratio, total
-from fishsim.biology.growth.base import Drivers
-from fishsim.biology.growth.effects import DENSITY
+from fishsim.biology.effects import DENSITY, Drivers
 from fishsim.biology.mortality import CATCH
 from fishsim.errors import FishsimError
 from fishsim.simulation.agents.cohort import Cohort
@@ -22,13 +21,13 @@ from fishsim.simulation.agents.manager import Manager
 from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.agents.state import Accounts, ModelState, derived_seed
 from fishsim.simulation.batch import Batch
-from fishsim.simulation.brood import Brood
-from fishsim.simulation.cohort_year import DISCARDED, LANDED, CohortYear, YearClass, pooled
+from fishsim.simulation.cohort_year import DISCARDED, LANDED, CohortYear
 from fishsim.simulation.collecting import Collecting, collector
+from fishsim.simulation.nursery import Nursery
+from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.start.equilibrium import NO_EQUILIBRIUM
 from fishsim.simulation.start.merge_age import merge_ages
-from fishsim.simulation.stock import Numbers
 
 EXTINCT = 1e-9
 """A stock that falls to this share of its first numbers is set to zero."""
@@ -68,14 +67,10 @@ class StockModel(ModelState):
         self._at_year_end: Callable[[StockModel], None] | None = None
 
         self._flag(f"The start is no equilibrium: {NO_EQUILIBRIUM}", self._start.unbalanced)
-        stock = self._rates.setup.stock
-        self._past_ssb = deque(self._start.past_ssb, maxlen=max(stock.recruitment_lag, 1))
+        self._nursery = Nursery(self._rates, self._forcing, self._start)
         self._add_cohorts(self._start.classes)
-        self._strength: Value | None = None
-        """The noise in this year's recruits, if they come from this year's SSB."""
-        if stock.breeds_in_year and not isinstance(stock.initial, Numbers):
-            self._breed(1.0)
-        self._extinct_below = EXTINCT * self.abundance
+        self._add_recruits(self._start.pulses_to_come)
+        self._extinct_below = EXTINCT * self._total(fish.numbers for fish in self._year_classes())
         self.fleets = [fleet(self, name, gear) for name, gear in self._rates.setup.fishery.gears().items()]
         self.manager = manager(self)
         self.datacollector = collector(cohort)
@@ -137,45 +132,58 @@ class StockModel(ModelState):
     def ssb(self) -> Array:
         """This year's SSB. Between years, the coming year's under mean growth and last year's F."""
         if self._open_year == self.year:
-            return self._accounts.ssb.copy()
-        return self._rates.expected_ssb(self._year_classes(), self._start.level, self.f)
+            return self._accounts.ssb
+        return self._rates.ssb(
+            self._rates.expected_spawners(self._year_classes(), self._start.conditions, self.f)
+        )
 
     def _year_classes(self) -> list[YearClass]:
         return [fish for cohort in self._cohorts for fish in cohort._year_classes()]
 
-    def _first_masses(self) -> list[Array]:
-        return [mass for cohort in self._cohorts for mass in cohort._first_masses()]
+    def _in_the_water(self) -> list[tuple[YearClass, Array]]:
+        return [each for cohort in self._cohorts for each in cohort._in_the_water()]
 
     def _open_accounts(self) -> None:
-        abundance = self.abundance
-        if (gone := abundance < self._extinct_below).any():
+        rates, abundance = self._rates, self.abundance
+        due = (
+            self._total(fish.numbers for fish in self._year_classes()) if rates.kinds[0].pulsed else abundance
+        )
+        if (gone := due < self._extinct_below).any():
             abundance[gone] = 0
             for cohort in self._cohorts:
-                cohort.numbers = np.where(gone, 0.0, cohort.numbers)
-        classes, biomass, stock = self._year_classes(), self.biomass, self._rates.setup.stock
+                cohort._become(
+                    [fish.having(np.where(gone, 0.0, fish.numbers)) for fish in cohort._year_classes()]
+                )
+        classes = self._year_classes()
         if self._stepping:  # A step may change the agents' arrays in place.
-            classes = [fish.having(fish.numbers.copy(), fish.mass.copy()) for fish in classes]
+            classes = [fish.map(np.copy) for fish in classes]
             if not all(fish.numbers.min() >= 0 and fish.mass.min() >= 0 for fish in classes):
                 cause = f"An agent's step left negative or undefined numbers or mass before year {self.year}."
                 raise FishsimError(cause, "Bound the change with numpy.clip.")
-        self._accounts = Accounts(classes, biomass, abundance, ssb=biomass)
-        if stock.maturity or stock.spawning:
-            self._accounts.ssb = self._rates.expected_ssb(classes, self._start.level, self.f)
-        if stock.spawning and self._strength is not None:
-            brood = Brood(stock.recruitment, self._start.unfished, classes, self._strength)
-            self._accounts.brood = brood.bred_from(self._accounts.ssb)
+        biomass, kind = self.biomass, rates.kinds[0]
+        all_spawn = not (rates.spawns_in_year or kind.maturity or kind.sex or kind.fecundity)
+        spawners = (
+            [biomass] if all_spawn else rates.expected_spawners(classes, self._start.conditions, self.f)
+        )
+        self._accounts = Accounts(rates, classes, biomass, abundance, spawners)
+        if rates.spawns_in_year and self._nursery.brood:
+            self._accounts.brood = self._nursery.brood.as_counted(classes, spawners)
         self._open_year = self.year
 
+    def _covariates(self) -> dict[str, Value]:
+        """Return this year's series, and the density. After the run the last year's series stand."""
+        row = min(self._row, self.setup.years - 1)
+        found: dict[str, Value] = {name: rows[row] for name, rows in self._forcing.covariates.items()}
+        if self._rates.density_age is not None:
+            found[DENSITY] = self._rates.density(self._year_classes(), self.replicates)
+        return found
+
     def _fix_environment(self) -> None:
-        growth, forcing, row = self.setup.stock.growth, self._forcing, self._row
-        self._accounts.covariates = covariates = {
-            name: rows[row] for name, rows in forcing.covariates.items()
-        }
-        if (youngest := growth.density_age) is not None:
-            density = self._total(fish.biomass for fish in self._cohorts if fish.age >= youngest)
-            covariates = covariates | {DENSITY: density}
-        drivers = Drivers(forcing.reference_growth[row], covariates, forcing.growth_draw[row], self._flag)
-        self._level = growth.level(drivers)
+        forcing, row = self._forcing, self._row
+        drivers = Drivers(
+            forcing.reference_growth[row], self._covariates(), forcing.growth_draw[row], self._flag
+        )
+        self._conditions = self._rates.conditions(drivers)
 
     def _lay_out_cohorts(self) -> list[CohortYear]:
         """Lay out the year of each cohort that has none yet."""
@@ -188,12 +196,12 @@ class StockModel(ModelState):
         accounts, years = self._accounts, self._accounts.years
         if accounts.brood:
             accounts.brood.enter(years, self._rate)
-            young = [year.fish for year in years if year.fish.age == 0]
-            self._set_recruits(young)
-            accounts.classes = [*(fish for fish in accounts.classes if fish.age), *young]
+            self._set_recruits([year.fish for year in years])
+            accounts.classes = [year.fish for year in years]
             accounts.biomass, accounts.abundance = self.biomass, self.abundance
-        if self.setup.stock.spawning:
-            accounts.ssb = self._total(year.fish.numbers * year.spawning_mass(self._rate) for year in years)
+        if self._rates.spawns_in_year:
+            masses = (year.spawning_masses(self._rate) for year in years)
+            accounts.spawners = self._rates.spawners([year.fish for year in years], masses, self.replicates)
 
     def _grow_and_die(self, leap: bool) -> None:
         if leap:
@@ -212,18 +220,25 @@ class StockModel(ModelState):
         for year in self._lay_out_cohorts():
             self._effort.apply_to(year)
         self._effort.follow_fleets()
-        time, steps = getattr(self.setup.stock.spawning, "time", None), self.setup.steps_per_year
-        if self._stepping and time is not None and self.month - 1 == min(int(time * steps), steps - 1):
-            first, foreseen = (self.month - 1) * self._rates.splits, self._accounts.ssb
-            self._accounts.ssb = self._total(
-                fish.numbers
-                * year.spawning_mass(self._rate, first)
-                * ratio(fish.mass, year.path.mass[first], 1.0)
-                for cohort in self._cohorts
-                for fish, year in zip(cohort._year_classes(), cohort._years, strict=True)
-            )
-            if self._accounts.brood:
-                self._flag(_BRED_EARLIER, np.abs(self._accounts.ssb - foreseen) > 1e-3 * foreseen)
+        steps = self.setup.steps_per_year
+        for index, pulse in enumerate(self._rates.pulses if self._stepping else ()):
+            time = getattr(pulse.spawning, "time", None)
+            if time is not None and self.month - 1 == min(int(time * steps + 1e-9), steps - 1):
+                self._count_spawners(index)
+
+    def _count_spawners(self, pulse: int) -> None:
+        """Count again, as a spawning's step begins, the fish that the agents' own steps have left."""
+        accounts, spawning = self._accounts, self._rates.pulses[pulse].spawning
+        first, foreseen = (self.month - 1) * self._rates.splits, accounts.spawners[pulse]
+        accounts.spawners[pulse] = counted = self._total(
+            fish.numbers
+            * year.spawning_mass(self._rate, spawning, first)
+            * ratio(fish.mass, year.path.mass[first], 1.0)
+            for cohort in self._cohorts
+            for fish, year in zip(cohort._year_classes(), cohort._years, strict=True)
+        )
+        if accounts.brood and pulse in accounts.brood.strengths:
+            self._flag(_BRED_EARLIER, np.abs(counted - foreseen) > 1e-3 * foreseen)
 
     def _step(self, agents: list[Any]) -> None:
         for agent in agents:
@@ -243,7 +258,14 @@ class StockModel(ModelState):
                 fleet.landings = self.catch
 
     def _close_accounts(self) -> None:
-        self._past_ssb.append(self._accounts.ssb)
+        spawners = self._accounts.spawners
+        self._nursery.remember(spawners, self._conditions.covariates)
+        for pulse, ssb in zip(self._rates.pulses, spawners, strict=True):
+            if self._rates.kinds[0].pulsed and self._rates.setup.stock.recruitment.follows_ssb:
+                barren = (ssb == 0) & (self._accounts.abundance > 0)
+                self._flag(
+                    f"No fish was mature at the spawning for the recruits of month {pulse.month + 1}", barren
+                )
         if self._stand_in and self._stand_in.warning:
             self._flag(self._stand_in.warning, np.ones(self.replicates))
         if self._at_year_end:
@@ -258,9 +280,9 @@ class StockModel(ModelState):
             fleet.gear = gear
         plus_groups: dict[tuple[type, int], list[Cohort]] = defaultdict(list)
         for cohort in list(self._cohorts):
-            if stock.plus_group and cohort.age + 1 >= stock.max_age:
+            if stock.plus_group and cohort._class_age + 1 >= stock.max_age:
                 plus_groups[type(cohort), cohort._year_classes()[0].group].append(cohort)
-            elif cohort.age >= stock.max_age:
+            elif cohort._class_age >= stock.max_age:
                 cohort.remove()
             else:
                 cohort._turn_older()
@@ -268,44 +290,37 @@ class StockModel(ModelState):
             oldest._gather(others)
 
     def _recruit(self) -> None:
-        rates, forcing, row = self._rates, self._forcing, self._row - 1
-        stock, recruits = rates.setup.stock, forcing.recruits[row]
-        if stock.breeds_in_year:
-            recruits = 0.0  # Until the others have the masses of the new year.
-        elif recruits is None:
-            # Until the lag is filled, the earliest SSB that is known stands in for those before it.
-            recruits = stock.recruitment.expected(self._past_ssb[0], self._start.unfished)
-        numbers = recruits * forcing.recruitment_noise[row]
-        self._add_cohorts(rates.recruits(numbers, self.replicates, forcing.recruit_mass[row]))
-        if not stock.growth.carries_mass:
-            level = stock.growth.level(Drivers(draw=forcing.growth_draw[row + 1]))
+        self._add_recruits(range(len(self._rates.pulses)))
+
+    def _add_recruits(self, pulses: Iterable[int]) -> None:
+        """Add the coming year's recruits. A cohort is empty until its month."""
+        rates, nursery = self._rates, self._nursery
+        covariates = self._covariates() if rates.setup.stock.recruitment.effects else {}
+        self._add_cohorts(nursery.recruits(rates, self._row, pulses, covariates))
+        if self._row and not all(kind.growth.carries_mass for kind in rates.kinds):
+            drivers = Drivers(
+                covariates=self._conditions.covariates, draw=self._forcing.growth_draw[self._row]
+            )
+            conditions = rates.conditions(drivers)
             for cohort in self._cohorts:
-                cohort._become([rates.on_birthday(fish, level) for fish in cohort._year_classes()])
-        if stock.breeds_in_year:
-            self._breed(forcing.recruitment_noise[row])
+                cohort._become([rates.at_new_year(fish, conditions) for fish in cohort._year_classes()])
+        if nursery.brood:  # As far as the year's spawning can be foreseen.
+            classes = self._year_classes()
+            masses = rates.spawning_masses(classes, self._start.conditions, self.f)
+            self._set_recruits(nursery.brood.among(classes, masses))
 
-    def _breed(self, strength: Value) -> None:
-        """Give age 0 the recruits of the coming year's SSB, as far as it can be foreseen."""
-        self._strength, rates, classes = strength, self._rates, self._year_classes()
-        brood = Brood(rates.setup.stock.recruitment, self._start.unfished, classes, strength)
-        bred = brood.among(classes, rates.spawning_masses(classes, self._start.level, self.f))
-        self._set_recruits([fish for fish in bred if fish.age == 0])
-
-    def _set_recruits(self, young: list[YearClass]) -> None:
-        for cohort, fish in zip((one for one in self._cohorts if one.age == 0), young, strict=True):
-            cohort._become([fish.having(fish.numbers.copy(), fish.mass.copy())])
+    def _set_recruits(self, classes: list[YearClass]) -> None:
+        new = (cohort for cohort in self._cohorts if self._rates.is_new(cohort._year_classes()[0]))
+        for cohort, fish in zip(new, filter(self._rates.is_new, classes), strict=True):
+            cohort._become([fish.map(np.copy)])
 
     def _add_cohorts(self, classes: Iterable[YearClass]) -> None:
-        """Make an agent of each year class, and one of all those in a growth group's plus group."""
+        """Make an agent of each year class, and one of all those of a kind in the plus group."""
         gathered: dict[tuple[int, int], list[YearClass]] = defaultdict(list)
         for fish in classes:
             gathered[min(fish.age, self.setup.stock.max_age), fish.group].append(fish)
-        for (age, _), alike in gathered.items():
-            numbers, mass = pooled(alike)
-            cohort = self._cohort_class(self, age, numbers, mass, alike[0].scale)
-            cohort._classes = alike
-            if len(alike) > 1:
-                cohort._shown = pooled(alike)
+        for alike in gathered.values():
+            self._cohort_class._of(self, alike)
 
     def _total(self, amounts: Iterable[Value]) -> Array:
         return total(amounts, self.replicates)

@@ -1,17 +1,19 @@
 """All that one simulation needs: a scenario's single case."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from fishsim import units
+from fishsim.biology.effects import CONDITION
 from fishsim.biology.noise import Noise
 from fishsim.biology.ogives import Ogive
 from fishsim.biology.recruitment import Resampled, YearlyRecruits
 from fishsim.environment.drivers import Environment
-from fishsim.errors import inside
+from fishsim.errors import FishsimError, inside
 from fishsim.fishery.gear import Fishery, Gear, check_f
 from fishsim.management.observation import Observation
 from fishsim.management.rules import ConstantF, Rule
@@ -19,7 +21,8 @@ from fishsim.parameters.base import Family, Part
 from fishsim.parameters.by_year import BY_YEAR, ByYear, Changing, in_year, versions
 from fishsim.parameters.quantities import Whole
 from fishsim.parameters.uncertain import has_errors
-from fishsim.simulation.stock import Equilibrium, Numbers, Stock
+from fishsim.simulation.population.initial import Equilibrium, Numbers
+from fishsim.simulation.population.stock import Stock
 
 MOST_YEARS = 5000
 MOST_REPLICATES = 1_000_000
@@ -50,19 +53,29 @@ class Setup(Part):
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         stock, max_f = self.stock, self.fishery.max_f
-        stock.growth.check_steps(self.steps_per_year)
+        for law in stock.laws().values():
+            law.check_steps(self.steps_per_year)
         with inside("environment"):
-            self.environment.check(stock.growth, self.span)
+            self.check_environment(self.span)
+        if stock.follows_condition and CONDITION in self.environment.covariates:
+            cause = f"To M and fecundity, '{CONDITION}' is the fish's own."
+            raise FishsimError(
+                cause, "Give the series another name.", key=("environment", "covariates", CONDITION)
+            )
         with inside("fishery"):
-            self.fishery.check(stock)
+            for kind in stock.sex_kinds():
+                self.fishery.check(kind)
         for key, rule in versions(self.management, "management"):
             with inside(*key):
                 rule.check(stock.growth, self.years_of_rule(int(key[-1]) if key[1:] else 0), max_f)
         if isinstance(stock.recruitment, YearlyRecruits):
             with inside("stock", "recruitment"):
-                stock.recruitment.check(self.span, unneeded=isinstance(stock.initial, Numbers))
+                stock.recruitment.check(self.span, isinstance(stock.initial, Numbers) and not stock.pulsed)
         check_f(stock.initial.f, max_f, "stock", "initial", "f")
         return self
+
+    def check_environment(self, years: range) -> None:
+        self.environment.check(list(self.stock.laws().values()), self.stock.effects(), years)
 
     def years_of_rule(self, year: int) -> range:
         """Return the years of the rule that holds in this year."""
@@ -78,6 +91,9 @@ class Setup(Part):
         """Return all that changes over the years, by its dotted key."""
         blocks: dict[tuple[str, ...], Part] = {(): self, ("stock",): self.stock, **self.gear_blocks()}
         blocks["stock", "growth"] = self.stock.growth
+        for name, sex in self.stock.sexes.each() if self.stock.sexes else ():
+            blocks["stock", "sexes", name] = sex
+            blocks |= {("stock", "sexes", name, "growth"): sex.growth} if sex.growth else {}
         return {
             ".".join((*key, name)): value
             for key, block in blocks.items()
@@ -89,16 +105,16 @@ class Setup(Part):
         """Return it with the values that hold in this year."""
         return in_year(self, year, self.start_year) if self.changes() else self
 
-    def ogives(self) -> dict[str, Ogive]:
-        """Return the ogives of all years, by their dotted keys."""
-        found = [*versions(self.stock.maturity, "stock", "maturity")]
+    def ogives(self, sex: str | None) -> dict[str, Ogive]:
+        """Return those that a sex meets in any year, by their dotted keys."""
+        found = [*versions(self.stock.of_sex(sex, "maturity"), "stock", *self.stock.key_of(sex, "maturity"))]
         found += versions(getattr(self.stock.initial, "selectivity", None), "stock", "initial", "selectivity")
         for key, gear in self.gear_blocks().items():
             found += [
                 *versions(gear.selectivity, *key, "selectivity"),
                 *versions(gear.retention, *key, "retention"),
             ]
-        return {".".join(map(str, key)): ogive for key, ogive in found}
+        return {".".join(map(str, key)): ogive.of_sex(sex) for key, ogive in found}
 
     @property
     def is_random(self) -> bool:
@@ -109,7 +125,7 @@ class Setup(Part):
             any(noise.sd or noise.innovation_sd or noise.wander for noise in noises if noise)
             or any(one.random for one in (environment.reference_growth, *environment.drivers.values()) if one)
             or isinstance(stock.recruitment, Resampled)
-            or bool(stock.growth.resamples or seen.reference_growth_sd)
+            or bool(any(law.resamples for law in stock.laws().values()) or seen.reference_growth_sd)
             or has_errors(self)
         )
 
@@ -132,7 +148,7 @@ class Setup(Part):
     @property
     def cohort_steps(self) -> int:
         """The size of one replicate."""
-        return self.years * self.steps_per_year * len(self.stock.ages) * len(self.stock.growth.mass_scales)
+        return self.years * self.steps_per_year * len(self.stock.ages) * self.stock.kind_count
 
     @property
     def number_unit(self) -> str:
@@ -144,12 +160,9 @@ class Setup(Part):
 
     def warnings(self) -> list[str]:
         """Name what is allowed, but is probably not what was meant."""
-        growth = self.stock.growth
-        found = self.environment.warnings(growth, self.span) + list(self._change_warnings())
+        found = self.environment.warnings(self.stock.effects(), self.span) + list(self._change_warnings())
         found += self._drift_warnings()
-        found += [
-            f"{key} {why}" for key, ogive in self.ogives().items() if (why := ogive.out_of_reach(self.stock))
-        ]
+        found += self._reach_warnings()
         initial = self.stock.initial
         if isinstance(initial, Numbers):
             found += initial.warnings(self.replicates)
@@ -167,12 +180,15 @@ class Setup(Part):
                 "stock.initial.fishery has no selectivity, so before the start all fish meet the full F. "
                 "It takes nothing from the fishery block: repeat there what stays the same."
             )
-        if growth.in_length and growth.length_mass is None:
-            found.append(
-                "Growth is in length and has no length_mass, so masses assume 0.01 g × (length in cm)³. "
-                "Add length_mass: {a: ..., b: ...} to stock.growth."
-            )
-        return found
+        return found + list(self.stock.warnings())
+
+    def _reach_warnings(self) -> Iterator[str]:
+        """A size limit may well be beyond the smaller sex, so only what no sex reaches counts."""
+        reasons: dict[str, list[str | None]] = defaultdict(list)
+        for kind in self.stock.sex_kinds():
+            for key, ogive in self.ogives(kind.sex).items():
+                reasons[key].append(ogive.out_of_reach(kind))
+        return (f"{key} {whys[0]}" for key, whys in reasons.items() if all(whys))
 
     def _drift_warnings(self) -> Iterator[str]:
         noise = self.stock.recruitment.noise
@@ -198,7 +214,7 @@ class Setup(Part):
                 )
             elif isinstance(value, ByYear) and (last := max(value.by_year)) < start - _STALE_YEARS:
                 yield f"The last value of {key} is for {last}, and the run starts in {start}. Check both."
-            elif isinstance(value, YearlyRecruits) and isinstance(initial, Numbers):
+            elif isinstance(value, YearlyRecruits) and isinstance(initial, Numbers) and not self.stock.pulsed:
                 listed = value.first_year is None or value.first_year <= start
                 if (
                     listed

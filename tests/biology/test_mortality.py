@@ -24,7 +24,7 @@ def test_a_year_of_linear_growth_gives_baranovs_integrals(natural, f, steps):
         mass,
         mass,
         (1.0, 0.5),
-        natural * one[0],
+        natural * one,
         one,
         0 * one,
         1 / steps,

@@ -12,7 +12,8 @@ from ruamel.yaml import YAML
 import fishsim
 from benchmarks.fit_coverage import CASES, year_classes
 from fishsim import FishsimError
-from fishsim.biology.growth.base import Drivers, Growth
+from fishsim.biology.effects import Drivers
+from fishsim.biology.growth.base import Growth
 from fishsim.environment.drivers import Environment
 from fishsim.parameters.base import Family
 

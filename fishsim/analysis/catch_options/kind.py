@@ -87,7 +87,7 @@ class CatchOptions(Analysis):
             raise FishsimError(cause, mend, key=("year",))
         if year == setup.span.stop:
             try:
-                setup.environment.check(setup.stock.growth, range(setup.start_year, year + 1))
+                setup.check_environment(range(setup.start_year, year + 1))
             except FishsimError as error:
                 cause = f"The advice is for {year}, which the environment must cover. {error.cause}"
                 raise FishsimError(cause, "Add a value.") from None

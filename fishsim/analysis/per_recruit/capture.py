@@ -9,6 +9,7 @@ from fishsim.analysis.per_recruit.life import Life
 from fishsim.arrays import Array
 from fishsim.biology.exposure import Exposure
 from fishsim.biology.ogives import KnifeEdge, Ogive, Population, Sized, Slot
+from fishsim.biology.path import MassPath
 from fishsim.fishery.gear import Fishery, FleetGear
 
 UNITS = {"age": "years", "length": "cm", "mass": "kg"}
@@ -39,8 +40,7 @@ class Capture:
         self._moves = self._own is not None and self._own.measure == self.measure
         self.present = self._own.position if self._own and self._moves else math.nan
         """Where the fishery's own first capture is."""
-        length = np.asarray(life.growth.relation.length_of(life.mass))
-        self._sizes = {"age": life.ages, "length": length, "mass": life.mass}[self.measure].ravel()
+        self._sizes = {"age": life.ages, "length": life.length, "mass": life.mass}[self.measure].ravel()
 
     def gears(self, captures: Array) -> list[FleetGear]:
         """Return the fleets' gear, with an array over these first captures."""
@@ -62,7 +62,7 @@ class Capture:
 
     def search_grid(self) -> Array:
         """Return first captures from the recruit on, close enough to see each season's peak."""
-        years = min(len(self.life.years), len(self.life.stock.ages))
+        years = min(len(self.life.ages), len(self.life.stock.ages))
         return self._grid(self.life.ages.size, int(np.clip(24 * years, 300, 1000)) + 1)
 
     def default_grid(self) -> Array:
@@ -75,11 +75,11 @@ class Capture:
 
     def _grid(self, points: int, count: int) -> Array:
         """Span the sizes of life's first `points`, evenly in age or in length."""
-        sizes, scales = self._sizes[:points], self.life.growth.mass_scales
         if self.measure == "age":
-            return np.linspace(sizes[0], min(sizes[-1].round(6), self.life.oldest_capture), count)
-        exponent = 1 / self.life.growth.relation.b if self.measure == "length" else 1.0
-        low, high = sizes.min() * min(scales) ** exponent, sizes.max() * max(scales) ** exponent
+            ages = self._sizes[:points]
+            return np.linspace(ages[0], min(ages[-1].round(6), self.life.oldest_capture), count)
+        sizes = self.life.sizes_of_kinds(self.measure).reshape(-1, self._sizes.size)[:, :points]
+        low, high = sizes.min(), sizes.max()
         power = 3 if self.measure == "mass" else 1
         return np.linspace(low ** (1 / power), high ** (1 / power), count) ** power
 
@@ -98,5 +98,5 @@ class _Both(Ogive):
     first: Ogive
     second: Ogive
 
-    def over(self, stock: Population, age: int, mass: Array) -> Exposure:
-        return self.first.over(stock, age, mass).times(self.second.over(stock, age, mass))
+    def exposure(self, stock: Population, path: MassPath) -> Exposure:
+        return self.first.exposure(stock, path).times(self.second.exposure(stock, path))

@@ -12,9 +12,9 @@ from fishsim.errors import FishsimError, inside
 from fishsim.fishery.gear import check_f
 from fishsim.parameters.base import Family, Part
 from fishsim.parameters.by_year import FOREVER
-from fishsim.parameters.quantities import Biomass, Positive, Whole
+from fishsim.parameters.quantities import Biomass, Positive, Whole, months_in
+from fishsim.simulation.population.stock import OLDEST_AGE
 from fishsim.simulation.setup import Setup
-from fishsim.simulation.stock import OLDEST_AGE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,14 +72,14 @@ class YieldPerRecruit(Analysis):
         if self.first_capture:
             with inside("first_capture", self.first_capture.measure):
                 self._check_first_capture(self.first_capture, setup)
-        if self.density is not None and stock.growth.density_age is None:
-            cause = "Growth has no density effect, so this biomass would do nothing."
+        if self.density is not None and stock.density_age is None:
+            cause = "Growth has no density effect, and nor has M, so this biomass would do nothing."
             raise FishsimError(cause, "Remove it, or add stock.growth.effects.density.", key=("density",))
         if self.length_curve:
             with inside("length_curve"):
                 if not self.length_curve.knows_length:
                     raise FishsimError("This law knows only mass.", "Give it l_inf.")
-                self.length_curve.for_ages(stock.ages)
+                self.length_curve.check_sizes(months_in(stock.recruit_age) / 12, stock.max_age + 1)
 
     @staticmethod
     def _check_last_age(age: int, setup: Setup) -> None:
@@ -96,7 +96,7 @@ class YieldPerRecruit(Analysis):
 
     def _check_first_capture(self, first: FirstCapture, setup: Setup) -> None:
         stock = setup.stock
-        if first.length and not stock.growth.knows_length:
+        if first.length and not stock.knows_length:
             cause = "These are lengths, but the growth law knows only mass."
             raise FishsimError(cause, "Give masses, or add length_mass: {a: ..., b: ...} to stock.growth.")
         oldest = self.last_age or (OLDEST_AGE if stock.plus_group else stock.max_age + 1)

@@ -8,16 +8,21 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishsim.analysis.per_recruit import life_kernel as rows
-from fishsim.arrays import Array, Value, as_rows, ratio
-from fishsim.biology.growth.base import MassPath
+from fishsim.arrays import Array, Value, as_rows, ratio, spread
+from fishsim.biology.effects import Drivers
+from fishsim.biology.path import MassPath
 from fishsim.fishery.gear import FleetGear
 from fishsim.parameters.by_year import FOREVER
-from fishsim.simulation.cohort_year import DISCARDED, CohortYear, YearClass
+from fishsim.parameters.quantities import months_in
+from fishsim.simulation.cohort_year import DISCARDED, CohortYear
+from fishsim.simulation.population.conditions import Conditions
+from fishsim.simulation.population.kinds import Kind
+from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.rates import LONGEST_PLUS_GROUP, OwnMortality, Rates
 from fishsim.simulation.setup import Setup
 
@@ -41,82 +46,128 @@ class PerRecruit:
 
 
 class _Year(NamedTuple):
-    """One growth group's year, unfished."""
+    """One kind's year, unfished."""
 
+    kind: Kind
     fish: YearClass
     path: MassPath
-    natural: float
+    natural: Value
 
 
 class Life:
-    """A recruit under the rates that last and a growth `level`, until `last_age` or for as long as fish live.
+    """A recruit under the rates that last and these `drivers`, until `last_age` or for as long as fish live.
 
     In a plus group it is followed until nothing more changes, and at least to the age `followed_to`.
+    Its curves of size are by year and by the bounds of that year's steps, which are at `ages`. They are
+    those of the largest pulse, and the mean over its sexes and growth groups.
     """
 
     def __init__(
         self,
         setup: Setup,
-        level: Value,
+        drivers: Drivers | None = None,
         last_age: int | None = None,
         mortality: OwnMortality | None = None,
         followed_to: float = 0,
     ) -> None:
-        rates = Rates.of(setup.model_copy(update={"steps_per_year": STEPS}), FOREVER, mortality).lasting()
-        self.setup, self.stock, self.growth = rates.setup, rates.setup.stock, rates.setup.stock.growth
+        changes: dict[str, Any] = {"steps_per_year": STEPS}
+        if (
+            last_age
+            and setup.stock.pulsed
+            and 12 * last_age < getattr(setup.stock.lifespan, "months", math.inf)
+        ):
+            changes["stock"] = setup.stock.model_copy(update={"max_age": last_age - 1, "plus_group": False})
+        self.rates = rates = replace(
+            Rates.of(setup.model_copy(update=changes), FOREVER, mortality).lasting(), exact=True
+        )
+        self.setup, self.stock = rates.setup, rates.setup.stock
         self.endless = last_age is None and self.stock.plus_group
-        self.groups = self._follow(replace(rates, exact=True), level, last_age, followed_to)
-        self.years = range(self.stock.recruit_age, self.stock.recruit_age + len(self.groups[0]))
-        self.ages = np.array(self.years)[:, None] + np.arange(STEPS + 1) / STEPS
+        conditions, pulses = rates.conditions(drivers), range(len(rates.pulses))
+        by_pulse = [self._follow(pulse, conditions, last_age, followed_to) for pulse in pulses]
+        self.groups = [group for groups in by_pulse for group in groups]
+        self._shown = by_pulse[max(pulses, key=lambda pulse: rates.pulses[pulse].share)]
+        self._shares = np.array([group[0].kind.share for group in self._shown])[:, None, None]
+        months, lifespan = months_in(self.stock.recruit_age), self.stock.lifespan
+        self.recruit_age = months / 12 if months % 12 else months // 12
+        starts = [year.fish.age + year.kind.pulse.offset / 12 for year in self._shown[0]]
+        ages, end = (
+            np.array(starts)[:, None] + np.arange(STEPS + 1) / STEPS,
+            lifespan.months / 12 if lifespan else math.inf,
+        )
+        self.lives = (ages > self.recruit_age - 1e-9) & (ages < end + 1e-9)
+        """Which of `ages` the fish are in the stock at."""
+        self.ages = np.clip(ages, self.recruit_age, end)
         self.ages[:, -1] -= 1e-9  # Empirical mass jumps at the birthday.
-        self._masses = np.array([[year.path.mass[:, 0] for year in group] for group in self.groups])
-        self.mass = self._masses.mean(axis=0)
-        """By year, the mean mass at the bounds of its steps, which are at `ages`."""
+        self.mass = (self._shares * self.sizes_of_kinds("mass")).sum(axis=0)
+        self.length = (self._shares * self.sizes_of_kinds("length")).sum(axis=0)
+
+    def sizes_of_kinds(self, measure: str) -> Array:
+        """Return the `mass` or `length` of each of the kinds that those are the mean of."""
+
+        def size(year: _Year) -> Value:
+            return (
+                year.path.mass if measure == "mass" else year.kind.growth.relation.length_of(year.path.frames)
+            )
+
+        return np.array([[size(year) for year in group] for group in self._shown])[..., 0]
 
     def _follow(
-        self, rates: Rates, level: Value, last_age: int | None, followed_to: float
+        self, pulse: int, conditions: Conditions, last_age: int | None, followed_to: float
     ) -> list[list[_Year]]:
-        stock, lives = self.stock, [rates.growing(recruit, level) for recruit in rates.recruits(1.0, 1)]
+        rates, stock = self.rates, self.stock
+        lives = [rates.growing(recruit, conditions) for recruit in rates.recruits(pulse, 1.0, 1)]
         end = last_age or stock.max_age + 1 + LONGEST_PLUS_GROUP * self.endless
         settled = max(followed_to, self._last_change_by_age(end)) if self.endless else end
         groups: list[list[_Year]] = [[] for _ in lives]
         alive, biomass = 1.0, 0.0
-        for age in range(stock.recruit_age, end):
+        for age in range(rates.pulses[pulse].first_age, end):
             for group, (fish, path) in zip(groups, map(next, lives), strict=True):
-                group.append(_Year(fish, path, np.asarray(rates.natural_mortality(fish, level)).item()))
-            before, after = path.mass[0, 0], path.mass[-1, 0]
-            biomass += alive * after
-            if age >= settled and alive * abs(after - before) <= _NEGLIGIBLE * biomass:
+                natural = rates.mortality_along(
+                    fish, path, conditions, rates.asked_mortality(fish, conditions)
+                )
+                group.append(_Year(rates.kinds[fish.group], fish, path, natural))
+            masses = [group[-1].path.mass[:, 0] for group in groups]
+            biomass += alive * max(mass[-1] for mass in masses)
+            if (
+                age >= settled
+                and alive * max(abs(mass[-1] - mass[0]) for mass in masses) <= _NEGLIGIBLE * biomass
+            ):
                 break
-            alive *= math.exp(-min(group[-1].natural for group in groups))
+            alive *= math.exp(-min(np.mean(group[-1].natural) for group in groups))
         return groups
 
     def _last_change_by_age(self, end: int) -> int:
         """Return the age from which no ogive changes, for those fish that still matter."""
-        stock, ages = self.stock, np.arange(self.stock.max_age, end, 0.25)
-        alive = np.exp(-stock.natural_mortality[-1] * (ages - stock.max_age))
-        shares = (ogive.at(stock, ages, 1.0) + 0 * ages for ogive in self.setup.ogives().values())
-        changing = [ages[alive * np.abs(share - share[-1]) > _NEGLIGIBLE] for share in shares]
-        return max([stock.max_age, *(int(some[-1] + 0.25) + 1 for some in changing if len(some))])
+        ages, changing = np.arange(self.stock.max_age, end, 0.25), []
+        for kind in self.stock.sex_kinds():
+            alive = np.exp(-kind.natural_mortality[-1] * (ages - kind.max_age))
+            shares = (ogive.at(kind, ages, 1.0) + 0 * ages for ogive in self.setup.ogives(kind.sex).values())
+            changing += [ages[alive * np.abs(share - share[-1]) > _NEGLIGIBLE] for share in shares]
+        return max([int(self.stock.max_age), *(int(some[-1] + 0.25) + 1 for some in changing if len(some))])
 
     @cached_property
     def unfished_biomass(self) -> Array:
         """The biomass of an unfished recruit, at `ages`."""
-        natural = np.array([[[year.natural] for year in group] for group in self.groups])
-        deaths = np.cumsum(natural, axis=1) - natural + natural * np.arange(STEPS + 1) / STEPS
-        return np.mean(self._masses * np.exp(-deaths), axis=0)
+        natural = np.array([[_by_step(year.natural) for year in group] for group in self._shown]) / STEPS
+        ends = np.cumsum(natural.reshape(len(natural), -1), axis=1).reshape(natural.shape)
+        deaths = np.concatenate([(ends - natural)[..., :1], ends], axis=2)
+        return (self._shares * self.sizes_of_kinds("mass") * np.exp(-deaths)).sum(axis=0) * self.lives
 
     @property
-    def oldest_capture(self) -> int:
+    def oldest_capture(self) -> float:
         """The highest age at first capture worth a look. None gains from waiting past the peak of biomass."""
         if not self.endless:
-            return self.years.stop
+            return float(self.ages[-1, -1].round(6))
         peak = math.ceil(self.ages.flat[self.unfished_biomass.argmax()])
-        return min(max(self.stock.max_age, peak), self.years[-1])
+        return min(max(self.stock.max_age, peak), self._shown[0][-1].fish.age)
 
     def meeting(self, gears: Sequence[FleetGear], count: int = 1) -> "FishedLife":
         """Return this life under the fleets, whose gear may hold arrays over `count` variants."""
         return FishedLife(self, gears, count)
+
+
+def _by_step(natural: Value) -> Array:
+    return np.broadcast_to(as_rows(natural), (STEPS, 1))[:, 0]
 
 
 class FishedLife:
@@ -131,13 +182,21 @@ class FishedLife:
         f = np.ascontiguousarray(f, dtype=float)
         account = np.zeros((self._count, 6, len(f)))
         alive = account[:, rows.ALIVE]
-        for years in self._kept or map(self._years, self._life.groups):
-            alive[:] = 1 / len(self._life.groups)
+        for group, years in zip(
+            self._life.groups, self._kept or map(self._years, self._life.groups), strict=True
+        ):
+            alive[:] = group[0].kind.share * group[0].kind.pulse.share
             for year in years:
                 if year.repeats:
-                    alive /= -np.expm1(-year.natural - np.outer(year.gear[..., rows.SHARE].mean(axis=1), f))
-                spawning = as_rows(as_rows(year.spawning_mass(f[:, None])).T)
-                rows.live_year(account, f, float(year.natural), year.gear, year.masses, spawning)
+                    natural, exposure = (
+                        year.course[:, rows.NATURAL].mean(),
+                        year.gear[..., rows.SHARE].mean(axis=1),
+                    )
+                    alive /= -np.expm1(-natural - np.outer(exposure, f))
+                spawning = sum(
+                    pulse.share * year.spawning_mass(f[:, None], pulse.spawning) for pulse in year.kind.pulses
+                )
+                rows.live_year(account, f, year.gear, year.course, as_rows(as_rows(spawning).T))
         _, landed, killed, caught, biomass, ssb = account.swapaxes(0, 1)
         mean_mass = ratio(killed, caught, np.nan)
         return PerRecruit(f * landed, f * (killed - landed), f * caught, mean_mass, biomass, ssb)
@@ -155,17 +214,18 @@ class _FishedYear(CohortYear):
     def __init__(
         self, life: Life, year: _Year, gears: Sequence[FleetGear], count: int, repeats: bool
     ) -> None:
-        path, mass = MassPath(STEPS, count), year.path.mass[:, 0]
-        path.mass[:] = year.path.mass
-        super().__init__(life.setup, year.fish, path, year.natural, gears)
+        path, mass = year.path, year.path.mass[:, 0]
+        fish = year.fish.map(lambda values: spread(values, count))
+        super().__init__(life.setup, year.kind, fish, path.repeated(count), year.natural, gears)
         self.repeats = repeats
         """Whether it stands for all later years too."""
-        self.masses = np.empty((STEPS, 3))
-        middle = (mass[1:] + mass[:-1]) / 2
-        mean = middle if year.path.mean is None else year.path.mean[:, 0]
-        self.masses[:, rows.MEAN] = mean if life.growth.carries_mass else middle
-        self.masses[:, rows.CATCH_MEAN] = mean
-        self.masses[:, rows.GAIN] = mass[1:] - mass[:-1]
+        self.course = np.empty((STEPS, 4))
+        gain = path.gain[:, 0]
+        middle = (mass[:-1] + gain / 2) * _by_step(path.along(lambda _: 1.0))
+        mean = middle if path.mean is None else path.mean[:, 0]
+        self.course[:, rows.MEAN] = mean if year.kind.growth.carries_mass else middle
+        self.course[:, rows.CATCH_MEAN], self.course[:, rows.GAIN] = mean, gain
+        self.course[:, rows.NATURAL] = _by_step(year.natural)
         self.gear = np.empty((count, STEPS, 4))
         by_row = self.gear.T
         by_row[rows.SHARE], by_row[rows.LAG] = self.exposure.share, self.exposure.lag

@@ -10,8 +10,8 @@ ALIVE, LANDED, KILLED, CAUGHT, BIOMASS, SSB = range(6)
 """The rows of a life's account. The three of the catch are per unit of F, so they exist at F = 0 too."""
 SHARE, LAG, KEPT, MASS_FACTOR = range(4)
 """The rows of a gear: its exposure and lag, the share of the mass killed that is landed, and its factor."""
-MEAN, CATCH_MEAN, GAIN = range(3)
-"""The rows of the masses: a step's mean in the stock and in the catch, and the change over it."""
+MEAN, CATCH_MEAN, GAIN, NATURAL = range(4)
+"""The rows of a year's course: a step's mean mass in the stock and in the catch, its growth, and its M."""
 
 _SURVIVAL, _TAKEN, _TIMING, _PRESENT, _EARLY = range(5)
 
@@ -39,9 +39,9 @@ def _step_rates(rates: Array, f: Array, natural: float, exposed: float, lag: flo
 
 
 @inline
-def _year(year: Array, rates: Array, f: Array, natural: float, gear: Array, masses: Array) -> None:
+def _year(year: Array, rates: Array, f: Array, gear: Array, course: Array) -> None:
     """Fill in the year of one fish that is alive at its start."""
-    dt = 1 / len(masses)
+    dt = 1 / len(course)
     alive, landed, killed, caught, biomass = (
         year[ALIVE],
         year[LANDED],
@@ -53,11 +53,15 @@ def _year(year: Array, rates: Array, f: Array, natural: float, gear: Array, mass
     present, early = rates[_PRESENT], rates[_EARLY]
     for i in range(len(f)):
         alive[i], landed[i], killed[i], caught[i], biomass[i] = 1.0, 0.0, 0.0, 0.0, 0.0
-    for step in range(len(masses)):
+    for step in range(len(course)):
         share, lag, kept = gear[step, SHARE], gear[step, LAG], gear[step, KEPT]
-        if step == 0 or share != gear[step - 1, SHARE] or lag != gear[step - 1, LAG]:
+        natural, same_gear = (
+            course[step, NATURAL],
+            share == gear[step - 1, SHARE] and lag == gear[step - 1, LAG],
+        )
+        if step == 0 or not same_gear or natural != course[step - 1, NATURAL]:
             _step_rates(rates, f, natural * dt, share * dt, lag)
-        mean, catch_mean, gain = masses[step, MEAN], masses[step, CATCH_MEAN], masses[step, GAIN]
+        mean, catch_mean, gain = course[step, MEAN], course[step, CATCH_MEAN], course[step, GAIN]
         catch_mean, catch_gain = gear[step, MASS_FACTOR] * catch_mean, gear[step, MASS_FACTOR] * gain
         for i in range(len(f) if share else 0):
             mass = alive[i] * fma(catch_gain, timing[i], catch_mean * taken[i])
@@ -78,16 +82,16 @@ def _differs(gears: Array, g: int) -> bool:
 
 
 @kernel
-def live_year(account: Array, f: Array, natural: float, gears: Array, masses: Array, spawning: Array) -> None:
+def live_year(account: Array, f: Array, gears: Array, course: Array, spawning: Array) -> None:
     """Add a year to `account`, which runs over gear, row and F, and leave the survivors in it.
 
-    `gears` runs over gear, step and row, and `masses` over step and row. `spawning` is SSB per fish, by gear
+    `gears` runs over gear, step and row, and `course` over step and row. `spawning` is SSB per fish, by gear
     and by F or for all. In most years neighbouring gears are alike, and their year is worked out once.
     """
     year, rates = np.empty((6, len(f))), np.empty((5, len(f)))
     for g in range(len(gears)):
         if g == 0 or _differs(gears, g):
-            _year(year, rates, f, natural, gears[g], masses)
+            _year(year, rates, f, gears[g], course)
         load(year[SSB], spawning[g], 0, len(f))
         alive = account[g, ALIVE]
         for row in range(LANDED, SSB + 1):

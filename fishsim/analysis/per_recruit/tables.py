@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.analysis.gathering import CaseResults, gathered
-from fishsim.analysis.lasting import lasting_mortality, left_out, present_f
+from fishsim.analysis.lasting import held_warnings, lasting_mortality, left_out, present_f
 from fishsim.analysis.msy import Equilibria
 from fishsim.analysis.peaks import f_grid, per_recruit_points, summit
 from fishsim.analysis.per_recruit.capture import UNITS, Capture
@@ -17,7 +17,7 @@ from fishsim.analysis.per_recruit.kind import YieldPerRecruit
 from fishsim.analysis.per_recruit.life import Life, PerRecruit
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
-from fishsim.biology.growth.effects import DENSITY
+from fishsim.biology.effects import DENSITY
 from fishsim.errors import FishsimError
 from fishsim.parameters.by_year import FOREVER
 from fishsim.simulation.execution.workers import Execution
@@ -77,7 +77,7 @@ class Study:
         self.unfished_ssb = self.fished.at(np.zeros(1)).ssb[0, 0]
 
     def _density(self) -> dict[str, float]:
-        if self.setup.stock.growth.density_age is None:
+        if self.setup.stock.density_age is None:
             return {}
         if self.analysis.density is not None:
             return {DENSITY: self.analysis.density}
@@ -86,14 +86,11 @@ class Study:
         return {DENSITY: float(state.density[0] * state.recruits[0])}
 
     def _life(self) -> Life:
-        def flag(warning: str, applies: np.ndarray) -> None:
-            if applies.any():
-                self.warnings.append(f"{warning}.")
-
         drivers, first = self.setup.environment.lasting(), self.analysis.first_capture
-        drivers = replace(drivers, covariates={**drivers.covariates, **self.density}, flag=flag)
-        level, oldest = self.setup.stock.growth.level(drivers), math.ceil(max((first and first.age) or [0]))
-        life = Life(self.setup, level, self.analysis.last_age, self._mortality, followed_to=oldest)
+        drivers = replace(drivers, covariates={**drivers.covariates, **self.density})
+        self.warnings += held_warnings(self.setup, drivers.covariates)
+        oldest = math.ceil(max((first and first.age) or [0]))
+        life = Life(self.setup, drivers, self.analysis.last_age, self._mortality, followed_to=oldest)
         if not life.mass.any():
             cause = "Held for life, this environment and density give the fish no mass."
             raise FishsimError(cause, "Raise environment.reference_growth, or check analysis.density.")
@@ -131,7 +128,7 @@ class Study:
         present = {name: values[0, -1] for name, values in by_f.items()}
         self._warn_of_empty_nets(present["yield_per_recruit"], captures, surface["yield_per_recruit"])
         metrics = {"f": at_f, "first_capture": self.capture.present, "capture_measure": self.capture.measure}
-        metrics |= present | points | self._best(at_f) | {"recruit_age": self.life.years.start} | self.density
+        metrics |= present | points | self._best(at_f) | {"recruit_age": self.life.recruit_age} | self.density
         pairs = {"f": np.repeat(f, len(captures)), "first_capture": np.tile(captures, len(f))}
         columns = {
             "metrics": {name: [value] for name, value in metrics.items()},
@@ -184,18 +181,17 @@ class Study:
 
     def _growth(self) -> dict[str, Array]:
         life = self.life
-        years = min(len(life.years), len(life.stock.ages))
+        years = min(len(life.ages), len(life.stock.ages))
 
         def shown(values: Array) -> Array:
             return np.append(values[:years, :-1:2], values[years - 1, -1])
 
         ages, curve = shown(life.ages), self.analysis.length_curve
         columns = {"age": ages.round(8), "mass": shown(life.mass)}
-        if curve or life.growth.knows_length:
-            columns["length"] = np.asarray(
-                curve.length_at(ages) if curve else life.growth.relation.length_of(columns["mass"])
-            )
-        return columns | {"unfished_biomass": shown(life.unfished_biomass)}
+        if curve or life.stock.knows_length:
+            columns["length"] = np.asarray(curve.length_at(ages)) if curve else shown(life.length)
+        columns["unfished_biomass"] = shown(life.unfished_biomass)
+        return {name: values[shown(life.lives).astype(bool)] for name, values in columns.items()}
 
     def _warn_of_empty_nets(self, present: float, captures: Array, yields: Array) -> None:
         if not present:

@@ -18,8 +18,8 @@ from fishsim.errors import FishsimError
 from fishsim.simulation.agents.cohort import Cohort
 from fishsim.simulation.execution.records import STATES
 from fishsim.simulation.execution.workers import Execution
+from fishsim.simulation.population.initial import Equilibrium
 from fishsim.simulation.setup import Setup
-from fishsim.simulation.stock import Equilibrium
 
 MOST_ROWS = 5_000_000
 _FIRST_YEARLY = ("year", *STATES, "reference_growth", "catch", "catch_target", "f", "shortfall")

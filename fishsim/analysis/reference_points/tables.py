@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.analysis.gathering import CaseResults, gathered
-from fishsim.analysis.lasting import lasting_mortality, left_out
+from fishsim.analysis.lasting import held_warnings, lasting_mortality, left_out
 from fishsim.analysis.msy import Equilibria, Msy
 from fishsim.analysis.peaks import f_grid, falls_to, per_recruit_points
 from fishsim.analysis.reference_points.kind import ReferencePoints
@@ -15,8 +15,8 @@ from fishsim.analysis.reference_points.long_run import RISK, Scan, is_random
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
 from fishsim.simulation.execution.workers import Execution
+from fishsim.simulation.population.initial import Equilibrium
 from fishsim.simulation.start.equilibrium import NO_EQUILIBRIUM, Steady
-from fishsim.simulation.stock import Equilibrium
 from fishsim.text import number
 
 _CURVE_POINTS = 201
@@ -35,6 +35,10 @@ def _study(case: Case, execution: Execution) -> CaseResults:
     top = _highest_f(points, setup.fishery.max_f)
     curve = stock.at(f := np.linspace(0, top, _CURVE_POINTS).round(12))
     tables, warnings = {"equilibrium": pd.DataFrame(_curves(stock, f, curve))}, left_out(setup)
+    warnings += held_warnings(stock.setup, setup.environment.lasting().covariates)
+    for pulse, spawners in zip(stock.rates.pulses, curve.spawners[:, 0], strict=True):
+        if points["unfished_ssb"] and not spawners:
+            warnings.append(f"No fish is mature at the spawning for the recruits of month {pulse.month + 1}.")
     if curve.unbalanced.any():
         lacking = f[curve.unbalanced]
         warnings.append(
@@ -68,7 +72,7 @@ def _equilibrium_points(stock: Equilibria, shares: Sequence[float]) -> dict[str,
     grid, unfished = f_grid(stock.setup.fishery.max_f), stock.at(np.zeros(1))
     best = stock.msy() or Msy(math.nan, math.nan, math.nan)
     crash = falls_to(lambda f: stock.at(f).recruits, 0.0, grid) if unfished.recruits[0] > 0 else 0.0
-    if crash > 0 and stock.setup.stock.growth.density_age is not None:
+    if crash > 0 and stock.rates.density_age is not None:
         grid = f_grid(0.999 * crash)  # Beyond it there is no stock to set growth.
     return {
         "f_msy": best.f,
@@ -76,7 +80,9 @@ def _equilibrium_points(stock: Equilibria, shares: Sequence[float]) -> dict[str,
         "b_msy": best.ssb,
         "unfished_ssb": float(unfished.ssb[0] * unfished.recruits[0]),
         "f_crash": crash,
-    } | per_recruit_points(lambda f: stock.at(f).landings, lambda f: stock.at(f).ssb, grid, shares)
+    } | per_recruit_points(
+        lambda f: stock.at(f).per_recruit.landings, lambda f: stock.at(f).per_recruit.ssb, grid, shares
+    )
 
 
 def _highest_f(points: dict[str, float], max_f: float) -> float:
@@ -95,11 +101,11 @@ def _curves(stock: Equilibria, f: Array, state: Steady) -> dict[str, Array]:
         "ssb": state.ssb * state.recruits,
         "biomass": state.biomass * state.recruits,
         "recruits": state.recruits,
-        "yield_per_recruit": state.landings,
-        "ssb_per_recruit": state.ssb,
-        "spr": ratio(state.ssb, state.ssb[0], np.nan),
+        "yield_per_recruit": state.per_recruit.landings,
+        "ssb_per_recruit": state.per_recruit.ssb,
+        "spr": ratio(state.per_recruit.ssb, state.per_recruit.ssb[0], np.nan),
     }
-    level = stock.setup.stock.growth.reference_growth_in(state.level)
+    level = stock.setup.stock.growth.reference_growth_in(state.conditions.level())
     return columns if level is None else columns | {"reference_growth": level + np.zeros(len(f))}
 
 

@@ -11,8 +11,8 @@ from fishsim.management.rules import Present, Rule, Slider
 from fishsim.parameters.base import Family
 from fishsim.parameters.quantities import at_age
 from fishsim.report.common.stock_words import MEASURE_UNITS
+from fishsim.simulation.population.stock import Stock
 from fishsim.simulation.setup import Setup
-from fishsim.simulation.stock import Stock
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,7 +1,6 @@
 """What every growth law offers to the agents, to per-recruit analysis and to fitting."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from functools import cached_property
 from statistics import NormalDist
 from typing import Annotated, Literal, Self
@@ -10,61 +9,21 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim import units
-from fishsim.arrays import Array, Value, ratio
+from fishsim.arrays import Value
+from fishsim.biology.effects import (
+    BY_NAME,
+    Drivers,
+    Effect,
+    Effects,
+    affected,
+    by_covariate,
+    check_parameters,
+    flag_ranges,
+)
+from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import NonNegative, Positive, Whole, at_most
-
-Flag = Callable[[str, np.ndarray], None]
-"""Takes a warning and the replicates that it applies to this year."""
-
-
-@dataclass(frozen=True)
-class Drivers:
-    """What is known of a year at its start. Whatever is left out takes the growth block's mean."""
-
-    reference_growth: Value | None = None
-    covariates: Mapping[str, Value] = field(default_factory=dict)
-    """Values by the name of their effect; `density` is the stock's own biomass."""
-    draw: Array | None = None
-    """A uniform random number, for laws that resample years."""
-    flag: Flag = lambda warning, applies: None
-
-
-class MassPath:
-    """A cohort's masses through one year, by step and replicate."""
-
-    def __init__(self, steps: int, replicates: int) -> None:
-        self.steps, self.replicates = steps, replicates
-        self.mass = np.empty((steps + 1, replicates))
-        """Mass at the start of each step, and at the end of the last."""
-        self.mean: Array | None = None
-        """Mean mass over each step, as a fish would weigh in the catch. None means that of its two ends."""
-
-    def set_mean(self, mean: Value) -> None:
-        if self.mean is None:
-            self.mean = np.empty((self.steps, self.replicates))
-        self.mean[:] = mean
-
-    def follow(self, halves: Array) -> None:
-        """Fill in the year from the masses at the middle and at the end of each step."""
-        self.mass[1:] = halves[1::2]
-        self.set_mean((self.mass[:-1] + 4 * halves[::2] + self.mass[1:]) / 6)
-
-    def pin(self, bounds: Array) -> None:
-        """Bend the path smoothly through the masses at the bounds of fewer, longer steps."""
-        splits = self.steps // (len(bounds) - 1)
-        miss = ratio(bounds, self.mass[::splits], 1.0)
-        long, short = np.divmod(np.arange(self.steps), splits)
-        factor = miss[long] + (miss[long + 1] - miss[long]) * ((short + 1) / splits)[:, None]
-        self.mass[1:] *= factor
-        if self.mean is not None:
-            self.mean *= factor - (miss[long + 1] - miss[long]) / (2 * splits)
-
-    def scale(self, factor: Value) -> None:
-        self.mass *= factor
-        if self.mean is not None:
-            self.mean *= factor
 
 
 class LengthMass(Part):
@@ -103,7 +62,7 @@ CUBE_LAW = LengthMass.model_construct(a=1e-5)
 class Groups(Part):
     """Splits each year class into equally large groups that grow to different sizes."""
 
-    count: Whole = Field(ge=1, le=25, description="Number of groups.")
+    count: Whole = Field(11, ge=1, le=25, description="Number of groups.")
     cv: Annotated[NonNegative, at_most(0.5)] = Field(description="Spread of length at age, as sd of its log.")
 
     def mass_scales(self, exponent: float) -> list[float]:
@@ -114,11 +73,30 @@ class Groups(Part):
 
 
 class Growth(Part):
-    """A growth law. Fish have their birthday on 1 January."""
+    """A growth law."""
 
     model: str = Field(default_factory=lambda: "custom")
     length_mass: LengthMass | None = Field(None, description="Converts between length and mass.")
-    groups: Groups | None = Field(None, description="Growth groups within a year class.")
+    groups: Groups | None = Field(None, description="The spread of length at age, as growth groups.")
+    effects: Effects = Field(default_factory=dict, description=BY_NAME)
+
+    @model_validator(mode="after")
+    def _effects_can_act(self) -> Self:
+        if self.effects and not self.is_driven:
+            cause = f"{type(self).__name__} has no parameter for effects to act on."
+            raise FishsimError(cause, "Define its method level, or remove them.", key=("effects",))
+        check_parameters(self.effects, self.driven_parameters, "effects")
+        return self
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether a year's environment can act on it."""
+        return type(self).level is not Growth.level
+
+    @property
+    def driven_parameters(self) -> tuple[str, ...]:
+        """Those that an effect may choose among. The first is the default."""
+        return ()
 
     def mass_at(self, age: Value) -> Value:
         """Return mass on the continuous curve under mean conditions. It is negative where the curve is."""
@@ -127,20 +105,37 @@ class Growth(Part):
     def length_at(self, age: Value) -> Value:
         return self.relation.length_of(np.maximum(self.mass_at(age), 0.0))
 
-    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
-        """Fill in a cohort's year, given its first mass in `path.mass[0]` and the year's `level`.
+    def lay_out(self, path: MassPath, age: float, level: Value, plus_group: bool) -> None:
+        """Fill in the year from `age` on, given the first mass in `path.mass[0]` and the year's `level`.
 
         If `plus_group` is set, the fish are of `age` and all older ages, and that mass is their mean.
         """
         raise NotImplementedError(f"{type(self).__name__} must define lay_out.")
 
-    def lay_out_exactly(self, path: MassPath, age: int, level: Value) -> None:
+    def lay_out_exactly(self, path: MassPath, age: float, level: Value) -> None:
         """As `lay_out`, but in continuous time. Only a law whose result depends on the step needs its own."""
         self.lay_out(path, age, level, False)
 
     def level(self, drivers: Drivers) -> Value:
-        """Reduce a year's environment to its growth level: the one number that sets its growth."""
+        """Reduce a year's environment to its growth level: the number, or rows of them, that set growth."""
         return 0.0
+
+    def shifted(self, name: str, value: Value, mean: Value, drivers: Drivers, parameter: str = "") -> Value:
+        """Apply the effects to a parameter, and keep it from zero to ten times its `mean`, with warnings."""
+        effects = {
+            key: effect
+            for key, effect in self.effects.items()
+            if not parameter or (effect.parameter or self.driven_parameters[0]) == parameter
+        }
+        flag_ranges(effects, drivers, "growth")
+        value = affected(value, effects, drivers.covariates)
+        drivers.flag(f"{name} fell below zero and was held there", np.less(value, 0))
+        drivers.flag(f"{name} rose past ten times its mean and was held there", np.greater(value, 10 * mean))
+        return np.clip(value, 0.0, 10 * mean)
+
+    def born_in(self, month: int) -> Self:
+        """Return the law of fish born this many months after 1 January. Only a seasonal one differs."""
+        return self
 
     def reference_growth_in(self, level: Value) -> Value | None:
         """Return the G_RF that a level amounts to, if the law has one."""
@@ -151,14 +146,9 @@ class Growth(Part):
         raise NotImplementedError
 
     @property
-    def covariates(self) -> Mapping[str, "Part"]:
-        """The effects that drive this law, by name."""
-        return {}
-
-    @property
-    def density_age(self) -> int | None:
-        """The youngest age whose biomass affects growth, if any does."""
-        return None
+    def covariates(self) -> Mapping[str, Effect]:
+        """The effects on this law, by their covariate."""
+        return dict(by_covariate(self.effects))
 
     @property
     def resamples(self) -> bool:
@@ -194,17 +184,21 @@ class Growth(Part):
         return self.groups.mass_scales(self.relation.b) if self.groups else [1.0]
 
     def for_ages(self, ages: range) -> Self:
-        """Return the law as it applies to a stock of these ages, or refuse what is impossible for them."""
-        grid = np.linspace(ages[0], ages[-1] + 1, 96 * len(ages) + 1)
+        """Return the law as it applies to a stock of these ages."""
+        return self
+
+    def check_sizes(self, recruit_age: float, last_age: float) -> None:
+        """Refuse a law that gives no size to fish of these ages."""
+        grid = np.linspace(recruit_age, last_age, round(96 * (last_age - recruit_age)) + 1)
         mass = np.asarray(self.mass_at(grid))
         if mass.min() < 0 or not mass[1:].all():
             age = grid[np.argmax(mass < 0) if mass.min() < 0 else 1 + np.argmin(mass[1:])]
-            raise self.no_size_error(age, ages[0])
-        return self
+            raise self.no_size_error(age, recruit_age)
 
-    def no_size_error(self, age: float, recruit_age: int) -> FishsimError:
+    def no_size_error(self, age: float, recruit_age: float) -> FishsimError:
         cause = (
-            f"These parameters give a size of zero or less at age {age:.3g}; recruit_age is {recruit_age}."
+            f"These parameters give a size of zero or less at age {age:.3g}; "
+            f"recruit_age is {recruit_age:.3g}."
         )
         return FishsimError(cause, "Check them, or raise recruit_age.")
 

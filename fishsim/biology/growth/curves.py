@@ -9,14 +9,17 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self, get_args
 import numpy as np
 from pydantic import Field, model_validator
 
-from fishsim.arrays import Array, Value, ratio
-from fishsim.biology.growth.base import Growth, MassPath
+from fishsim.arrays import Array, Value, ratio, stacked
+from fishsim.biology.effects import Drivers
+from fishsim.biology.growth.base import Growth
+from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Family
 from fishsim.parameters.quantities import Length, Mass, NonNegative, Number, Positive, Years, at_most
 
 # How many years past its first age a plus group's mean fish is looked for on the curve.
 _PLUS_GROUP_SPAN = 60
+_LEAST_SIZE = 1e-60
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,8 @@ class Curve(Growth):
     """Whether it is ranked with the other curves, and offered by the explorer."""
     straight_power: ClassVar[float | None] = None
     """The power of size (0 for its log) that is linear in exp(−rate × age), if any. It speeds up a fit."""
+    rate: ClassVar[str | None] = None
+    """The parameter that sets how fast it nears the asymptote. Effects need it, and `clock`."""
 
     l_inf: Annotated[
         Annotated[Length, Field(gt=0)] | None, Term("cm", "L_inf", only_in="length", sign="positive")
@@ -117,26 +122,65 @@ class Curve(Growth):
         size = self.size_at(age)
         return np.sign(size) * self.relation.mass_of(np.abs(size)) if self.in_length else size
 
-    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
-        """Follow the curve. A cohort that starts off it keeps its ratio to the curve."""
-        times, weights = _times(path.steps)
-        start = path.mass[0]
-        curve = self._plus_group_curve(start, age, times) if plus_group else self.mass_at(age + times)
-        assert isinstance(curve, np.ndarray)
-        scale = ratio(start, curve[0], 1.0)
-        inner = curve[path.steps + 1 :].reshape(len(weights), path.steps, -1)
-        path.mass[1:] = curve[1 : path.steps + 1] * scale
-        path.set_mean(sum(weight * nodes for weight, nodes in zip(weights, inner, strict=True)) * scale)
+    @property
+    def is_driven(self) -> bool:
+        return self.rate is not None
 
-    def _plus_group_curve(self, mass: Array, age: int, times: Array) -> Array:
-        """Blend the two year classes whose masses enclose the group's mean mass."""
+    @property
+    def driven_parameters(self) -> tuple[str, ...]:
+        return ("l_inf" if self.in_length else "w_inf", self.rate) if self.rate else ()
+
+    def clock(self, age: Value) -> Value:
+        """Return the time of growth by this age. Seasons make it run fast and slow."""
+        return age
+
+    @property
+    def power(self) -> float:
+        """The power of size (0 for its log) whose gap to the asymptote's goes as exp(−rate × clock)."""
+        assert self.straight_power is not None
+        return self.straight_power
+
+    def level(self, drivers: Drivers) -> Value:
+        """Return the year's asymptote and rate, as two rows."""
+        if not self.effects:
+            return 0.0
+        means = {name: getattr(self, name) for name in self.driven_parameters}
+        return stacked(*(self.shifted(name, mean, mean, drivers, name) for name, mean in means.items()))
+
+    def lay_out(self, path: MassPath, age: float, level: Value, plus_group: bool) -> None:
+        times, weights = _times(path.steps)
+        curve = (self._mixed if plus_group else self._onward)(path.mass[0], age, times, level)
+        inner = curve[path.steps + 1 :].reshape(len(weights), path.steps, -1)
+        path.mass[1:] = curve[1 : path.steps + 1]
+        path.set_mean(sum(weight * nodes for weight, nodes in zip(weights, inner, strict=True)))
+
+    def _onward(self, mass: Array, age: Value, times: Array, level: Value) -> Array:
+        """Return the masses at these times after `age`.
+
+        Without effects, fish that are off the curve keep their ratio to it. With effects there is a new
+        curve each year, so they grow from the size that they have towards the year's asymptote.
+        """
+        if not self.effects:
+            curve = np.asarray(self.mass_at(age + times))
+            return curve * ratio(mass, curve[0], 1.0)
+        (asymptote, rate), power = np.asarray(level), self.power
+        size = self.relation.length_of(mass) if self.in_length else mass
+        asymptote = np.maximum(asymptote, size if self.in_length else _LEAST_SIZE)  # Length is never lost.
+        kept = np.exp(-rate * (self.clock(age + times) - self.clock(age)))
+        share = np.maximum(ratio(size, asymptote, 1.0), _LEAST_SIZE)
+        shares = np.maximum(1 - (1 - share**power) * kept, 0.0) ** (1 / power) if power else share**kept
+        return np.asarray(self.relation.mass_of(asymptote * shares) if self.in_length else asymptote * shares)
+
+    def _mixed(self, mass: Array, age: float, times: Array, level: Value) -> Array:
+        """Blend the two year classes whose masses enclose a plus group's mean mass."""
         birthdays = np.asarray(self.mass_at(age + np.arange(_PLUS_GROUP_SPAN + 1.0)[:, None]))
         younger = age + np.clip((birthdays <= mass).sum(axis=0) - 1, 0, _PLUS_GROUP_SPAN - 1)
+        light, heavy = np.minimum(self.mass_at(younger), mass), np.maximum(self.mass_at(younger + 1), mass)
         lower, upper = (
-            np.asarray(self.mass_at(younger + times)),
-            np.asarray(self.mass_at(younger + 1 + times)),
+            self._onward(light, younger, times, level),
+            self._onward(heavy, younger + 1, times, level),
         )
-        return lower + np.clip(ratio(mass - lower[0], upper[0] - lower[0]), 0, 1) * (upper - lower)
+        return lower + ratio(mass - light, heavy - light) * (upper - lower)
 
 
 @cache
@@ -163,7 +207,7 @@ def _signed_power(base: Value, exponent: Value) -> Value:
 
 
 class Bertalanffy(Curve):
-    straight_power = 1.0
+    straight_power, rate = 1.0, "k"
 
     k: Annotated[Positive, at_most(15), Term("per year")] = Field(
         description="Rate of approach to the asymptote, per year."
@@ -180,13 +224,17 @@ class Bertalanffy(Curve):
             raise FishsimError(cause, "Give it as length_mass: {a: ..., b: ...}.", key=("b",))
         return self
 
+    @property
+    def power(self) -> float:
+        return 1.0 if self.in_length else 1 / self.b
+
     def _share(self, exponent: Value) -> Value:
         length = -np.expm1(-exponent)
         return length if self.in_length else _signed_power(length, self.b)
 
-    def no_size_error(self, age: float, recruit_age: int) -> FishsimError:
+    def no_size_error(self, age: float, recruit_age: float) -> FishsimError:
         if self.t0 > recruit_age:
-            cause = f"t0 = {self.t0:g} gives a negative size at the recruit age, {recruit_age}."
+            cause = f"t0 = {self.t0:g} gives a negative size at the recruit age, {recruit_age:.3g}."
             return FishsimError(cause, "Lower t0 or raise recruit_age.", key=("t0",))
         return super().no_size_error(age, recruit_age)
 
@@ -220,7 +268,10 @@ class Seasonal(Bertalanffy):
     def monotone(self) -> bool:
         return False
 
-    def no_size_error(self, age: float, recruit_age: int) -> FishsimError:
+    def born_in(self, month: int) -> Self:
+        return self.model_copy(update={"ts": self.ts - month / 12})
+
+    def no_size_error(self, age: float, recruit_age: float) -> FishsimError:
         if self.t0 > recruit_age:
             return super().no_size_error(age, recruit_age)
         cause = f"The seasonal amplitude c = {self.c:g} drives size below zero at age {age:.3g}."
@@ -233,9 +284,11 @@ class Somers(Seasonal):
     model: Literal["somers"] = "somers"
     own_names = Names("Somers' seasonal", "Somers' seasonal", "Seasonal (Somers)")
 
+    def clock(self, age: Value) -> Value:
+        return age - self.t0 + self.c * (wave(age, self.ts) - wave(self.t0, self.ts))
+
     def share_at(self, age: Value) -> Value:
-        season = self.c * (wave(age, self.ts) - wave(self.t0, self.ts))
-        return self._share(self.k * (age - self.t0 + season))
+        return self._share(self.k * self.clock(age))
 
 
 class Moreau(Seasonal):
@@ -258,17 +311,23 @@ class Moreau(Seasonal):
             raise FishsimError("In length, C is constant.", "Remove c_rise, or give w_inf.", key=("c_rise",))
         return self
 
-    def share_at(self, age: Value) -> Value:
+    @property
+    def power(self) -> float:
+        return self.d * super().power
+
+    def clock(self, age: Value) -> Value:
         if self.in_length:
-            time, exponent = age - self.t0 + self.c * wave(age, self.ts), 1 / self.d
-        else:
-            amplitude = self.c + self.c_rise * self._share(self.k * (age - self.t0))
-            time, exponent = 3 / self.b * (age - self.t0) + amplitude * wave(age, self.ts), self.b / self.d
-        return _signed_power(-np.expm1(-self.k * self.d * time), exponent)
+            return self.d * (age - self.t0 + self.c * wave(age, self.ts))
+        amplitude = self.c + self.c_rise * self._share(self.k * (age - self.t0))
+        return self.d * (3 / self.b * (age - self.t0) + amplitude * wave(age, self.ts))
+
+    def share_at(self, age: Value) -> Value:
+        return _signed_power(-np.expm1(-self.k * self.clock(age)), 1 / self.power)
 
 
 class _Sigmoid(Curve):
     array_fields = ("l_inf", "w_inf", "g", "ti")
+    rate = "g"
 
     g: Annotated[Positive, at_most(30), Term("per year")] = Field(
         description="Rate at which relative growth declines, per year."

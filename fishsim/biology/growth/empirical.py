@@ -5,8 +5,10 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from fishsim.arrays import Value
-from fishsim.biology.growth.base import Drivers, Growth, MassPath
+from fishsim.arrays import Value, ratio, stacked
+from fishsim.biology.effects import Drivers, factor_of, flag_ranges
+from fishsim.biology.growth.base import Growth
+from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
 from fishsim.parameters.by_year import BY_YEAR, versions
 from fishsim.parameters.quantities import Mass, Whole, at_age, check_ages
@@ -72,19 +74,28 @@ class Empirical(Growth):
         return False
 
     def level(self, drivers: Drivers) -> Value:
-        """Return the number of the year's row."""
-        return _MEAN_ROW if drivers.draw is None else np.floor(drivers.draw * len(self.mass))
+        """Return the number of the year's row and, under it, the factor that any effects give."""
+        row = _MEAN_ROW if drivers.draw is None else np.floor(drivers.draw * len(self.mass))
+        flag_ranges(self.effects, drivers, "growth")
+        return stacked(row, factor_of(self.effects, drivers.covariates)) if self.effects else row
+
+    def check_sizes(self, recruit_age: float, last_age: float) -> None:
+        """A mass of zero is allowed here."""
 
     def mass_at(self, age: Value) -> Value:
         means = np.mean(self._stock_rows, axis=0)
         return means[np.clip(np.floor(age).astype(int) - (self.first_age or 0), 0, len(means) - 1)]
 
     def birthday_mass(self, age: int, level: Value) -> Value:
-        return self._in_row(self.mass, age, level)
+        row, factor = np.asarray(level) if self.effects else (level, 1.0)
+        return self._in_row(self.mass, age, row) * factor
 
-    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
-        path.mass[1:] = path.mass[0]
-        path.set_mean(self._in_row(self.catch_mass or self.mass, age, level))
+    def lay_out(self, path: MassPath, age: float, level: Value, plus_group: bool) -> None:
+        row = np.asarray(level)[0] if self.effects else level
+        path.mass[1:], caught = path.mass[0], self._in_row(self.catch_mass or self.mass, int(age), row)
+        if self.effects:  # They have acted at the birthday.
+            caught = caught * ratio(path.mass[0], self._in_row(self.mass, int(age), row), 1.0)
+        path.set_mean(caught)
 
     def _in_row(self, rows: list[list[float]], age: int, row: Value) -> Value:
         masses = [at_age(masses, age - (self.first_age or 0)) for masses in rows]

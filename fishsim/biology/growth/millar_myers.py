@@ -6,13 +6,14 @@ import numpy as np
 from pydantic import Field
 
 from fishsim.arrays import Value
-from fishsim.biology.growth.base import Drivers, MassPath
-from fishsim.biology.growth.effects import DrivenGrowth
+from fishsim.biology.effects import Drivers
+from fishsim.biology.growth.base import Growth
+from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
 from fishsim.parameters.quantities import Length, Positive, Whole, at_most
 
 
-class MillarMyers(DrivenGrowth):
+class MillarMyers(Growth):
     """L = L_inf (1 − a exp(−k t)), with the year's effect e added to k (variant 1) or to L_inf (2 and 3)."""
 
     array_fields = ("l_inf", "k", "a")
@@ -32,8 +33,8 @@ class MillarMyers(DrivenGrowth):
     def in_length(self) -> bool:
         return True
 
-    def length_after(self, length: Value, age: int, effect: Value, time: Value = 1.0) -> Value:
-        """Return the length `time` years after the birthday at `age`, in a year whose effect is `effect`."""
+    def length_after(self, length: Value, age: float, effect: Value, time: Value = 1.0) -> Value:
+        """Return the length `time` years after `age`, in a year whose effect is `effect`."""
         effect = effect if age + 1 >= self.first_affected_age else 0.0
         if self.variant == 1:
             return length - (self.l_inf - length) * np.expm1(-(self.k + effect) * time)
@@ -58,11 +59,11 @@ class MillarMyers(DrivenGrowth):
         k, l_inf = (self.k + level, self.l_inf) if self.variant == 1 else (self.k, self.l_inf + level)
         return self.relation.b * k * (l_inf / self.relation.length_of(1.0) - 1)
 
-    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
+    def lay_out(self, path: MassPath, age: float, level: Value, plus_group: bool) -> None:
         start = self.relation.length_of(path.mass[0])
         times = np.linspace(0, 1, 2 * path.steps + 1)[1:, None]
         path.follow(np.asarray(self.relation.mass_of(self.length_after(start, age, level, times))))
 
-    def no_size_error(self, age: float, recruit_age: int) -> FishsimError:
-        cause = f"a = {self.a:g} gives a negative length at the recruit age, {recruit_age}."
+    def no_size_error(self, age: float, recruit_age: float) -> FishsimError:
+        cause = f"a = {self.a:g} gives a negative length at the recruit age, {recruit_age:.3g}."
         return FishsimError(cause, "Lower a or raise recruit_age.", key=("a",))

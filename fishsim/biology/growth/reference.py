@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim.arrays import Value, as_row, by_step
-from fishsim.biology.growth.base import Drivers, LengthMass, MassPath
-from fishsim.biology.growth.effects import DrivenGrowth
+from fishsim.biology.effects import Drivers
+from fishsim.biology.growth.base import Growth, LengthMass
 from fishsim.biology.growth.reference_step import grow
+from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part, without_nulls
 from fishsim.parameters.quantities import (
@@ -38,7 +39,7 @@ class LengthCurve(Part):
     k: Annotated[Positive, at_most(6)] = Field(description="The von Bertalanffy k, a third of catabolism K.")
 
 
-class ReferenceGrowth(DrivenGrowth):
+class ReferenceGrowth(Growth):
     """Mass grows at the relative rate A_RF (m_RF / m)^(1/3) − K."""
 
     array_fields = ("reference_growth", "catabolism")
@@ -109,16 +110,28 @@ class ReferenceGrowth(DrivenGrowth):
             cause = f"With K = {self.catabolism:g}, {steps} step(s) a year can make a mass negative."
             raise FishsimError(cause, f"Use {int(self.catabolism / 2) + 1} or more.", key=("steps_per_year",))
 
-    def no_size_error(self, age: float, recruit_age: int) -> FishsimError:
+    def no_size_error(self, age: float, recruit_age: float) -> FishsimError:
         if self.t0 <= recruit_age:
             return super().no_size_error(age, recruit_age)
-        cause = f"t0 = {self.t0:g} gives a negative size at the recruit age, {recruit_age}."
+        cause = f"t0 = {self.t0:g} gives a negative size at the recruit age, {recruit_age:.3g}."
         return FishsimError(cause, "Lower t0 or raise recruit_age.", key=("t0",))
 
-    def for_ages(self, ages: range) -> Self:
-        if self.t0 > ages[0]:
-            raise self.no_size_error(ages[0], ages[0])
-        return self
+    def check_sizes(self, recruit_age: float, last_age: float) -> None:
+        if self.t0 > recruit_age:
+            raise self.no_size_error(recruit_age, recruit_age)
+
+    def born_in(self, month: int) -> Self:
+        return self.model_copy(update={"feeding": list(self._feeding(month / 12))}) if self.feeding else self
+
+    def _feeding(self, age: float) -> tuple[float, ...]:
+        """Return the feeding of the twelve months from this age on."""
+        month = round(12 * age) % 12
+        return (*self.feeding[month:], *self.feeding[:month]) if self.feeding else _EVEN_FEEDING
+
+    def in_step_with(self, other: "ReferenceGrowth", reference_growth: Value) -> Value:
+        """Return its G_RF when the other's is this. Both then get the same share of their mean ration."""
+        ration = (reference_growth + other.catabolism) / other.assimilation
+        return ration * self.assimilation - self.catabolism
 
     @property
     def assimilation(self) -> float:
@@ -155,9 +168,9 @@ class ReferenceGrowth(DrivenGrowth):
     def reference_growth_in(self, level: Value) -> Value:
         return level
 
-    def lay_out(self, path: MassPath, age: int, level: Value, plus_group: bool) -> None:
+    def lay_out(self, path: MassPath, age: float, level: Value, plus_group: bool) -> None:
         """Take Bethke's steps. They overshoot in newborn fish and in feeding peaks, and are split there."""
-        months = tuple(self.feeding) if self.feeding else _EVEN_FEEDING
+        months = self._feeding(age)
         splits = math.ceil(by_step(months, path.steps).max() - 1e-9) if self.feeding else 1
         splits *= _NEWBORN_PARTS if age - self.t0 < 0.5 else 1
         steps, gain = path.steps * splits, as_row(self._gain(level, age))
@@ -170,9 +183,9 @@ class ReferenceGrowth(DrivenGrowth):
             middles = (mass[1:] + mass[:-1]) / 2
             path.set_mean(sum(middles[split::splits] for split in range(splits)) / splits)
 
-    def lay_out_exactly(self, path: MassPath, age: int, level: Value) -> None:
+    def lay_out_exactly(self, path: MassPath, age: float, level: Value) -> None:
         """The cube root of mass relaxes towards gain / K. Each step must lie within a month."""
-        feeding = np.repeat(by_step(tuple(self.feeding or _EVEN_FEEDING), path.steps), 2)[:, None]
+        feeding = np.repeat(by_step(self._feeding(age), path.steps), 2)[:, None]
         kept = np.exp(-self.catabolism / 3 * np.arange(2 * path.steps + 1)[:, None] / (2 * path.steps))
         gained = (
             self._gain(level, age) / self.catabolism * np.cumsum(feeding * np.diff(1 / kept, axis=0), axis=0)
@@ -184,7 +197,7 @@ class ReferenceGrowth(DrivenGrowth):
         if not (self.feeding or self.age_offsets):
             return self.asymptotic_mass * (-np.expm1(-self.catabolism / 3 * (age - self.t0))) ** 3
         splits = 12 if self.feeding else 1
-        feeding = by_step(tuple(self.feeding or _EVEN_FEEDING), splits)
+        feeding = by_step(self._feeding(0), splits)
         root: Value = np.zeros(np.shape(age))
         for spell in range(math.floor(self.t0 * splits), math.ceil(np.max(age) * splits)):
             start, end = max(spell / splits, self.t0), (spell + 1) / splits
@@ -196,7 +209,7 @@ class ReferenceGrowth(DrivenGrowth):
             )
         return root**3
 
-    def _gain(self, reference_growth: Value, age: int) -> Value:
+    def _gain(self, reference_growth: Value, age: float) -> Value:
         """Return A_RF m_RF^(1/3) for fish of this age."""
         assimilation = reference_growth + self.catabolism
         if self.age_offsets and (begun := [first for first in self.age_offsets if first <= age]):

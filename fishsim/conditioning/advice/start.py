@@ -13,7 +13,7 @@ from fishsim.conditioning.recent import Recent
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.errors import FishsimError
 from fishsim.scenario.loading import load_scenario
-from fishsim.simulation.stock import Numbers
+from fishsim.simulation.population.initial import Numbers
 from fishsim.text import spans
 
 _SAME_BIOMASS = 0.15

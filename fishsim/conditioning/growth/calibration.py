@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishsim.biology.growth.effects import DENSITY
+from fishsim.biology.effects import DENSITY
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.growth import drivers

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishsim.biology.growth.effects import DENSITY
+from fishsim.biology.effects import DENSITY
 from fishsim.conditioning.recent import Recent
 from fishsim.data.tables.series import read_yearly
 from fishsim.errors import FishsimError

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array
-from fishsim.biology.growth.effects import DENSITY
+from fishsim.biology.effects import DENSITY
 from fishsim.data.tables.series import read_yearly
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.findings import FitFindings

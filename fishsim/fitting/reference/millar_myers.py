@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array, Value
-from fishsim.biology.growth.base import Drivers
+from fishsim.biology.effects import DENSITY, Drivers, Effect
 from fishsim.biology.growth.curves import VonBertalanffy
-from fishsim.biology.growth.effects import DENSITY, Effect
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError

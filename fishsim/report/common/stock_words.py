@@ -1,17 +1,17 @@
 """A stock's biology and environment, in plain words."""
 
 from fishsim.biology import ogives, recruitment
+from fishsim.biology.effects import DENSITY
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.growth.curves import Curve
-from fishsim.biology.growth.effects import DENSITY, DrivenGrowth
 from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.environment import series
 from fishsim.parameters.by_year import YearlyValues
 from fishsim.report.common.wording import by_age, counted, drawn, noise, others, parameters, sentences, values
+from fishsim.simulation.population.initial import Equilibrium, Numbers
 from fishsim.simulation.setup import Setup
-from fishsim.simulation.stock import Equilibrium, Numbers
 from fishsim.text import listing, number
 
 MEASURE_UNITS = {"mass": "kg", "length": "cm", "age": "years"}
@@ -38,7 +38,7 @@ def growth(setup: Setup) -> str:
         groups
         and f"Each year class has {counted(groups.count, 'growth group')}; "
         f"the CV of length is {number(groups.cv)}.",
-        *(_effect(law, name, setup) for name in law.covariates if isinstance(law, DrivenGrowth)),
+        *(_effect(law, name, setup) for name in law.effects),
     )
 
 
@@ -87,18 +87,18 @@ def _reference(law: ReferenceGrowth) -> str:
     )
 
 
-def _effect(law: DrivenGrowth, name: str, setup: Setup) -> str:
+def _effect(law: Growth, name: str, setup: Setup) -> str:
     effect = law.effects[name]
     target = "G_RF"
     if isinstance(law, MillarMyers):
         target = "k" if law.variant == 1 else "L_inf (cm)"
-    cause = f"the biomass of ages {law.density_age} and over ({setup.biomass_unit})"
+    cause = f"the biomass of ages {effect.density_age} and over ({setup.biomass_unit})"
     cause = cause if name == DENSITY else name
     baseline = "" if effect.baseline is None else f", from a baseline of {number(effect.baseline)}"
     baseline += drawn(effect)
     form = {"inverse": "one over ", "log": "the log of "}.get(effect.form, "")
     held = " Beyond its range the effect grows no further." * bool(effect.hold)
-    return f"{target} changes by {number(effect.slope)} per unit of {form}{cause}{baseline}.{held}"
+    return f"{target} changes by {number(effect.slope or 0)} per unit of {form}{cause}{baseline}.{held}"
 
 
 def natural_mortality(setup: Setup) -> str:
@@ -166,7 +166,7 @@ def recruits(setup: Setup) -> str:
     elif isinstance(part, recruitment.YearlyRecruits):
         words = f"The number of {unit} {_yearly(part, setup)}, whatever the SSB."
     elif isinstance(part, recruitment.StockRecruitCurve) and part.model in _CURVES:
-        lag = setup.stock.recruitment_lag
+        lag = setup.stock.pulses()[0].lag
         when = f"{counted(lag, 'year')} before" if lag else "the same year"
         words = f"{_curve(part, setup)} It uses the SSB of {when}."
     else:

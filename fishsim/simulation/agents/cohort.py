@@ -1,6 +1,7 @@
-"""The agent that stands for all the fish of one age and growth group."""
+"""The agent that stands for all the fish of one age and kind."""
 
 from collections.abc import Sequence
+from typing import Self
 
 import mesa
 import numpy as np
@@ -9,31 +10,56 @@ from fishsim.arrays import Array, Value, ratio, spread, total
 from fishsim.biology.mortality import CATCH, CAUGHT, DIED
 from fishsim.errors import FishsimError
 from fishsim.simulation.agents.state import ModelState
-from fishsim.simulation.cohort_year import CohortYear, YearClass, pooled
+from fishsim.simulation.cohort_year import CohortYear
+from fishsim.simulation.population.kinds import Kind
+from fishsim.simulation.population.year_class import YearClass, merged, pooled
 
 
 class Cohort(mesa.Agent):
-    """Fish of one age. `numbers` and `mass` (kg) have an entry for each replicate.
+    """Fish of one age, sex, pulse and growth group. `numbers` and `mass` (kg) are by replicate.
 
     A subclass may override `natural_mortality`, or extend `step` and change `numbers` or `mass` there.
     A plus group may hold several year classes. Its `mass` is their mean, and a change scales them all.
+    `age` is that of 1 January. Recruits that enter later in the year have no `numbers` until then.
     """
 
     model: ModelState
 
-    def __init__(self, model: ModelState, age: int, numbers: Array, mass: Array, scale: float = 1.0) -> None:
+    def __init__(
+        self,
+        model: ModelState,
+        age: int,
+        numbers: Array,
+        mass: Array,
+        scale: float = 1.0,
+        sex: str | None = None,
+    ) -> None:
         super().__init__(model)
         self.age, self.numbers, self.mass = age, numbers, mass
         self.scale = scale
         """Its growth group's mass relative to the growth law's."""
+        self.sex = sex
+        """'female' or 'male', in a stock with sexes."""
+        self._waiting = False
         self._classes: list[YearClass] = []
         """Its year classes, as they were when `numbers` and `mass` were last set from them."""
         self._years: list[CohortYear] = []
         self._laid_out_for: int | None = None
 
+    @classmethod
+    def _of(cls, model: ModelState, classes: list[YearClass]) -> Self:
+        kind = model._rates.kinds[classes[0].group]
+        cohort = cls(model, _shown_age(classes[0], kind), *pooled(classes), kind.scale)
+        cohort.sex, cohort._classes = kind.sex, classes
+        if len(classes) > 1:
+            cohort._shown = pooled(classes)
+        if kind.waits(classes[0].age):
+            cohort._become(classes)
+        return cohort
+
     def natural_mortality(self) -> Value:
-        """Return M for the coming year. It is asked on 1 January."""
-        return self.model._rates.scenario_mortality(self.age)
+        """Return M for the coming year, before any effect of condition. It is asked on 1 January."""
+        return self.model._rates.scenario_mortality(self._year_classes()[0], self.model._conditions)
 
     def step(self) -> None:
         """Grow and die through one step. A mass changed since the last rescales the rest of the year's."""
@@ -47,6 +73,35 @@ class Cohort(mesa.Agent):
     @property
     def biomass(self) -> Array:
         return self.numbers * self.mass
+
+    @property
+    def length(self) -> Array:
+        """Mean length in cm. Under a growth law in mass it never shrinks."""
+        growth = self._kind.growth
+        if not growth.knows_length:
+            raise FishsimError("The growth law knows only mass.", "Add length_mass to it.")
+        classes = self._year_classes()
+        return pooled(
+            [
+                fish.having(fish.numbers, np.asarray(growth.relation.length_of(fish.full_mass)))
+                for fish in classes
+            ]
+        )[1]
+
+    @property
+    def condition(self) -> Array:
+        """Its mass over that of a well-fed fish of its length: 1, or less after it has lost mass."""
+        fish = merged(self._year_classes())
+        return ratio(fish.mass, fish.full_mass, 1.0)
+
+    @property
+    def _kind(self) -> Kind:
+        return self.model._rates.kinds[self._year_classes()[0].group]
+
+    @property
+    def _class_age(self) -> int:
+        """Its age on 1 January, even if that is below the recruit age."""
+        return self.age - (self._year_classes()[0].age < self.model.setup.stock.recruit_age)
 
     @property
     def catch(self) -> Array:
@@ -67,6 +122,8 @@ class Cohort(mesa.Agent):
     def _year_classes(self) -> list[YearClass]:
         """Return its fish, with whatever has been done to `numbers` and `mass`."""
         classes = self._classes or self._joined()
+        if self._waiting:
+            return classes
         if len(classes) == 1 and self.numbers is classes[0].numbers and self.mass is classes[0].mass:
             return classes
         numbers, mass = (spread(value, self.model.replicates) for value in (self.numbers, self.mass))
@@ -79,10 +136,11 @@ class Cohort(mesa.Agent):
         added = (counted == 0) * numbers / len(classes)
         return [fish.having(fish.numbers * more + added, fish.mass * heavier) for fish in classes]
 
-    def _first_masses(self) -> list[Array]:
-        if self._laid_out_for == self.model.year:
-            return [year.path.mass[0] for year in self._years]
-        return [fish.mass for fish in self._year_classes()]
+    def _in_the_water(self) -> list[tuple[YearClass, Array]]:
+        classes = [] if self._waiting else self._year_classes()
+        if classes and self._laid_out_for == self.model.year:
+            return [(fish, year.path.mass[0]) for fish, year in zip(classes, self._years, strict=True)]
+        return [(fish, fish.mass) for fish in classes]
 
     def _joined(self) -> list[YearClass]:
         """Find the place in the stock of a cohort that a user has added."""
@@ -92,27 +150,42 @@ class Cohort(mesa.Agent):
                 f"A cohort of age {self.age} was added, and the ages are {stock.ages[0]} to {stock.ages[-1]}."
             )
             raise FishsimError(cause, "Give it one of them.")
-        group = int(np.abs(np.subtract(stock.growth.mass_scales, self.scale)).argmin())
-        state = (spread(value, self.model.replicates) for value in (self.numbers, self.mass))
-        self._become([YearClass(min(int(self.age), self.model._rates.merge_age), group, self.scale, *state)])
+        rates, sex = self.model._rates, self.sex or self.model._rates.kinds[0].sex
+        misses = {
+            group: abs(kind.scale - self.scale) for group, kind in enumerate(rates.kinds) if kind.sex == sex
+        }
+        if not misses:
+            mend = "Give 'female' or 'male'." if stock.sexes else "Leave it out, or add stock.sexes."
+            raise FishsimError(f"A cohort of the sex '{sex}' was added, which the stock does not have.", mend)
+        age, group = min(int(self.age), rates.merge_age), min(misses, key=misses.__getitem__)
+        self.sex = sex
+        self._become(
+            [rates.year_class(age, group, self.numbers, self.mass, self.model.replicates)],
+            self.model.month - 1,
+        )
         return self._classes
 
-    def _become(self, classes: list[YearClass]) -> None:
-        self._classes, self.age = classes, min(classes[0].age, self.model.setup.stock.max_age)
+    def _become(self, classes: list[YearClass], steps_taken: int = 0) -> None:
+        kind = self.model._rates.kinds[classes[0].group]
+        self._classes, self.age = classes, _shown_age(classes[0], kind)
         self.numbers, self.mass = pooled(classes)
         if len(classes) > 1:
             self._shown = self.numbers.copy(), self.mass.copy()
+        if kind.pulsed:
+            early = 12 * steps_taken < kind.pulse.month * self.model.setup.steps_per_year
+            self._waiting = early and kind.waits(classes[0].age)
+            self.numbers = np.zeros_like(self.numbers) if self._waiting else self.numbers
 
     def _lay_out(self) -> list[CohortYear]:
         model, rates, classes = self.model, self.model._rates, self._year_classes()
-        natural = [rates.scenario_mortality(self.age)] * len(classes)
+        natural: Sequence[Value | None] = [None] * len(classes)
         if type(self).natural_mortality is not Cohort.natural_mortality:
             natural = self._shared_out(self._checked(self.natural_mortality()), classes)
         if step := (model.month - 1) * rates.splits:  # It was added in mid-year.
-            classes = [rates.at_new_year(fish, model._level, step) for fish in classes]
+            classes = [rates.traced_back(fish, model._conditions, step) for fish in classes]
         spares = iter(self._years)
         self._years = [
-            rates.lay_out(fish, model._level, rate, next(spares, None))
+            rates.lay_out_with(rate, fish, model._conditions, next(spares, None))
             for fish, rate in zip(classes, natural, strict=True)
         ]
         self._laid_out_for = model.year
@@ -123,9 +196,9 @@ class Cohort(mesa.Agent):
         model, rates = self.model, self.model._rates
         if len(classes) == 1 or type(self) is not model._cohort_class:
             return [natural] * len(classes)
-        mean = rates.natural_mortality(classes[0].having(*pooled(classes)), model._level)
+        mean = rates.natural_mortality(merged(classes), model._conditions)
         return [
-            np.maximum(rates.natural_mortality(fish, model._level) + (natural - mean), 0.0)
+            np.maximum(rates.natural_mortality(fish, model._conditions) + (natural - mean), 0.0)
             for fish in classes
         ]
 
@@ -138,17 +211,15 @@ class Cohort(mesa.Agent):
 
     def _live(self, classes: Sequence[YearClass], first: int, last: int) -> None:
         # New arrays each time, since some versions of Mesa's DataCollector keep the ones they are given.
-        f = self.model._rate
-        self._become(
-            [
-                fish.having(year.live(fish.numbers, f, first, last), year.path.mass[last].copy())
-                for fish, year in zip(classes, self._years, strict=True)
-            ]
-        )
+        f, each = self.model._rate, zip(classes, self._years, strict=True)
+        grown = [
+            year.grown(fish, year.live(fish.numbers, f, first, last), first, last) for fish, year in each
+        ]
+        self._become(grown, last // self.model._rates.splits)
 
     def _turn_older(self) -> None:
         self._classes = self._year_classes()
-        self._classes[0].age = self.age = self.age + 1
+        self._classes[0].age = self.age = self._class_age + 1
 
     def _gather(self, others: Sequence["Cohort"]) -> None:
         """Turn a year older as a plus group, and take the others in."""
@@ -157,3 +228,7 @@ class Cohort(mesa.Agent):
         for other in others:
             self._years = self._years + other._years
             other.remove()
+
+
+def _shown_age(fish: YearClass, kind: Kind) -> int:
+    return min(max(fish.age, kind.recruit_age), kind.max_age)

@@ -5,7 +5,7 @@ import math
 import mesa
 import numpy as np
 
-from fishsim.arrays import Array, total
+from fishsim.arrays import Array
 from fishsim.fishery.gear import FleetGear
 from fishsim.management.rules import Advice
 from fishsim.simulation.agents.state import ModelState
@@ -37,14 +37,12 @@ class Fleet(mesa.Agent):
     @property
     def catch_rate(self) -> Array:
         """The biomass that its gear would now take and keep, which is its landings per year and unit of F."""
-        model, stock = self.model, self.model.setup.stock
+        model, kept = self.model, np.zeros(self.model.replicates)
         ogives = [ogive for ogive in (self.gear.selectivity, self.gear.retention) if ogive]
         since = min((model.month - 1) / model.setup.steps_per_year, 1 - 1e-9)
-        kept = (
-            math.prod(
-                (ogive.within_year(stock, fish.age + since, fish.mass, first) for ogive in ogives),
-                start=fish.numbers * fish.mass,
-            )
-            for fish, first in zip(model._year_classes(), model._first_masses(), strict=True)
-        )
-        return total(kept, model.replicates)
+        for fish, first in model._in_the_water():
+            kind = model._rates.kinds[fish.group]
+            age, frame = kind.exact_age(fish.age, since), fish.full_mass
+            shares = (ogive.for_fish(kind, age, fish.mass, frame, first) for ogive in ogives)
+            kept += math.prod(shares, start=fish.numbers * fish.mass)
+        return kept

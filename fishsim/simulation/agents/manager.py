@@ -2,6 +2,7 @@
 
 from collections import deque
 from copy import copy
+from dataclasses import replace
 
 import mesa
 import numpy as np
@@ -12,6 +13,7 @@ from fishsim.management.rules import Advice, checked
 from fishsim.parameters.by_year import versions
 from fishsim.simulation.agents.short_term import YEARS_AVERAGED, Forecast, Survey
 from fishsim.simulation.agents.state import ModelState
+from fishsim.simulation.population.year_class import YearClass
 
 
 class Manager(mesa.Agent):
@@ -37,17 +39,22 @@ class Manager(mesa.Agent):
     def observe(self) -> Seen:
         """Return what is known on 1 January."""
         model, start, known = self.model, self.model._start, self._known()
-        unfished = start.unfished if model._accounts.brood else None
-        forecast = Forecast(known, model._rates, model.year, start.level, unfished)
+        brood = model._accounts.brood
+        brood = brood and replace(
+            brood, strengths={at: model._rates.pulses[at].share for at in brood.strengths}
+        )
+        forecast = Forecast(known, model._rates, model.year, start.conditions, brood)
         return Seen(
             year=model.year,
             elapsed=model._row,
             rule_elapsed=model.year - model.setup.years_of_rule(model.year).start,
-            ssb=known[-1].ssb.copy(),
+            ssb=model._rates.ssb(known[-1].spawners),
             biomass=known[-1].biomass.copy(),
             index=tuple(self._index),
             reference_growth=copy(known[-1].reference_growth),
-            mean_reference_growth=model.setup.stock.growth.reference_growth_in(start.level.copy()),
+            mean_reference_growth=model.setup.stock.growth.reference_growth_in(
+                start.conditions.map(np.copy).level()
+            ),
             last_quota=(model.catch if self.quota is None else self.quota).copy(),
             last_catch=model.catch.copy(),
             initial_f=start.f.copy(),
@@ -86,11 +93,25 @@ class Manager(mesa.Agent):
         error, growth = model._forcing.observed_biomass[model._row], model.reference_growth
         if growth is not None:
             growth = growth + model._forcing.observed_growth[model._row]
-        counted = truth.classes if self._forecasts or self.rule.forecasts else []
-        classes = [fish.having(fish.numbers * error, fish.mass) for fish in counted]
-        self._surveys.append(Survey(truth.biomass * error, truth.ssb * error, growth, classes))
+        counted, spawners = (
+            self._knowable() if model._rates.kinds[0].pulsed else (truth.classes, truth.spawners)
+        )
+        counted = counted if self._forecasts or self.rule.forecasts else []
+        classes = [fish.having(fish.numbers * error) for fish in counted]
+        self._surveys.append(
+            Survey(truth.biomass * error, [ssb * error for ssb in spawners], growth, classes)
+        )
         self._index.append(self._known()[-1].biomass.copy())
         self._index[-1].flags.writeable = False
+
+    def _knowable(self) -> tuple[list[YearClass], list[Array]]:
+        """Return the fish and the coming spawnings. No survey can tell how many recruits are yet to enter."""
+        model, rates = self.model, self.model._rates
+        classes = model._nursery.without_foresight(rates, model._accounts.classes)
+        masses = list(rates.spawning_masses(classes, model._start.conditions, model.f))
+        if brood := model._nursery.expected_brood(rates):
+            classes = brood.among(classes, masses)
+        return classes, rates.spawners(classes, masses, model.replicates)
 
     def _known(self) -> list[Survey]:
         return list(self._surveys)[: max(len(self._surveys) - self.model.setup.observation.delay, 1)]

@@ -8,7 +8,8 @@ import numpy as np
 from fishsim.arrays import Array, Value, ratio, spread, total
 from fishsim.roots import falling_root
 from fishsim.simulation.brood import Brood
-from fishsim.simulation.cohort_year import YearClass
+from fishsim.simulation.population.conditions import Conditions
+from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.rates import Rates
 
 YEARS_AVERAGED = 3
@@ -19,7 +20,8 @@ class Survey:
     """The stock as it was observed on one 1 January."""
 
     biomass: Array
-    ssb: Array
+    spawners: list[Array]
+    """The SSB of each pulse's spawning."""
     reference_growth: Array | None
     classes: list[YearClass]
 
@@ -31,9 +33,9 @@ class Forecast:
     surveys: list[Survey]
     rates: Rates
     year: int
-    mean_level: Array
-    unfished: Array | None
-    """The anchor of steepness, if this year's recruits are still to be spawned."""
+    mean_conditions: Conditions
+    brood: Brood | None
+    """This year's recruits, if they are still to be spawned."""
 
     def __call__(self, f: Value, reference_growth: Value | None = None) -> Array:
         return self.rates.expected_catch(*self._assumed(f, reference_growth))
@@ -43,8 +45,10 @@ class Forecast:
 
         Each year class adds to that SSB what it would without fishing, times exp(−F × its exposure).
         """
-        classes, level, f = self._assumed(f, reference_growth)
-        parts = [[spread(value, len(f)) for value in part] for part in self._next_spawners(classes, level)]
+        classes, conditions, f = self._assumed(f, reference_growth)
+        parts = [
+            [spread(value, len(f)) for value in part] for part in self._next_spawners(classes, conditions)
+        ]
         unfished, exposure = np.array(parts).swapaxes(0, 1)
         ssb = spread(ssb, len(f))
         short, closed = total(unfished * np.exp(-f * exposure)) < ssb, total(unfished) <= ssb
@@ -54,51 +58,65 @@ class Forecast:
             f[cut] = falling_root(lambda f: total(shares * np.exp(-f * exposure)) - 1, f[cut])
         return f
 
-    def _assumed(self, f: Value, reference_growth: Value | None) -> tuple[list[YearClass], Value, Array]:
-        """Return the fish, the growth level and the F of a forecast."""
+    def _assumed(self, f: Value, reference_growth: Value | None) -> tuple[list[YearClass], Conditions, Array]:
+        """Return the fish, the conditions and the F of a forecast."""
         *earlier, latest = self.surveys[-YEARS_AVERAGED if reference_growth is None else -1 :]
-        known = [{(fish.age, fish.group): fish.mass for fish in survey.classes} for survey in earlier]
-        classes = []
-        for fish in latest.classes:
-            masses = [
-                *(year[fish.age, fish.group] for year in known if (fish.age, fish.group) in year),
-                fish.mass,
-            ]
-            classes.append(fish.having(fish.numbers, np.asarray(sum(masses)) / len(masses)))
-        level = self.mean_level if reference_growth is None else reference_growth
-        rates, f = self.rates, spread(np.maximum(f, 0.0), len(latest.ssb))
-        if self.unfished is not None:
-            brood = Brood(rates.setup.stock.recruitment, self.unfished, classes).bred_from(latest.ssb)
-            classes = brood.among(classes, rates.spawning_masses(classes, level, f))
-        return classes, level, f
+        known = [{(fish.age, fish.group): fish for fish in survey.classes} for survey in earlier]
+        classes = [
+            _at_mean_size(fish, [year[key] for year in known if (key := (fish.age, fish.group)) in year])
+            for fish in latest.classes
+        ]
+        rates, conditions = self.rates, self.mean_conditions
+        if reference_growth is not None:
+            conditions = conditions.with_reference_growth(rates.setup.stock, reference_growth)
+        f = spread(np.maximum(f, 0.0), len(latest.biomass))
+        if self.brood:
+            brood = self.brood.as_counted(classes, latest.spawners)
+            classes = brood.among(classes, rates.spawning_masses(classes, conditions, f))
+        return classes, conditions, f
 
-    def _next_spawners(self, classes: list[YearClass], level: Value) -> Iterator[tuple[Value, Value]]:
+    def _next_spawners(
+        self, classes: list[YearClass], conditions: Conditions
+    ) -> Iterator[tuple[Value, Value]]:
         """Yield each class's SSB next year without fishing, and its exposure to an F that lasts till then."""
         rates, year = self.rates.in_year(self.year + 1), None
-        stock = rates.setup.stock
-        for fish, exposure in self._next_classes(classes, level, rates):
-            if stock.spawning is None:
-                yield fish.numbers * stock.mature_mass(fish.age, fish.mass), exposure
+        for fish, exposure in self._next_classes(classes, conditions, rates):
+            if not rates.spawns_in_year:
+                ((mass,),) = rates.spawning_masses([fish], conditions, np.zeros(1))
+                yield fish.numbers * mass, exposure
                 continue
-            year = rates.lay_out(fish, level, spare=year)
-            unfished, fished = (year.spawning_mass(np.array([f])) for f in (0.0, 1.0))
-            yield fish.numbers * unfished, exposure + np.log(ratio(unfished, fished, 1.0))
+            year = rates.lay_out(fish, conditions, spare=year)
+            for pulse in rates.pulses:
+                unfished, fished = (year.spawning_mass(np.array([f]), pulse.spawning) for f in (0.0, 1.0))
+                yield pulse.share * fish.numbers * unfished, exposure + np.log(ratio(unfished, fished, 1.0))
 
     def _next_classes(
-        self, classes: list[YearClass], level: Value, coming: Rates
+        self, classes: list[YearClass], conditions: Conditions, coming: Rates
     ) -> Iterator[tuple[YearClass, Value]]:
         """Yield the fish of next 1 January without fishing, and their exposure so far.
 
         The recruits are the mean of those seen of late.
         """
-        stock, year, recent = self.rates.setup.stock, None, self.surveys[-YEARS_AVERAGED:]
+        rates, year, recent = self.rates, None, self.surveys[-YEARS_AVERAGED:]
+        stock, replicates = rates.setup.stock, len(recent[-1].biomass)
         for fish in classes:
             if stock.plus_group or fish.age < stock.max_age:
-                year = self.rates.lay_out(fish, level, spare=year)
-                age = min(fish.age + 1, coming.merge_age)
-                older = fish.having(fish.numbers * np.exp(-year.natural), year.path.mass[-1].copy(), age)
-                yield coming.on_birthday(older, level), year.exposure.until(1.0, year.steps)
-        replicates = len(recent[-1].ssb)
-        seen = (fish.numbers for survey in recent for fish in survey.classes if fish.age == stock.recruit_age)
-        for fish in coming.recruits(total(seen, replicates) / len(recent), replicates):
-            yield coming.on_birthday(fish, level), 0.0
+                year = rates.lay_out(fish, conditions, spare=year)
+                older = year.grown(fish, fish.numbers * np.exp(-year.natural_until(1.0)))
+                older.age = min(fish.age + 1, coming.merge_age)
+                yield coming.at_new_year(older, conditions), year.exposure.until(1.0, year.steps)
+        seen = [fish for survey in recent for fish in survey.classes if rates.is_new(fish)]
+        for pulse in range(len(rates.pulses)):
+            numbers = total(
+                (fish.numbers for fish in seen if rates.kinds[fish.group].pulse_index == pulse), replicates
+            )
+            for fish in coming.recruits(pulse, numbers / len(recent), replicates):
+                yield coming.at_new_year(fish, conditions), 0.0
+
+
+def _at_mean_size(fish: YearClass, earlier: list[YearClass]) -> YearClass:
+    """Return the fish at the mean mass and frame of their age, over this year and the `earlier` ones."""
+    years = [*earlier, fish]
+    mean = fish.having(fish.numbers, total(one.mass for one in years) / len(years))
+    mean.frame = None if fish.frame is None else total(one.full_mass for one in years) / len(years)
+    return mean

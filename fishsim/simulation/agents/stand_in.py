@@ -8,7 +8,8 @@ import numpy as np
 from fishsim.arrays import Value, spread
 from fishsim.errors import FishsimError
 from fishsim.simulation.agents.cohort import Cohort
-from fishsim.simulation.cohort_year import YearClass
+from fishsim.simulation.population.conditions import Conditions
+from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.rates import Rates
 
 
@@ -22,12 +23,11 @@ class StandIn:
     def __init__(self, cohort: type[Cohort], strict: bool) -> None:
         self.cohort, self.strict, self.warning = cohort, strict, ""
 
-    def __call__(self, rates: Rates, fish: YearClass, level: Value) -> Value | None:
-        model: Any = _Nowhere(rates, level, len(fish.mass))
-        age = min(fish.age, rates.setup.stock.max_age)
+    def __call__(self, rates: Rates, fish: YearClass, conditions: Conditions) -> Value | None:
+        model: Any = _Nowhere(rates, conditions, len(fish.mass))
         try:
             asked = [
-                self.cohort(model, age, spread(count, len(fish.mass)), fish.mass.copy(), fish.scale)
+                self.cohort._of(model, [fish.map(np.copy).having(spread(count, len(fish.mass)))])
                 for count in (1e-9, 1e18)
             ]
             few, many = (cohort.natural_mortality() for cohort in asked)
@@ -60,12 +60,13 @@ def own_mortality(cohort: type[Cohort] | None, strict: bool = False) -> StandIn 
 
 
 class _Nowhere:
-    def __init__(self, rates: Rates, level: Value, replicates: int) -> None:
+    def __init__(self, rates: Rates, conditions: Conditions, replicates: int) -> None:
         self._rates, self.setup, self.month = rates, rates.given, 1
+        self._conditions = conditions
         if rates.year is not None:
             self.year = rates.year
         self.replicates = self.lanes = replicates
-        growth = rates.setup.stock.growth.reference_growth_in(level)
+        growth = rates.setup.stock.growth.reference_growth_in(conditions.level())
         self.reference_growth = None if growth is None else spread(growth, replicates)
 
     def register_agent(self, agent: mesa.Agent) -> None:

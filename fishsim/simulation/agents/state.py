@@ -1,15 +1,18 @@
 """What the agents can know of their model."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import mesa
 import numpy as np
 
-from fishsim.arrays import Array, Value, spread
+from fishsim.arrays import Array, spread
 from fishsim.simulation.batch import Batch
 from fishsim.simulation.brood import Brood
-from fishsim.simulation.cohort_year import CohortYear, YearClass
+from fishsim.simulation.cohort_year import CohortYear
 from fishsim.simulation.forcing import Forcing
+from fishsim.simulation.nursery import Nursery
+from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.rates import OwnMortality, Rates
 from fishsim.simulation.start.first_state import first_state
 from fishsim.simulation.streams import Stream
@@ -19,26 +22,31 @@ from fishsim.simulation.streams import Stream
 class Accounts:
     """A year's figures, filled in as it goes."""
 
+    rates: Rates
     classes: list[YearClass]
-    """The fish as they were on 1 January."""
+    """The fish as they were on 1 January, and the recruits that were still to enter."""
     biomass: Array
     abundance: Array
-    ssb: Array
-    """Until the fleets have chosen their effort, what it would be under mean growth and last year's F."""
+    spawners: list[Array]
+    """SSB by pulse. Until the fleets have chosen, what it would be under mean growth and last year's F."""
     years: list[CohortYear] = field(default_factory=list)
     """Of every cohort that has lived in this year, even if it has been removed since."""
     brood: Brood | None = None
     """The year's recruits, if they are to come from a spawning that is still ahead."""
-    covariates: dict[str, Value] = field(default_factory=dict)
     tally: Array = field(init=False)
     """The tallies of `years` so far, summed."""
+
+    @property
+    def ssb(self) -> Array:
+        return self.rates.ssb(self.spawners)
 
 
 class ModelState(mesa.Model):
     """The year, its rates, and the state that the run began from. `StockModel` adds the order of events."""
 
     _accounts: Accounts
-    _cohort_class: type
+    _cohort_class: Any
+    _nursery: Nursery
 
     def __init__(self, batch: Batch, merge_age: int, own_mortality: OwnMortality | None) -> None:
         seed, first = batch.setup.seed, batch.replicates.start
@@ -54,7 +62,7 @@ class ModelState(mesa.Model):
         """This year's F, and its catch so far; between years, last year's."""
         self._rate = self.f
         """The F of all fleets now, which differs from the year's once a fleet changes its effort."""
-        self._level: Value = self._start.level
+        self._conditions = self._start.conditions
         self._streams: dict[str, Stream] = {}
 
     @property
@@ -65,7 +73,7 @@ class ModelState(mesa.Model):
     @property
     def reference_growth(self) -> Array | None:
         """This year's G_RF, if the growth law has one; between years, last year's."""
-        growth = self.setup.stock.growth.reference_growth_in(self._level)
+        growth = self.setup.stock.growth.reference_growth_in(self._conditions.level())
         return None if growth is None else spread(growth, self.replicates)
 
     def stream(self, name: str) -> Stream:
@@ -76,8 +84,8 @@ class ModelState(mesa.Model):
         """Return all the fish as they are now."""
         raise NotImplementedError
 
-    def _first_masses(self) -> list[Array]:
-        """Return what each of those weighed on 1 January."""
+    def _in_the_water(self) -> list[tuple[YearClass, Array]]:
+        """Return those that have entered, each with what it weighed on 1 January."""
         raise NotImplementedError
 
     @property

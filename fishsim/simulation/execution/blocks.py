@@ -17,7 +17,7 @@ _MOST_WIDTH = 10_240
 
 def _year_classes(batch: Batch) -> int:
     stock = batch.setup.stock
-    return ((batch.merge_age or stock.max_age) + 1 - stock.recruit_age) * len(stock.growth.mass_scales)
+    return ((batch.merge_age or stock.max_age) + 1 - stock.recruit_age) * stock.kind_count
 
 
 def seconds(batch: Batch) -> float:

@@ -73,7 +73,7 @@ class _Recorder:
 
     def states(self, model: StockModel) -> None:
         accounts = model._accounts
-        recruits = model._total(fish.numbers for fish in accounts.classes if fish.age == self.ages.start)
+        recruits = model._total(fish.numbers for fish in accounts.classes if model._rates.is_new(fish))
         values = (
             accounts.biomass,
             accounts.ssb,
@@ -85,10 +85,17 @@ class _Recorder:
         if self.wants_ages:
             self._by_age(model)
         if (masses := self.records.first_masses) is not None:
-            stride, groups = self.replicates // masses.shape[2], len(model.setup.stock.growth.mass_scales)
-            shown = [fish for fish in accounts.classes if fish.age in self.ages]
-            rows = [fish.age - self.ages[0] for fish in shown]
-            np.add.at(masses[model._row], rows, np.array([fish.mass[::stride] for fish in shown]) / groups)
+            stride = self.replicates // masses.shape[2]
+            masses[model._row] = self._masses_as_recruited(model, slice(None, None, stride))
+
+    def _masses_as_recruited(self, model: StockModel, replicates: slice = slice(None)) -> Array:
+        """Return the mean mass at each age, were its kinds as many as when they entered."""
+        weights, masses = np.zeros((len(self.ages), 1)), np.zeros((len(self.ages), len(model.f[replicates])))
+        for fish in model._rates.present(model._accounts.classes):
+            if fish.age in self.ages and (kind := model._rates.kinds[fish.group]).window(fish.age).holds(0.0):
+                weights[fish.age - self.ages[0]] += kind.share * kind.pulse.share
+                masses[fish.age - self.ages[0]] += kind.share * kind.pulse.share * fish.mass[replicates]
+        return ratio(masses, weights, np.nan)
 
     def year(self, model: StockModel) -> None:
         self.states(model)
@@ -112,7 +119,8 @@ class _Recorder:
             flows["discards"] = model._total(fleet.discards for fleet in model.fleets)
         if model.setup.fishery.fleets:
             flows |= {f"fleet_{fleet.name}_catch": fleet.catch for fleet in model.fleets}
-        for name, value in accounts.covariates.items():
+        for name in model._forcing.covariates:
+            value = model._conditions.covariates[name]
             flows[name if name == "temperature" else f"covariate_{name}"] = value
         self._put("yearly", self.years, model._row, flows)
 
@@ -138,14 +146,12 @@ class _Recorder:
         self._put("monthly", self.years * self.steps + 1, row, state)
 
     def _by_age(self, model: StockModel) -> None:
-        sums = np.zeros((5, len(self.ages), self.replicates))
-        numbers, biomass, unweighted, caught, catch = sums
-        groups, oldest = len(model.setup.stock.growth.mass_scales), len(self.ages) - 1
-        for fish in model._accounts.classes:
+        numbers, biomass, caught, catch = np.zeros((4, len(self.ages), self.replicates))
+        oldest = len(self.ages) - 1
+        for fish in model._rates.present(model._accounts.classes):
             index = min(fish.age - self.ages[0], oldest)
             numbers[index] += fish.numbers
             biomass[index] += fish.numbers * fish.mass
-            unweighted[index] += (fish.age in self.ages) * fish.mass / groups
         for year in model._accounts.years:
             caught[min(year.index, oldest)] += year.tally[CAUGHT]
             catch[min(year.index, oldest)] += year.tally[CATCH]
@@ -153,7 +159,7 @@ class _Recorder:
             "at_age",
             self.years + 1,
             model._row,
-            {"numbers": numbers, "mass": ratio(biomass, numbers, unweighted)},
+            {"numbers": numbers, "mass": ratio(biomass, numbers, self._masses_as_recruited(model))},
         )
         if model._row < self.years:
             self._put("at_age", self.years, model._row, {"catch_numbers": caught, "catch": catch})
@@ -165,17 +171,22 @@ def _age_at_first_capture(model: StockModel) -> Value:
     Where one cohort crosses a knife edge, this is its age at the crossing; and it still exists where
     none or two do. Selection counts as a share of the highest, and never falls with age.
     """
-    stock, oldest = model.setup.stock, model._rates.merge_age
-    years = {(year.fish.age, year.fish.group): year for year in model._accounts.years}
+    oldest, years = (
+        model._rates.merge_age,
+        {(year.fish.age, year.fish.group): year for year in model._accounts.years},
+    )
     ages: Value = 0.0
-    for group in range(groups := len(stock.growth.mass_scales)):
+    for group, kind in enumerate(model._rates.kinds):
         highest: Value = 0.0
         total: Value = 0.0
-        for age in range(stock.recruit_age, oldest + 1):
-            if year := years.get((age, group)):
-                selected = year.exposure.until(1.0, year.steps)
-                plain = isinstance(selected, float) and isinstance(highest, float)
-                highest = (max if plain else np.maximum)(highest, selected)
-            total = total + highest
-        ages = ages + (oldest + 1 - ratio(total, highest))
-    return ages / groups
+        end = kind.exact_age(kind.pulse.first_age, kind.pulse.month / 12)
+        for age in range(kind.pulse.first_age, oldest + 1):
+            first, last, *_ = kind.window(age)
+            if (span := (last - first) / 12) > 0:
+                if year := years.get((age, group)):
+                    selected = year.exposure.until(1.0, year.steps) / span
+                    plain = isinstance(selected, float) and isinstance(highest, float)
+                    highest = (max if plain else np.maximum)(highest, selected)
+                total, end = total + span * highest, end + span
+        ages = ages + kind.share * kind.pulse.share * (end - ratio(total, highest))
+    return ages

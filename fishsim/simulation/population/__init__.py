@@ -1,0 +1,1 @@
+"""The `stock` block, and the kinds of fish that it describes."""
