@@ -92,6 +92,8 @@ class _ByYearAnnotation:
         )
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        while "choices" not in schema:  # A validator of the field stands around it.
+            schema = schema["schema"]
         one = handler(schema["choices"]["[one]"])
         years = {"by_year": {"type": "object", "additionalProperties": one}}
         changing = {"type": "object", "required": ["by_year"], "properties": years}
