@@ -1,5 +1,7 @@
 """A cohort's exposure to fishing through a year, and how the exposures to several gears combine."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fishsim.arrays import Array, Value, as_rows, ratio
@@ -64,6 +66,14 @@ class Exposure:
         if isinstance(self.share, float) and self.share in (0, 1):
             return self.share * (time * steps) / steps
         return _sum_until(as_rows(self.share), time * steps, steps)
+
+
+def alternating(exposures: Iterable[Exposure]) -> Exposure:
+    """Return the first, less the second, plus the third. Each must lie within the one before."""
+    found, *others = exposures
+    for index, other in enumerate(others):
+        found = found.plus(other if index % 2 else other.scaled(-1.0))
+    return found
 
 
 @kernel

@@ -10,7 +10,7 @@ from pydantic import Field, WithJsonSchema, model_validator
 from fishsim import units
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.crossing import above
-from fishsim.biology.exposure import Exposure
+from fishsim.biology.exposure import Exposure, alternating
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError, inside
@@ -77,6 +77,10 @@ class Ogive(Part):
         return path.exposure(
             lambda part: own.over(stock, part.age, part.frames if own.by_length else part.mass)
         )
+
+    def terms(self) -> list["Ogive"]:
+        """Return ogives with one edge at most, whose `alternating` sum this is."""
+        return [self]
 
     def at(self, stock: Population, age: Value, mass: Value) -> Value:
         """Return the share for fish of this age and mass."""
@@ -222,8 +226,8 @@ class BySex(Ogive):
 class Sized(Ogive):
     """An ogive placed at one mass, length or age. Its other parameters are in the same measure."""
 
-    array_fields = ("mass", "length", "age", "width", "width_above", "upper")
-    _same_measure: ClassVar[tuple[str, ...]] = ("width", "width_above", "upper")
+    array_fields = ("mass", "length", "age", "width", "width_above", "upper", "minimum")
+    _same_measure: ClassVar[tuple[str, ...]] = ("width", "width_above", "upper", "minimum")
 
     mass: Mass | None = Field(None, description="Its position, as a mass.")
     length: Length | None = Field(None, description="Its position, as a length.")
@@ -305,17 +309,6 @@ class Sized(Ogive):
             f"If {smaller} were meant, write '{self.position:g} {smaller}'."
         )
 
-    def _from(self, edge: Value, stock: Population, age: float, mass: Array) -> Exposure:
-        """Return the exposure to a gear that takes all fish from `edge` on."""
-        if self.measure != "age":
-            edge = stock.growth.relation.mass_of(edge) if self.measure == "length" else edge
-            return above(mass, edge, stock.growth.monotone)
-        if np.max(edge) <= age or np.min(edge) >= age + 1:
-            return Exposure(float(np.max(edge) <= age))
-        steps = len(mass) - 1
-        share = np.clip(np.arange(1, steps + 1)[:, None] - (edge - age) * steps, 0.0, 1.0)
-        return Exposure(share, np.where(share > 0, (1 - share) / 2, 0.0))
-
 
 @cache
 def _nodes(steps: int) -> list[tuple[float, float]]:
@@ -333,29 +326,56 @@ class KnifeEdge(Sized):
         return np.greater_equal(size, self.position).astype(float)
 
     def over(self, stock: Population, age: float, mass: Array) -> Exposure:
-        return self._from(self.position, stock, age, mass)
+        edge: Value = self.position
+        if self.measure != "age":
+            edge = stock.growth.relation.mass_of(edge) if self.measure == "length" else edge
+            return above(mass, edge, stock.growth.monotone)
+        if np.max(edge) <= age or np.min(edge) >= age + 1:
+            return Exposure(float(np.max(edge) <= age))
+        steps = len(mass) - 1
+        share = np.clip(np.arange(1, steps + 1)[:, None] - (edge - age) * steps, 0.0, 1.0)
+        return Exposure(share, np.where(share > 0, (1 - share) / 2, 0.0))
 
 
 class Slot(Sized):
-    """All fish from its position up to `upper`."""
+    """All fish from its position up to `upper`, or if it is `protected` all but those."""
 
     model: Literal["slot"] = "slot"
     upper: Positive = Field(description="Where the slot ends.")
+    protected: bool = Field(False, description="Whether the fish inside are spared, and the others taken.")
+    minimum: Positive | None = Field(None, description="Below a protected slot, the smallest fish taken.")
 
     @model_validator(mode="after")
-    def _open(self) -> Self:
+    def _in_order(self) -> Self:
         if self.upper <= self.position:
             cause = f"The slot ends at {self.upper:g}, but begins at {self.position:g}."
-            raise FishsimError(cause, "Raise upper.", key=("upper",))
+            mend = (
+                "Raise upper. A sweep pairs all values, so to compare slots whose ends overlap, list them "
+                "under cases, or scan them with analysis: {kind: yield_per_recruit, slot: ...}."
+            )
+            raise FishsimError(cause, mend, key=("upper",))
+        if self.minimum is not None and not self.protected:
+            cause = "This slot takes only the fish inside it, so a minimum would do nothing."
+            raise FishsimError(cause, "Remove it, or add protected: true.", key=("minimum",))
+        if self.minimum is not None and self.minimum > self.position:
+            cause = f"The minimum, {self.minimum:g}, is above the slot's lower end, {self.position:g}."
+            raise FishsimError(cause, "Lower it.", key=("minimum",))
         return self
 
     def share_of(self, size: Value) -> Value:
-        return (np.greater_equal(size, self.position) & np.less(size, self.upper)).astype(float)
+        within = np.greater_equal(size, self.position) & np.less(size, self.upper)
+        legal = np.greater_equal(size, 0.0 if self.minimum is None else self.minimum)
+        return (legal & ~within if self.protected else within).astype(float)
+
+    def terms(self) -> list[Ogive]:
+        def edge(size: Value) -> Ogive:
+            return KnifeEdge.model_construct(**{self.measure: size})  # type: ignore[arg-type]
+
+        below = [EVERY_FISH if self.minimum is None else edge(self.minimum)] if self.protected else []
+        return [*below, edge(self.position), edge(self.upper)]
 
     def over(self, stock: Population, age: float, mass: Array) -> Exposure:
-        return self._from(self.position, stock, age, mass).plus(
-            self._from(self.upper, stock, age, mass).scaled(-1.0)
-        )
+        return alternating(term.over(stock, age, mass) for term in self.terms())
 
 
 class LogisticOgive(Sized):

@@ -1,12 +1,13 @@
 """The `fishery` block: which fish each fleet catches, when, and which of them it keeps."""
 
+from collections.abc import Iterator
 from typing import Annotated, ClassVar, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from fishsim.arrays import Array, by_step
-from fishsim.biology.exposure import Exposure
-from fishsim.biology.ogives import EVERY_FISH, AnyOgive, Population
+from fishsim.arrays import Array, Value, by_step
+from fishsim.biology.exposure import Exposure, alternating
+from fishsim.biology.ogives import EVERY_FISH, AnyOgive, Ogive, Population, Slot
 from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError, inside
 from fishsim.parameters.base import Part
@@ -32,7 +33,7 @@ class Deaths(NamedTuple):
 
 
 class Gear(Part):
-    array_fields: ClassVar[tuple[str, ...]] = ("discard_survival",)
+    array_fields: ClassVar[tuple[str, ...]] = ("discard_survival", "illegal_harvest")
 
     selectivity: Annotated[AnyOgive | None, BY_YEAR] = Field(
         None, description="Share of F that a fish meets. Default: all of it."
@@ -46,16 +47,27 @@ class Gear(Part):
     discard_survival: Share | None = Field(
         None, description="Share of released fish that live. Default: none."
     )
+    illegal_harvest: Share | None = Field(
+        None, description="Share of the fish that should be released, and are landed even so. Default: none."
+    )
     discard_mass_factor: ByAge[Factor] | None = Field(
         None, description="Mass of a discarded fish over that of a caught fish of its age. Default: 1."
     )
 
     def deaths(self, stock: Population, path: MassPath) -> Deaths:
         """Return a cohort's exposure at F = 1."""
-        caught = (self.selectivity or EVERY_FISH).exposure(stock, path)
+
+        def terms(ogive: Ogive) -> list[Exposure]:
+            return [term.exposure(stock, path) for term in ogive.of_sex(stock.sex).terms()]
+
+        selected = terms(self.selectivity or EVERY_FISH)
+        caught = alternating(selected)
         total, discarded = caught, None
         if self.retention:
-            kept = caught.times(self.retention.exposure(stock, path))
+            legal = terms(self.retention)  # Edge by edge, as a fish may cross several within a step.
+            kept = alternating(alternating(map(term.times, legal)) for term in selected)
+            if self.illegal_harvest is not None:
+                kept = kept.scaled(1 - self.illegal_harvest).plus(caught.scaled(self.illegal_harvest))
             lethal = 1.0 if self.discard_survival is None else 1 - self.discard_survival
             discarded = caught.plus(kept.scaled(-1.0)).scaled(lethal)
             total = kept.plus(discarded)
@@ -63,6 +75,16 @@ class Gear(Part):
             return Deaths(total, discarded)
         effort = self.season(path.steps)[:, None]
         return Deaths(total.scaled(effort), discarded and discarded.scaled(effort))
+
+    def landed_share(self, stock: Population, age: float, mass: Value, frame: Value, first: Value) -> Value:
+        """Return the share of F that lands fish of this size, which weighed `first` on 1 January."""
+        caught, legal = (
+            (ogive or EVERY_FISH).for_fish(stock, age, mass, frame, first)
+            for ogive in (self.selectivity, self.retention)
+        )
+        return caught * (
+            legal if self.illegal_harvest is None else legal + self.illegal_harvest * (1 - legal)
+        )
 
     def season(self, steps: int) -> Array:
         """Return the F of each step over that of the year."""
@@ -89,7 +111,7 @@ class Gear(Part):
 class FleetGear(Gear):
     """One of several fleets. What it leaves out, it takes from the `fishery` block."""
 
-    array_fields = ("discard_survival", "share", "quota_share")
+    array_fields = (*Gear.array_fields, "share", "quota_share")
 
     share: Annotated[Share, BY_YEAR] = Field(description="Its share of F.")
     quota_share: Share | None = Field(
@@ -104,7 +126,7 @@ class FleetGear(Gear):
 class Fishery(Gear):
     """The gear of a single fleet, or the defaults for several."""
 
-    array_fields = ("discard_survival", "max_f")
+    array_fields = (*Gear.array_fields, "max_f")
 
     fleets: dict[str, FleetGear] = Field(default_factory=dict, max_length=20, description="Fleets by name.")
     max_f: Annotated[Positive, at_most(100)] = Field(5.0, description="The highest F that can be exerted.")
@@ -139,6 +161,18 @@ class Fishery(Gear):
     @property
     def discards(self) -> bool:
         return any(gear.retention for gear in (self, *self.fleets.values()))
+
+    def warnings(self, sexes: list[str | None]) -> Iterator[str]:
+        for name, gear in self.gears().items():
+            limits = (ogive.of_sex(sex) for _, ogive in versions(gear.retention) for sex in sexes)
+            if gear.discard_survival is None and any(
+                isinstance(one, Slot) and one.protected for one in limits
+            ):
+                key = f"fishery.fleets.{name}" if self.fleets else "fishery"
+                yield (
+                    f"{key} has a protected slot but no discard_survival, so every released fish dies and "
+                    "the slot protects none. Give the share that lives, such as discard_survival: 0.9."
+                )
 
     def blocks(self, *key: str) -> dict[tuple[str, ...], Gear]:
         """Return itself and its fleets, by their keys."""

@@ -163,6 +163,7 @@ class Setup(Part):
         found = self.environment.warnings(self.stock.effects(), self.span) + list(self._change_warnings())
         found += self._drift_warnings()
         found += self._reach_warnings()
+        found += self.fishery.warnings([kind.sex for kind in self.stock.sex_kinds()])
         initial = self.stock.initial
         if isinstance(initial, Numbers):
             found += initial.warnings(self.replicates)

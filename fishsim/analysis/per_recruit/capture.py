@@ -37,7 +37,10 @@ class Capture:
     def __init__(self, life: Life, measure: str | None) -> None:
         self.life, self._own = life, shared_selectivity(life.setup.fishery)
         self.measure = measure or (self._own.measure if self._own else "age")
-        self._moves = self._own is not None and self._own.measure == self.measure
+        protected = (
+            isinstance(self._own, Slot) and self._own.protected
+        )  # Capture does not begin at its position.
+        self._moves = self._own is not None and self._own.measure == self.measure and not protected
         self.present = self._own.position if self._own and self._moves else math.nan
         """Where the fishery's own first capture is."""
         self._sizes = {"age": life.ages, "length": life.length, "mass": life.mass}[self.measure].ravel()
@@ -100,3 +103,9 @@ class _Both(Ogive):
 
     def exposure(self, stock: Population, path: MassPath) -> Exposure:
         return self.first.exposure(stock, path).times(self.second.exposure(stock, path))
+
+    def terms(self) -> list[Ogive]:
+        return [self.model_copy(update={"first": term}) for term in self.first.terms()]
+
+    def of_sex(self, sex: str | None) -> Ogive:
+        return self.model_copy(update={"first": self.first.of_sex(sex)})

@@ -90,7 +90,8 @@ class YieldPerRecruit(Analysis):
             cause = f"With max_age {stock.max_age} and no plus group, no fish lives past {stock.max_age + 1}."
             raise FishsimError(cause, "Lower it or raise max_age.", key=key)
         for gear in setup.in_year(FOREVER).fishery.gears().values():
-            if (first := getattr(gear.selectivity, "age", None)) is not None and first >= age:
+            first = getattr(gear.selectivity.terms()[0], "age", None) if gear.selectivity else None
+            if first is not None and first >= age:
                 cause = f"The selectivity's age, {first:g}, is past the last age, {age}."
                 raise FishsimError(cause, "Lower it or raise last_age.", key=key)
 

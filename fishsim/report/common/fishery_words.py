@@ -56,6 +56,9 @@ def _gear(gear: Gear) -> str:
         gear.retention
         and f"The share kept is {ogive(gear.retention)}; "
         f"{percent(gear.discard_survival or 0)} of released fish survive.",
+        f"Of the fish that should be released, {percent(gear.illegal_harvest)} are landed illegally."
+        if gear.retention and gear.illegal_harvest
+        else "",
         f"The relative mass of discards is {by_age(gear.discard_mass_factor)}."
         if gear.discard_mass_factor
         else "",

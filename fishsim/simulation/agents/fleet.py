@@ -1,7 +1,5 @@
 """The agent that stands for one fleet."""
 
-import math
-
 import mesa
 import numpy as np
 
@@ -38,11 +36,9 @@ class Fleet(mesa.Agent):
     def catch_rate(self) -> Array:
         """The biomass that its gear would now take and keep, which is its landings per year and unit of F."""
         model, kept = self.model, np.zeros(self.model.replicates)
-        ogives = [ogive for ogive in (self.gear.selectivity, self.gear.retention) if ogive]
         since = min((model.month - 1) / model.setup.steps_per_year, 1 - 1e-9)
         for fish, first in model._in_the_water():
             kind = model._rates.kinds[fish.group]
             age, frame = kind.exact_age(fish.age, since), fish.full_mass
-            shares = (ogive.for_fish(kind, age, fish.mass, frame, first) for ogive in ogives)
-            kept += math.prod(shares, start=fish.numbers * fish.mass)
+            kept += fish.numbers * fish.mass * self.gear.landed_share(kind, age, fish.mass, frame, first)
         return kept
