@@ -25,6 +25,7 @@ def assumptions(cases: Sequence[Case]) -> list[tuple[str, str]]:
         name = case.labels["case"]
         ends[name] = (ends[name][0] if name in ends else case, case)
     left_out = _LEFT_OUT.get(cases[0].analysis.kind, ())
+    left_out += () if any(case.setup.stock.sexes for case in cases) else ("Sexes",)
     rows, differing = [], []
     for topic, words in _TOPICS.items():
         if topic not in left_out:
@@ -120,6 +121,7 @@ def _of_setup(words: Callable[[Setup], str]) -> Words:
 _TOPICS: dict[str, Words] = {
     "Time and units": _of_setup(_time),
     "Ages": _of_setup(stock_words.ages),
+    "Sexes": _of_setup(stock_words.sexes),
     "Growth": _of_setup(stock_words.growth),
     "Natural mortality": _of_setup(stock_words.natural_mortality),
     "Maturity": _of_setup(stock_words.maturity),
@@ -132,7 +134,7 @@ _TOPICS: dict[str, Words] = {
     "Blim": _limit,
     "Replicates": _of_setup(_replicates),
 }
-_LEFT_OUT = {
+_LEFT_OUT: dict[str, tuple[str, ...]] = {
     "yield_per_recruit": ("Time and units", "Recruitment", "Start", "Rule", "Errors", "Blim", "Replicates"),
     "reference_points": ("Start",),
     "catch_options": ("Replicates",),

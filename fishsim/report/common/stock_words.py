@@ -1,16 +1,32 @@
 """A stock's biology and environment, in plain words."""
 
+from calendar import month_name
+from collections.abc import Callable
+
 from fishsim.biology import ogives, recruitment
-from fishsim.biology.effects import DENSITY
+from fishsim.biology.effects import Effect
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.growth.curves import Curve
 from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.biology.growth.reference import ReferenceGrowth
+from fishsim.biology.spawning import Spawning
 from fishsim.environment import series
 from fishsim.parameters.by_year import YearlyValues
-from fishsim.report.common.wording import by_age, counted, drawn, noise, others, parameters, sentences, values
+from fishsim.report.common.effect_words import effect_words, with_condition
+from fishsim.report.common.wording import (
+    by_age,
+    counted,
+    drawn,
+    noise,
+    others,
+    parameters,
+    percent,
+    sentences,
+    values,
+)
 from fishsim.simulation.population.initial import Equilibrium, Numbers
+from fishsim.simulation.population.pulses import Pulse
 from fishsim.simulation.setup import Setup
 from fishsim.text import listing, number
 
@@ -18,16 +34,46 @@ MEASURE_UNITS = {"mass": "kg", "length": "cm", "age": "years"}
 
 
 def ages(setup: Setup) -> str:
-    stock = setup.stock
-    oldest = "is a plus group" if stock.plus_group else "is the last, after which fish die"
-    return (
+    stock, pulses = setup.stock, setup.stock.pulses()
+    dates = [_first_of(pulse.month) + f" ({percent(pulse.share)})" * (len(pulses) > 1) for pulse in pulses]
+    oldest = f"Age {stock.max_age} is the last, after which fish die."
+    if stock.lifespan is None:
+        oldest = f"Age {int(stock.max_age)} is a plus group."
+    elif stock.lifespan.lingers:
+        oldest = f"Life ends at {stock.max_age}."
+    return sentences(
         f"{stock.recruit_age} to {stock.max_age}. Recruits are counted at age {stock.recruit_age}, "
-        f"on 1 January. Age {stock.max_age} {oldest}."
+        f"on {listing(dates)}.",
+        oldest,
+        any(pulse.offset for pulse in pulses) and "Values by age change on a fish's own birthday.",
     )
 
 
+def _first_of(month: int) -> str:
+    return f"1 {month_name[month + 1]}"
+
+
+def sexes(setup: Setup) -> str:
+    if not (both := setup.stock.sexes):
+        return "They are not told apart."
+    female, male = (percent(both.share_of(name)) for name, _ in both.each())
+    return f"Of the recruits, {female} are female and {male} male. Biomass and catch count both."
+
+
+def _by_sex(setup: Setup, words: Callable[[str | None], str]) -> str:
+    """Describe each sex, or the stock once if they are alike."""
+    told = {kind.sex: words(kind.sex) for kind in setup.stock.sex_kinds()}
+    if len(set(told.values())) == 1:
+        return next(iter(told.values()))
+    return sentences(*(f"{str(sex).capitalize()}s: {text}" for sex, text in told.items()))
+
+
 def growth(setup: Setup) -> str:
-    law = setup.stock.growth
+    laws = setup.stock.laws()
+    return _by_sex(setup, lambda sex: _growth(laws.get(sex, laws[None]), setup))
+
+
+def _growth(law: Growth, setup: Setup) -> str:
     relation, groups = law.length_mass, law.groups
     return sentences(
         _law(law),
@@ -38,7 +84,7 @@ def growth(setup: Setup) -> str:
         groups
         and f"Each year class has {counted(groups.count, 'growth group')}; "
         f"the CV of length is {number(groups.cv)}.",
-        *(_effect(law, name, setup) for name in law.effects),
+        *(effect_words(name, effect, setup, *_driven(law, effect)) for name, effect in law.effects.items()),
     )
 
 
@@ -87,25 +133,30 @@ def _reference(law: ReferenceGrowth) -> str:
     )
 
 
-def _effect(law: Growth, name: str, setup: Setup) -> str:
-    effect = law.effects[name]
-    target = "G_RF"
+def _driven(law: Growth, effect: Effect) -> tuple[str, ...]:
+    """Name what an effect's slope is added to and, if it is something else, what its factor multiplies."""
+    if isinstance(law, ReferenceGrowth):
+        return "G_RF", "Assimilation (G_RF + K)"
     if isinstance(law, MillarMyers):
-        target = "k" if law.variant == 1 else "L_inf (cm)"
-    cause = f"the biomass of ages {effect.density_age} and over ({setup.biomass_unit})"
-    cause = cause if name == DENSITY else name
-    baseline = "" if effect.baseline is None else f", from a baseline of {number(effect.baseline)}"
-    baseline += drawn(effect)
-    form = {"inverse": "one over ", "log": "the log of "}.get(effect.form, "")
-    held = " Beyond its range the effect grows no further." * bool(effect.hold)
-    return f"{target} changes by {number(effect.slope or 0)} per unit of {form}{cause}{baseline}.{held}"
+        return ("k" if law.variant == 1 else "L_inf (cm)",)
+    if isinstance(law, Empirical):
+        return "The log of mass at age", "Mass at age"
+    parameter = effect.parameter or next(iter(law.driven_parameters), "Growth")
+    term = law.terms().get(parameter) if isinstance(law, Curve) else None
+    return (term.label if term else parameter,)
 
 
 def natural_mortality(setup: Setup) -> str:
-    return f"M per year is {by_age(setup.stock.natural_mortality)}."
+    effects = with_condition(setup.stock.mortality_effects)
+    return sentences(
+        _by_sex(setup, lambda sex: f"M per year is {by_age(setup.stock.of_sex(sex, 'natural_mortality'))}."),
+        *(effect_words(name, effect, setup, "M", harmful=True) for name, effect in effects.items()),
+    )
 
 
 def ogive(shape: ogives.Ogive) -> str:
+    if isinstance(shape, ogives.BySex):
+        return f"for females {ogive(shape.of_sex('female'))}, and for males {ogive(shape.of_sex('male'))}"
     if isinstance(shape, ogives.AtAge):
         if not (shape.strength and shape.mass):
             return by_age(shape.values)
@@ -134,19 +185,46 @@ def ogive(shape: ogives.Ogive) -> str:
 
 
 def maturity(setup: Setup) -> str:
-    stock, spawning = setup.stock, setup.stock.spawning
-    when = "on 1 January"
+    stock, pulses = setup.stock, setup.stock.pulses()
+
+    def mature(sex: str | None) -> str:
+        shape = stock.of_sex(sex, "maturity")
+        return f"The share mature is {ogive(shape.of_sex(sex))}." if shape else "All fish count as mature."
+
+    dates = list(dict.fromkeys(_spawning(pulse.spawning, stock.pulsed) for pulse in pulses))
+    factor = stock.spawning and stock.spawning.mass_factor
+    return sentences(
+        _by_sex(setup, mature),
+        f"Spawning biomass (SSB) is {'that of the females alone, ' * bool(stock.sexes)}"
+        f"counted {listing(dates)}.",
+        len(dates) > 1 and "A year's SSB is the mean of these, weighted by their shares of the recruits.",
+        factor and f"Mass in SSB over that in the stock is {by_age(factor)}.",
+        _fecundity(setup),
+    )
+
+
+def _spawning(spawning: Spawning | None, as_date: bool) -> str:
     if spawning and spawning.time is not None:
-        when = f"at {number(spawning.time)} of the year"
-    elif spawning and spawning.f_before:
-        when = (
-            f"after a share of the year's F ({by_age(spawning.f_before)}) "
+        month = round(12 * spawning.time)
+        dated = as_date and month < 12 and abs(12 * spawning.time - month) < 1e-6
+        return f"on {_first_of(month)}" if dated else f"at {number(spawning.time)} of the year"
+    if spawning and spawning.is_dated:
+        return (
+            f"after a share of the year's F ({by_age(spawning.f_before or [0])}) "
             f"and M ({by_age(spawning.m_before or [0])})"
         )
-    share = f"The share mature is {ogive(stock.maturity)}." if stock.maturity else "All fish count as mature."
-    factor = spawning and spawning.mass_factor
-    weighed = factor and f"Mass in SSB over that in the stock is {by_age(factor)}."
-    return sentences(share, f"Spawning biomass (SSB) is counted {when}.", weighed)
+    return "on 1 January"
+
+
+def _fecundity(setup: Setup) -> str:
+    if not (eggs := setup.stock.fecundity):
+        return ""
+    effects = with_condition(eggs.effects).items()
+    return sentences(
+        f"SSB is weighted by fecundity, which goes as mass^{number(eggs.exponent)}: it is the mass of fish "
+        f"of {number(eggs.reference_mass)} kg that would lay as many eggs.",
+        *(effect_words(name, effect, setup, "The log of fecundity", "Fecundity") for name, effect in effects),
+    )
 
 
 _CURVES = {
@@ -166,12 +244,34 @@ def recruits(setup: Setup) -> str:
     elif isinstance(part, recruitment.YearlyRecruits):
         words = f"The number of {unit} {_yearly(part, setup)}, whatever the SSB."
     elif isinstance(part, recruitment.StockRecruitCurve) and part.model in _CURVES:
-        lag = setup.stock.pulses()[0].lag
-        when = f"{counted(lag, 'year')} before" if lag else "the same year"
-        words = f"{_curve(part, setup)} It uses the SSB of {when}."
+        words = _curve(part, setup)
     else:
-        words = f"{parameters(part, 'noise')}."
-    return sentences(words, part.noise and f"Each year's recruits vary by {noise(part.noise)}.")
+        words = f"{parameters(part, 'noise', 'months', 'effects')}."
+    effects = part.effects.items()
+    return sentences(
+        words,
+        part.follows_ssb and _parents(setup),
+        *(effect_words(name, one, setup, "The log of recruitment", "Recruitment") for name, one in effects),
+        effects and "Effects are those of the year of spawning.",
+        part.noise and f"Each year's recruits vary by {noise(part.noise)}.",
+    )
+
+
+def _parents(setup: Setup) -> str:
+    def year(pulse: Pulse) -> str:
+        return f"{counted(pulse.lag, 'year')} before" if pulse.lag else "the same year"
+
+    pulses = setup.stock.pulses()
+    if not setup.stock.pulsed:
+        return f"It uses the SSB of {year(pulses[0])}."
+    return sentences(
+        *(
+            f"The recruits of {_first_of(pulse.month)} are "
+            f"{f'{percent(pulse.share)} of ' * (pulse.share < 1)}"
+            f"those from the SSB {_spawning(pulse.spawning, True)}, {year(pulse)}."
+            for pulse in pulses
+        )
+    )
 
 
 def _curve(part: recruitment.StockRecruitCurve, setup: Setup) -> str:
@@ -195,10 +295,18 @@ def start(setup: Setup, fishery: str) -> str:
         fished = f"at F {number(initial.f)} per year" if initial.f else "with no fishing"
         return sentences(f"Equilibrium {fished}, under mean growth.", fishery)
     if isinstance(initial, Numbers):
+        each = list(setup.stock.sexes.each()) if setup.stock.sexes else []
+        weighed = [f"{name}s" for name, sex in each if sex.initial_mass]
+        masses = "given masses" if initial.mass or len(weighed) > 1 else "masses on the mean curve"
+        masses += f" (the {weighed[0]} are given their own)" if len(weighed) == 1 else ""
         return sentences(
             f"Given numbers at age, {number(sum(initial.numbers))} {setup.number_unit} in all, with "
-            f"{'given masses' if initial.mass else 'masses on the mean curve'}. "
-            f"F in the year before is {number(initial.f)}.",
+            f"{masses}. F in the year before is {number(initial.f)}.",
+            *(
+                f"The share that is {name} is {by_age(sex.initial_share)}."
+                for name, sex in each
+                if sex.initial_share
+            ),
             initial.draws
             and f"The replicates take their own numbers in turn from {counted(len(initial.draws), 'draw')}.",
             f"The sd of their logs is {by_age(initial.sd)}; its correlation between ages is "
@@ -210,6 +318,9 @@ def start(setup: Setup, fishery: str) -> str:
     return f"{parameters(initial)}."
 
 
+_IN_STEP = "The assimilation of both sexes rises and falls with it in proportion."
+
+
 def environment(setup: Setup) -> str:
     given = setup.environment
     named = {"G_RF (per year)": given.reference_growth} | {
@@ -218,10 +329,11 @@ def environment(setup: Setup) -> str:
     }
     found = sentences(
         *(f"{name} {_series(driver, setup)}." for name, driver in named.items() if driver),
+        given.reference_growth and len(setup.stock.laws()) > 1 and _IN_STEP,
         given.recruit_mass and f"The mass of recruits varies by {noise(given.recruit_mass)}.",
         others(given, "reference_growth", "temperature", "covariates", "recruit_mass"),
     )
-    return found or "No series drives growth."
+    return found or "No series drives the stock."
 
 
 def _yearly(driver: YearlyValues, setup: Setup) -> str:

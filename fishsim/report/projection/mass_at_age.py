@@ -22,16 +22,17 @@ def mass_at_age(runs: Sequence[Run]) -> Figure:
     grid = figure.add_gridspec(max(len(followed), 1), 1 + bool(followed))
     curve = figure.add_subplot(grid[:, 0])
     ages = [np.array(_ages(run), dtype=float) for run in runs]
-    unit, factor = mass_unit(max(_masses(run).max() for run in runs))
-    masses = [factor * _masses(run) for run in runs]
+    unit, factor = mass_unit(max(np.nanmax(masses_shown(run)) for run in runs))
+    masses = [factor * masses_shown(run) for run in runs]
     colours = [run.colour for run in runs]
     drawing.overlay(curve, list(zip(ages, [mass[-1] for mass in masses], colours, strict=True)))
     keys = drawing.run_keys(runs)
-    if moved and all(np.array_equal(mass[0], masses[0][0]) for mass in masses):
+    if moved and all(np.array_equal(mass[0], masses[0][0], equal_nan=True) for mass in masses):
         curve.plot(ages[0], masses[0][0], **_FIRST_YEAR)
         keys.append(drawing.line_key("at the start", **_FIRST_YEAR))
     when = "At the end of the run" if moved else "In every year"
-    curve.set(xlabel="Age (years)", ylabel=f"Mass on 1 January ({unit})", title=when)
+    both = ", both sexes" * any(bool(run.case.setup.stock.sexes) for run in runs)
+    curve.set(xlabel="Age (years)", ylabel=f"Mass on 1 January{both} ({unit})", title=when)
     curve.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     drawing.number_ticks(curve.yaxis)
     drawing.from_zero(curve)
@@ -40,7 +41,7 @@ def mass_at_age(runs: Sequence[Run]) -> Figure:
     for row, age in enumerate(followed):
         axes = figure.add_subplot(grid[row, 1])
         lines = [
-            (run.yearly["year"].to_numpy(float), mass[:, age - run.case.setup.stock.recruit_age], run.colour)
+            (run.yearly["year"].to_numpy(float), mass[:, _ages(run).index(age)], run.colour)
             for run, mass in zip(runs, masses, strict=True)
         ]
         drawing.overlay(axes, lines, 1.8 if len(masses[0]) < 100 else 0.9)
@@ -57,23 +58,33 @@ def mass_at_age(runs: Sequence[Run]) -> Figure:
 
 def changes(run: Run) -> bool:
     """Whether mass at age differs between years."""
-    masses = _masses(run)
-    return not np.allclose(masses, masses[0], rtol=1e-6, atol=0)
+    masses = masses_shown(run)
+    return not np.allclose(masses, masses[0], rtol=1e-6, atol=0, equal_nan=True)
 
 
-def _masses(run: Run) -> Array:
-    return run.shown["mass_at_age"][:, : len(_ages(run))]
+def has_curve(run: Run) -> bool:
+    """Whether masses were kept, and 1 January finds fish of several ages."""
+    return "mass_at_age" in run.shown and len(_ages(run)) > 1
 
 
-def _ages(run: Run) -> range:
-    """Return the ages that are one year class each, unless only one is."""
-    stock = run.case.setup.stock
-    return stock.ages[:-1] if stock.plus_group and len(stock.ages) > 2 else stock.ages
+def masses_shown(run: Run) -> Array:
+    first = run.case.setup.stock.ages.start
+    return run.shown["mass_at_age"][:, [age - first for age in _ages(run)]]
+
+
+def _ages(run: Run) -> list[int]:
+    """Return the ages that have fish on 1 January. A plus group counts only beside a single year class."""
+    stock, held = run.case.setup.stock, np.isfinite(run.shown["mass_at_age"])
+    ages = [age for index, age in enumerate(stock.ages) if held[:, index].any()]
+    return ages[:-1] if stock.plus_group and len(ages) > 2 else ages
 
 
 def _ages_to_follow(runs: Sequence[Run]) -> list[int]:
     """Return up to three ages that all the runs have and that many fish reach, the oldest first."""
-    stocks = [run.case.setup.in_year(run.case.setup.start_year).stock for run in runs]
-    first, last = max(stock.recruit_age for stock in stocks), min(_ages(run)[-1] for run in runs)
-    span = min(last - first, 3 / max(float(np.mean(stocks[0].natural_mortality)), 1e-3))
+    setup = runs[0].case.setup
+    natural = min(
+        np.mean(kind.natural_mortality) for kind in setup.in_year(setup.start_year).stock.sex_kinds()
+    )
+    first, last = max(_ages(run)[0] for run in runs), min(_ages(run)[-1] for run in runs)
+    span = min(last - first, 3 / max(float(natural), 1e-3))
     return sorted({first + round(share * span) for share in (0.15, 0.35, 0.7) if span >= 0}, reverse=True)

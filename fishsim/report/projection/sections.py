@@ -16,7 +16,7 @@ from fishsim.report.projection import kobe, strategies, trajectories
 from fishsim.report.projection.decision_table import decision_tables, outcome_table
 from fishsim.report.projection.fans import fans
 from fishsim.report.projection.findings import findings
-from fishsim.report.projection.mass_at_age import changes, mass_at_age
+from fishsim.report.projection.mass_at_age import changes, has_curve, mass_at_age, masses_shown
 from fishsim.report.projection.sweep import sweep
 from fishsim.text import listing, number
 
@@ -131,9 +131,9 @@ def _conditions(runs: Runs) -> Iterator[Section]:
 
 
 def _mass_at_age(runs: Runs) -> Iterator[Section]:
-    if all("mass_at_age" in run.shown for run in runs.featured):
+    if all(map(has_curve, runs.featured)):
         # Fishing changes the mean mass of a plus group, but that is not growth.
-        shown = _distinct(runs.featured, lambda run: run.shown["mass_at_age"][:, :-1])
+        shown = _distinct(runs.featured, masses_shown)
         one_of_many = runs.stochastic and any(map(changes, shown))
         note = sentences(one_of_many and "The first replicate.", _sharing(runs, shown))
         yield Section("Mass at age", note, figure=mass_at_age(shown), name="mass_at_age")
