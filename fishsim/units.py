@@ -7,10 +7,24 @@ from numbers import Real
 
 from fishsim.errors import FishsimError
 
-MASS = {"kg": 1.0, "g": 1e-3, "mg": 1e-6, "t": 1e3, "kt": 1e6, "lb": 0.45359237}
+MASS = {"kg": 1.0, "g": 1e-3, "mg": 1e-6, "t": 1e3, "kt": 1e6, "lb": 0.45359237, "oz": 0.028349523125}
 LENGTH = {"cm": 1.0, "mm": 0.1, "m": 100.0, "in": 2.54}
 TIME = {"years": 1.0, "year": 1.0, "months": 1 / 12, "month": 1 / 12, "days": 1 / 365.25}
 PERCENT = {"%": 0.01}
+
+_WORDS = {
+    "kg": "kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes",
+    "g": "g gr gm gms gram grams gramme grammes gramm gramos",
+    "mg": "mg milligram milligrams",
+    "t": "t tonne tonnes",
+    "lb": "lb lbs pound pounds",
+    "oz": "oz ounce ounces",
+    "cm": "cm cms centimeter centimeters centimetre centimetres",
+    "mm": "mm millimeter millimeters millimetre millimetres",
+    "m": "m meter meters metre metres",
+    "in": "in inch inches",
+}
+SPELLINGS = {word: unit for unit, spellings in _WORDS.items() for word in spellings.split()}
 
 # For each way to count fish: the label of numbers, and the unit that biomass then has.
 COUNTS = {
@@ -28,7 +42,7 @@ def quantity(value: object, units: Mapping[str, float]) -> float:
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value) if abs(value) < _LARGEST else math.inf  # type: ignore[operator]
     elif isinstance(value, str) and (found := _QUANTITY.fullmatch(value.strip().replace("−", "-"))):
-        digits, unit = found[1], found[2].lower()
+        digits, unit = found[1], SPELLINGS.get(found[2].lower(), found[2].lower())
         if unit and unit not in units:
             mend = f"Use {', '.join(units)} or a bare number." if units else "Write a bare number."
             raise FishsimError(f"'{found[2]}' is not a unit of this value.", mend)

@@ -1,6 +1,7 @@
 """The `history` block: what an assessment found, for reports to draw before the future."""
 
-from typing import Annotated, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,6 +10,7 @@ from fishsim.arrays import Array
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import Biomass, FishCount, Mass, NonNegative, Number, Whole
+from fishsim.parameters.result_units import Unit
 
 
 class History(Part):
@@ -35,6 +37,16 @@ class History(Part):
     def _columns(self) -> dict[str | int, list[float | None]]:
         named = [(name, values) for name, values in self if isinstance(values, list)]
         return dict([*named, *(self.mass or {}).items()])
+
+    def in_units(self, unit: Callable[[str], Unit]) -> Self:
+        """Return it as a report draws it, given the unit of each dimension."""
+
+        def converted(values: Any, dimension: str) -> Any:
+            return values and [value and unit(dimension).of(value) for value in values]
+
+        totals = {name: converted(getattr(self, name), "biomass") for name in ("biomass", "ssb", "catch")}
+        mass = self.mass and {age: converted(values, "mass") for age, values in self.mass.items()}
+        return self.model_copy(update=totals | {"mass": mass})
 
     def series(self, name: str | int) -> tuple[Array, Array] | None:
         """Return the years and values of a list, or of the mass at an age, if any value is known."""

@@ -182,6 +182,10 @@ class Source:
         if len({(run.analysis.kind, run.setup.stock.numbers_in) for run in runs}) > 1:
             cause = "The cases differ in analysis.kind or stock.numbers_in, so they cannot share a table."
             raise self._located(FishsimError(cause, "Make them separate scenarios."), "cases")
+        if len({(run.setup.unit("mass"), run.setup.unit("length")) for run in runs}) > 1:
+            cause = "The cases differ in units, so they cannot share a table."
+            error = FishsimError(cause, "Set units once, at the top of the file.")
+            raise self._located(error, "cases" if self.tree.get("cases") else "sweep")
         work = sum(run.setup.cohort_steps * run.setup.replicates for run in runs)
         if work > MOST_COHORT_STEPS:
             cause = f"The run has {work:.1e} cohort-steps, and the limit is {MOST_COHORT_STEPS:.0e}."

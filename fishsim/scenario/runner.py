@@ -5,6 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from fishsim.analysis.columns import in_result_units
 from fishsim.errors import FishsimError
 from fishsim.management.rules import Rule
 from fishsim.scenario.loading import LONE_CASE, Scenario, Source
@@ -58,7 +59,7 @@ def execute(scenario: Scenario, execution: Execution, agents: Mapping[str, type]
 
         check_agents(**agents)
         cases = [replace(case, agents=agents) for case in cases]
-    outcome = type(cases[0].analysis).compute(cases, execution)
+    outcome = in_result_units(type(cases[0].analysis).compute(cases, execution))
     outcome.warnings[:0] = scenario._source.warnings(scenario)
     return Result(scenario, outcome)
 

@@ -7,7 +7,6 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fishsim import units
 from fishsim.biology.effects import CONDITION
 from fishsim.biology.noise import Noise
 from fishsim.biology.ogives import Ogive
@@ -20,9 +19,11 @@ from fishsim.management.rules import ConstantF, Rule
 from fishsim.parameters.base import Family, Part
 from fishsim.parameters.by_year import BY_YEAR, ByYear, Changing, in_year, versions
 from fishsim.parameters.quantities import Whole
+from fishsim.parameters.result_units import Unit, Units, result_unit
 from fishsim.parameters.uncertain import has_errors
 from fishsim.simulation.population.initial import Equilibrium, Numbers
 from fishsim.simulation.population.stock import Stock
+from fishsim.units import COUNTS
 
 MOST_YEARS = 5000
 MOST_REPLICATES = 1_000_000
@@ -37,6 +38,7 @@ class Setup(Part):
     steps_per_year: Whole = Field(12, ge=1, le=366, description="Steps in a year.")
     replicates: Whole = Field(1, ge=1, le=MOST_REPLICATES, description="Runs with different random draws.")
     seed: Whole = Field(1, ge=0, lt=2**64, description="Fixes all random draws.")
+    units: Units | None = Field(None, description="Of the results. Bare numbers here stay in kg and cm.")
     stock: Stock = Field(description="Ages, rates and the first state.")
     environment: Environment = Field(Environment.model_construct(), description="What drives growth.")
     fishery: Fishery = Field(Fishery.model_construct(), description="Gear and fleets.")
@@ -152,11 +154,16 @@ class Setup(Part):
 
     @property
     def number_unit(self) -> str:
-        return units.COUNTS[self.stock.numbers_in][0]
+        return COUNTS[self.stock.numbers_in][0]
 
     @property
     def biomass_unit(self) -> str:
-        return units.COUNTS[self.stock.numbers_in][1]
+        """The label of the results' biomass. A value of the scenario goes through `unit` to match it."""
+        return self.unit("biomass").name
+
+    def unit(self, dimension: str) -> Unit:
+        """Return the unit that the results give a `mass`, `length`, `age` or `biomass` in."""
+        return result_unit(self.units, self.stock.numbers_in, dimension)
 
     def warnings(self) -> list[str]:
         """Name what is allowed, but is probably not what was meant."""

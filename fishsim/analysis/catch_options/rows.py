@@ -64,7 +64,7 @@ def _for_ssb(future: Future, options: dict[str, Option]) -> dict[str, Row]:
     solved = _f_that_leaves(future, np.array([*levels.values()])) if levels else np.zeros(0)
     setup, found = future.case.setup, {}
     for (name, level), f in zip(levels.items(), solved, strict=True):
-        aim = f"{number(level)} {setup.biomass_unit} in {future.year + 1}"
+        aim = f"{setup.unit('biomass').text(level)} in {future.year + 1}"
         if f == 0:
             found[name] = _missed(0.0, f"SSB stays below {aim} even with no catch.")
         elif f > setup.fishery.max_f:
@@ -80,7 +80,7 @@ def _for_catch(future: Future, options: dict[str, Option]) -> dict[str, Row]:
     years, found = future.central([(0.0, catch) for catch in catches.values()]) if catches else {}, {}
     for index, (name, catch) in enumerate(catches.items()):
         f, short = years["f"][future.row, index], years["shortfall"][future.row, index]
-        why = f"{number(catch)} {future.case.setup.biomass_unit} is more than max_f takes."
+        why = f"{future.case.setup.unit('biomass').text(catch)} is more than max_f takes."
         found[name] = _missed(f, why) if short else Row(f, catch)
     return found
 

@@ -11,14 +11,13 @@ from fishsim.biology.exposure import Exposure
 from fishsim.biology.ogives import KnifeEdge, Ogive, Population, Sized, Slot
 from fishsim.biology.path import MassPath
 from fishsim.fishery.gear import Fishery, FleetGear
+from fishsim.simulation.setup import Setup
 
-UNITS = {"age": "years", "length": "cm", "mass": "kg"}
 
-
-def shared_unit(measures: Iterable[str]) -> str:
+def shared_unit(setup: Setup, measures: Iterable[str]) -> str:
     """Return the unit of these measures, to follow a heading, or nothing if they differ."""
     first, *others = set(measures)
-    return "" if others else f" ({UNITS[first]})"
+    return "" if others else f" ({setup.unit(first).name})"
 
 
 def shared_selectivity(fishery: Fishery) -> Sized | None:

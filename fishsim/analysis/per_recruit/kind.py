@@ -112,10 +112,10 @@ class YieldPerRecruit(Analysis):
 
         metrics, first = outcome.tables["metrics"], outcome.cases[0]
         assert isinstance(first.analysis, cls)
-        unit, share = shared_unit(metrics["capture_measure"]), first.analysis.spr[0]
+        unit, share = shared_unit(first.setup, metrics["capture_measure"]), first.analysis.spr[0]
         names = {
             "f": "F",
-            "yield_per_recruit": "yield per recruit (kg)",
+            "yield_per_recruit": f"yield per recruit ({first.setup.unit('mass').name})",
             "f_max": "Fmax",
             "f_01": "F0.1",
             spr_column(share): f"F{100 * share:g}%",

@@ -12,7 +12,7 @@ from fishsim.analysis.gathering import CaseResults, gathered
 from fishsim.analysis.lasting import held_warnings, lasting_mortality, left_out, present_f
 from fishsim.analysis.msy import Equilibria
 from fishsim.analysis.peaks import f_grid, per_recruit_points, summit
-from fishsim.analysis.per_recruit.capture import UNITS, Capture
+from fishsim.analysis.per_recruit.capture import Capture
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
 from fishsim.analysis.per_recruit.life import Life, PerRecruit
 from fishsim.analysis.study import Case, StudyResults
@@ -201,5 +201,5 @@ class Study:
         if not self.unfished_ssb:
             self.warnings.append("No fish matures, so there is no SPR.")
         if self.capture.measure != "age" and self.analysis.first_capture and not yields[-1].any():
-            size = f"{captures[~yields.any(axis=1)][0]:g} {UNITS[self.capture.measure]}"
+            size = self.setup.unit(self.capture.measure).text(captures[~yields.any(axis=1)][0], 6)
             self.warnings.append(f"No fish is landed with first capture at {size} or more.")

@@ -84,7 +84,7 @@ def outside_warnings(cases: Sequence[Case], metrics: "pd.DataFrame") -> Iterator
     for edge in EDGES:
         ratios = edge.passed(metrics)
         if beyond := list(compress(cases, np.isfinite(ratios))):
-            values = {f", {number(edge.value(case))} {case.setup.biomass_unit}" for case in beyond}
+            values = {f", {case.setup.unit('biomass').text(edge.value(case))}" for case in beyond}
             words = edge.words(ratios, median=any(case.setup.replicates > 1 for case in beyond))
             why = " Growth, M and recruitment may be very different in such a stock." * (edge.column == "ssb")
             yield (

@@ -50,22 +50,15 @@ _QUALIFIERS = _set(
     "final sampling sample survey capture catch calendar size class group fork standard whole round"
 )
 
-_UNIT_WORDS = {
-    "kg": "kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes",
-    "g": "g gr gm gms gram grams gramme grammes gramm gramos",
-    "mg": "mg milligram milligrams",
-    "t": "t tonne tonnes",
-    "lb": "lb lbs pound pounds",
-    "cm": "cm cms centimeter centimeters centimetre centimetres",
-    "mm": "mm millimeter millimeters millimetre millimetres",
-    "m": "m meter meters metre metres",
-    "in": "in inch inches",
+_TIME_WORDS = {
     "years": "year years yr yrs y",
     "months": "month months mon mo mos mth mths monate mois meses",
     "weeks": "week weeks wk wks",
     "days": "day days d tage jours dias",
 }
-UNITS = {word: unit for unit, spellings in _UNIT_WORDS.items() for word in spellings.split()}
+UNITS = units.SPELLINGS | {
+    word: unit for unit, spellings in _TIME_WORDS.items() for word in spellings.split()
+}
 SIZE_UNITS = {"length": units.LENGTH, "mass": units.MASS}
 AGE_UNITS = {"years": 1.0, "months": units.TIME["months"], "weeks": 7 / 365.25, "days": units.TIME["days"]}
 _FOLDS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "þ": "th", "ð": "d"})

@@ -9,7 +9,7 @@ from fishsim.parameters.by_year import FOREVER, ByYear
 from fishsim.report.common import fishery_words, stock_words
 from fishsim.report.common.wording import counted, is_number, percent, sentences, shortened, values
 from fishsim.simulation.setup import Setup
-from fishsim.text import listing, number
+from fishsim.text import listing
 
 _MOST_VERSIONS = 8
 """Of one topic, where cases differ in it."""
@@ -85,14 +85,14 @@ def _replicates(setup: Setup) -> str:
 
 
 def _limit(case: Case) -> str:
-    metrics, unit = case.metrics, case.setup.biomass_unit
+    metrics, unit = case.metrics, case.setup.unit("biomass")
     default = (
         f"None is given, so it is the default: {percent(DEFAULT_B_LIM)} of unfished SSB under mean growth."
     )
     origin = "assumed" if "metrics.b_lim" in case.assumed else "given"
     return sentences(
-        default if metrics.b_lim is None else f"An SSB of {number(metrics.b_lim)} {unit}, as {origin}.",
-        f"The stock counts as rebuilt at {number(metrics.b_rebuild)} {unit}." if metrics.b_rebuild else "",
+        default if metrics.b_lim is None else f"An SSB of {unit.text(metrics.b_lim)}, as {origin}.",
+        f"The stock counts as rebuilt at {unit.text(metrics.b_rebuild)}." if metrics.b_rebuild else "",
     )
 
 

@@ -2,6 +2,7 @@
 
 from fishsim.fishery.gear import Fishery, FleetGear, Gear
 from fishsim.management import rules
+from fishsim.parameters.result_units import Unit
 from fishsim.report.common.stock_words import ogive
 from fishsim.report.common.wording import (
     by_age,
@@ -66,10 +67,10 @@ def _gear(gear: Gear) -> str:
 
 
 def management(setup: Setup) -> str:
-    rule, unit = setup.management, setup.biomass_unit
+    rule, unit = setup.management, setup.unit("biomass")
     limit = ""
     if rule.max_change is not None:
-        lifted = f" unless the SSB seen is below {number(rule.max_change_above)} {unit}"
+        lifted = f" unless the SSB seen is below {unit.text(rule.max_change_above)}"
         limit = (
             f"The quota changes by at most {percent(rule.max_change)} a year"
             f"{lifted if rule.max_change_above else ''}."
@@ -80,7 +81,7 @@ def management(setup: Setup) -> str:
 
 
 def _rule(rule: rules.Rule, setup: Setup) -> str:
-    unit = setup.biomass_unit
+    unit = setup.unit("biomass")
     # A user's subclass of one of fishsim's rules may do anything, so it gets the general words.
     match rule if type(rule).__module__ == rules.__name__ else None:
         case rules.ConstantF(f=f):
@@ -90,9 +91,9 @@ def _rule(rule: rules.Rule, setup: Setup) -> str:
         case rules.ConstantCatch(catch=str()):
             return "Constant catch, equal to that of the year before the start."
         case rules.ConstantCatch(catch=catch):
-            return f"Constant catch of {number(catch)} {unit} a year."
+            return f"Constant catch of {unit.text(catch)} a year."
         case rules.CatchSchedule(catch=schedule):
-            return f"The catch follows a schedule: {values(schedule)} {unit}."
+            return f"The catch follows a schedule: {values([*map(unit.of, schedule)])} {unit.name}."
         case rules.HarvestRate(rate=rate, of=base):
             return f"The quota is {percent(rate)} of the {'SSB' if base == 'ssb' else base} seen."
         case rules.HockeyStick() as stick:
@@ -114,13 +115,13 @@ def _rule(rule: rules.Rule, setup: Setup) -> str:
     return f"The rule {type(rule).__name__}{f', with {given}' if given else ''}."
 
 
-def _slope(rule: rules.HockeyStick | rules.GrowthAware, unit: str) -> str:
+def _slope(rule: rules.HockeyStick | rules.GrowthAware, unit: Unit) -> str:
     words = f"F is {number(rule.f)} per year"
     if rule.b_trigger:
-        words += f", and falls in proportion to the SSB seen below {number(rule.b_trigger)} {unit}"
+        words += f", and falls in proportion to the SSB seen below {unit.text(rule.b_trigger)}"
     if rule.b_lim:
-        words += f"; it is cut, to zero if need be, to leave an SSB of {number(rule.b_lim)} {unit} a year on"
-    return f"{words}; fishing stops below {number(rule.b_close)} {unit}" if rule.b_close else words
+        words += f"; it is cut, to zero if need be, to leave an SSB of {unit.text(rule.b_lim)} a year on"
+    return f"{words}; fishing stops below {unit.text(rule.b_close)}" if rule.b_close else words
 
 
 def errors(setup: Setup) -> str:

@@ -61,6 +61,7 @@ class Runs:
         self.outcome, self.cases, self.metrics = outcome, outcome.cases, outcome.tables["metrics"]
         self.yearly, first = outcome.tables["yearly"], outcome.cases[0]
         self.unit, self.number_unit = first.setup.biomass_unit, first.setup.number_unit
+        self.mass_unit, self.length_unit = first.setup.unit("mass").name, first.setup.unit("length").name
         self.stochastic = any(case.setup.replicates > 1 for case in self.cases)
         self.levels = {
             key: list(dict.fromkeys(case.labels[key] for case in self.cases)) for key in first.labels

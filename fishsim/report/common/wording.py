@@ -6,6 +6,8 @@ from typing import Any
 
 from fishsim.biology.noise import Noise
 from fishsim.parameters.base import Part
+from fishsim.parameters.result_units import Unit
+from fishsim.simulation.setup import Setup
 from fishsim.text import listing, number
 
 PRECAUTIONARY_RISK = 0.05
@@ -37,9 +39,12 @@ def unbroken(label: object) -> str:
     return words + bracket + (unit.replace(" ", "\N{NO-BREAK SPACE}") if short else unit)
 
 
-def mass_unit(heaviest: float) -> tuple[str, float]:
-    """Return the unit in which fish of up to this many kg are best weighed, and how many make a kg."""
-    return ("g", 1000.0) if heaviest < 2 else ("kg", 1.0)
+def mass_unit(heaviest: float, setup: Setup | None = None) -> tuple[str, float]:
+    """Return the unit in which to draw fish up to this mass, and how many of it make one of the tables'."""
+    unit = setup.unit("mass") if setup else Unit("kg")
+    if setup and setup.units and setup.units.mass and unit.size <= 1:  # Tonnes are no unit for one fish.
+        return unit.name, 1.0
+    return ("g", 1000 * unit.size) if heaviest * unit.size < 2 else ("kg", unit.size)
 
 
 def is_number(value: object) -> bool:

@@ -100,7 +100,7 @@ def _along_sweep(runs: Runs) -> Iterator[str]:
             _across(name, runs.at_end(column, flow)[strand.indices], unit)
             for name, column, flow, unit in (
                 ("final biomass", "biomass", False, runs.unit),
-                ("mean mass", "mean_mass", False, "kg"),
+                ("mean mass", "mean_mass", False, runs.mass_unit),
                 ("abundance", "abundance", False, runs.number_unit),
                 ("the age at first capture", "age_at_first_capture", True, "years"),
             )

@@ -41,7 +41,7 @@ def placed(runs: Sequence[Run]) -> list[Placed]:
             if best := known[biology]:
                 b_msy, f_msy = b_msy or best.ssb, f_msy or best.f
         if b_msy and f_msy:
-            found.append(Placed(run, b_msy, f_msy))
+            found.append(Placed(run, setup.unit("biomass").of(b_msy), f_msy))
     return found
 
 

@@ -22,7 +22,7 @@ def mass_at_age(runs: Sequence[Run]) -> Figure:
     grid = figure.add_gridspec(max(len(followed), 1), 1 + bool(followed))
     curve = figure.add_subplot(grid[:, 0])
     ages = [np.array(_ages(run), dtype=float) for run in runs]
-    unit, factor = mass_unit(max(np.nanmax(masses_shown(run)) for run in runs))
+    unit, factor = mass_unit(max(np.nanmax(masses_shown(run)) for run in runs), runs[0].case.setup)
     masses = [factor * masses_shown(run) for run in runs]
     colours = [run.colour for run in runs]
     drawing.overlay(curve, list(zip(ages, [mass[-1] for mass in masses], colours, strict=True)))

@@ -99,7 +99,7 @@ def _measures(runs: Runs) -> dict[str, Measure]:
             "f": metric(f.label, f"mean_f{period}"),
         }
     return {
-        "mass": final("Final mean mass (kg)", "mean_mass"),
+        "mass": final(f"Final mean mass ({runs.mass_unit})", "mean_mass"),
         "abundance": final(f"Final abundance ({runs.number_unit})", "abundance"),
         "age": Measure("Age at first capture (years)", runs.at_end("age_at_first_capture", flow=True)),
         "biomass": biomass,

@@ -27,7 +27,7 @@ def _mark(axes: Axes, rows: pd.DataFrame, f: float, x: str, y: str, marker: str,
 def equilibrium(shown: Sequence[Shown]) -> Figure:
     unit = shown[0].case.setup.biomass_unit
     most = max(one.tables["equilibrium"]["yield_per_recruit"].max() for one in shown)
-    mass, factor = mass_unit(10 * most)  # A recruit yields about a tenth of a large fish.
+    mass, factor = mass_unit(10 * most, shown[0].case.setup)  # A recruit yields a tenth of a large fish.
     labels = {
         "f": F_AXIS,
         "yield": f"Yield ({unit} a year)",

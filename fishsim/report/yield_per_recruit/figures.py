@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from fishsim.analysis.per_recruit.capture import UNITS
 from fishsim.arrays import Array
 from fishsim.report.common import drawing, wording
 from fishsim.report.common.long_run_cases import F_AXIS, Shown, case_keys, mark_key, mark_keys, panels
@@ -22,12 +21,12 @@ _OUTLINE = [withStroke(linewidth=3.2, foreground=drawing.INK)]
 
 
 def mass_unit(shown: Sequence[Shown]) -> tuple[str, float]:
-    return wording.mass_unit(max(one.tables["growth"]["mass"].max() for one in shown))
+    return wording.mass_unit(max(one.tables["growth"]["mass"].max() for one in shown), shown[0].case.setup)
 
 
 def capture_axis(one: Shown) -> str:
     measure = one.metrics["capture_measure"]
-    return f"{measure.capitalize()} at first capture ({UNITS[measure]})"
+    return f"{measure.capitalize()} at first capture ({one.case.setup.unit(measure).name})"
 
 
 def _case_panels(shown: Sequence[Shown], height: float) -> tuple[Figure, list[Axes]]:
@@ -149,7 +148,7 @@ def _ridge(axes: Axes, one: Shown, places: Array) -> None:
 def growth(shown: Sequence[Shown]) -> Figure:
     unit, factor = mass_unit(shown)
     quantities = {
-        "length": ("Length (cm)", 1.0),
+        "length": (f"Length ({shown[0].case.setup.unit('length').name})", 1.0),
         "mass": (f"Mass ({unit})", factor),
         "unfished_biomass": (f"Unfished biomass per recruit ({unit})", factor),
     }

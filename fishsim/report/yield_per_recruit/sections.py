@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from fishsim.analysis.per_recruit.capture import UNITS, shared_unit
+from fishsim.analysis.per_recruit.capture import shared_unit
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
 from fishsim.analysis.study import StudyResults
 from fishsim.report.common.assumptions import assumptions
@@ -38,7 +38,7 @@ def _finding(one: Shown, unit: str, factor: float) -> str:
     left = "" if math.isnan(found["spr"]) else f", and leaves {percent(found['spr'])} of its unfished SSB"
     better = ""
     if best > 0:
-        place = f"{number(found['best_first_capture'], 3)} {UNITS[measure]}"
+        place = f"{number(found['best_first_capture'], 3)} {one.case.setup.unit(measure).name}"
         if math.isclose(found["best_capture_age"], found["recruit_age"], abs_tol=1e-3):
             place = f"at recruitment ({place})"
         gain = f" ({percent(best / now - 1, signed=True)})" if best < 100 * now else ""
@@ -56,7 +56,7 @@ def _finding(one: Shown, unit: str, factor: float) -> str:
 
 def _sections(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[Section]:
     metrics, (mass, factor) = outcome.tables["metrics"], figures.mass_unit(shown)
-    unit = shared_unit(metrics["capture_measure"])
+    unit = shared_unit(shown[0].case.setup, metrics["capture_measure"])
     yields = {name: factor * metrics[name] for name in ("yield_per_recruit", "best_yield_per_recruit")}
     outcome = replace(outcome, tables={"metrics": metrics.assign(**yields)})
     headings = {
@@ -67,7 +67,11 @@ def _sections(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[Section
         **spr_names(outcome),
         **({} if unit else {"capture_measure": "First capture as"}),
         "best_first_capture": f"Best first capture{unit}",
-        **({} if unit == shared_unit(["age"]) else {"best_capture_age": "Reached at age (years)"}),
+        **(
+            {}
+            if unit == shared_unit(shown[0].case.setup, ["age"])
+            else {"best_capture_age": "Reached at age (years)"}
+        ),
         "best_yield_per_recruit": f"Yield there ({mass})",
     }
     note = (

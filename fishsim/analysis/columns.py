@@ -1,0 +1,106 @@
+"""What each column of a result measures, and the conversion of finished results to the user's units."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fishsim.analysis.study import Case, StudyResults
+
+CAPTURE = "capture"
+"""An age, a length or a mass, as the case's `capture_measure` says."""
+UNCHANGED = "unchanged"
+"""Counts, rates, shares, times and text."""
+
+_COLUMNS = {
+    "biomass": r"""
+        biomass ssb catch catch_target shortfall landings discards fleet_.+_catch yield density
+        mean_catch mean_landings ssb_median catch_median final_biomass lowest_ssb b_lim b_trigger
+        (stochastic_)?(b_)?msy unfished_ssb last_catch advised_(catch|ssb)
+    """,
+    "mass": r"""
+        mass mean_mass mean_catch_mass (best_yield|yield|biomass|ssb|discards)_per_recruit unfished_biomass
+    """,
+    "length": r"""
+        length mean_length mean_catch_length
+    """,
+    CAPTURE: r"""
+        (best_)?first_capture
+    """,
+    UNCHANGED: r"""
+        year month time age replicate recruit_age age_at_first_capture best_capture_age rebuild_years
+        abundance numbers recruits catch_numbers natural_deaths catch_numbers_per_recruit
+        reference_growth temperature covariate_.+ condition
+        f f_.+ (mean|advised|status_quo|fleet_.+)_f stochastic_f_msy spr
+        p_.+ prob.+ risk risk_at_f_msy (shortfall|closure)_frequency catch_variability
+        (biomass|ssb|catch)_change (ssb|catch)_over_(highest|lowest)
+        capture_measure trigger basis reached note
+    """,
+}
+"""Patterns of names, by dimension. A quantile, a standard error and the like have their column's."""
+_ENDINGS = r"(_p\d\d|_se|_trigger)?"
+_PATTERNS = {name: re.compile(f"({'|'.join(text.split())}){_ENDINGS}") for name, text in _COLUMNS.items()}
+_BY_PERIOD = re.compile(
+    r"(mean_(catch|landings|f)|(ssb|catch)_(median|over_highest|over_lowest)|ssb_p05|catch_variability"
+    r"|(shortfall|closure)_frequency)(_.+)"
+)
+
+
+def dimension(column: str, kind: str, table: str) -> str:
+    """Return what a column measures. One that is not declared must not pass for converted."""
+    if (kind, table) == ("projection", "metrics") and (found := _BY_PERIOD.fullmatch(column)):
+        column = found[1]
+    for name, pattern in _PATTERNS.items():
+        if pattern.fullmatch(column):
+            return name
+    raise LookupError(f"The column '{column}' of {table} has no dimension in {__name__}.")
+
+
+def in_result_units(outcome: StudyResults) -> StudyResults:
+    """Convert the tables, the figures' extras and the history, but not the cases' setups or metrics."""
+    cases, extras = outcome.cases, dict(outcome.extras)
+    setup = cases[0].setup
+    if not setup.units:
+        return outcome
+    measures = list(outcome.tables["metrics"].get("capture_measure", ["age"] * len(cases)))
+    captures = [setup.unit(measure).size for measure in measures]
+    own: Sequence[dict[str, pd.DataFrame]] = extras.get("cases", ())
+    tables = {}
+    for name, table in outcome.tables.items():
+        by_row = np.repeat(captures, [len(one.get(name, ())) for one in own] or 0)
+        tables[name] = _converted(table, name, cases[0], by_row)
+    if own:
+        extras["cases"] = [
+            {name: _converted(table, name, cases[0], capture) for name, table in one.items()}
+            for one, capture in zip(own, captures, strict=True)
+        ]
+    if "shown" in extras:
+        extras["shown"] = {
+            index: {name: values / _shown_size(name, cases[0]) for name, values in shown.items()}
+            for index, shown in extras["shown"].items()
+        }
+    cases = [replace(case, history=case.history and case.history.in_units(setup.unit)) for case in cases]
+    return replace(outcome, cases=cases, tables=tables, extras=extras)
+
+
+def _converted(table: pd.DataFrame, name: str, case: Case, capture: float | np.ndarray) -> pd.DataFrame:
+    changed = {}
+    for column in table.columns.difference(list(case.labels)):
+        if (found := dimension(column, case.analysis.kind, name)) != UNCHANGED:
+            size = capture if found == CAPTURE else case.setup.unit(found).size
+            if np.any(size != 1):
+                changed[column] = _tidy(table[column].to_numpy(float) / size)
+    return table.assign(**changed)
+
+
+def _tidy(values: np.ndarray) -> np.ndarray:
+    """Make 14 of the 14.000000000000002 that 14 in has become on its way through cm."""
+    rounded = values.round(9)
+    return np.where(np.isclose(rounded, values, rtol=1e-14, atol=0), rounded, values)
+
+
+def _shown_size(name: str, case: Case) -> float:
+    found = dimension(name.removesuffix("_at_age"), "projection", "yearly")
+    return 1.0 if found == UNCHANGED else case.setup.unit(found).size
