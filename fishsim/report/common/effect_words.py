@@ -3,18 +3,21 @@
 from collections.abc import Mapping
 
 from fishsim.biology.effects import DENSITY, Effect, of_condition
-from fishsim.report.common.wording import drawn, sentences
+from fishsim.report.common.wording import drawn, scaled, sentences
 from fishsim.simulation.setup import Setup
 from fishsim.text import number
 
 
 def effect_words(
-    name: str, effect: Effect, setup: Setup, added_to: str, scaled: str = "", *, harmful: bool = False
+    name: str, effect: Effect, setup: Setup, added_to: str, factor_on: str = "", *, harmful: bool = False
 ) -> str:
-    """A slope changes `added_to`. A dome without one is a factor on `scaled`, if that is something else."""
+    """A slope changes `added_to`. A dome without one is a factor on `factor_on`, or else on that."""
     cause = effect.covariate or name
     if cause == DENSITY:
         cause = f"the biomass of ages {effect.density_age} and over ({setup.biomass_unit})"
+        size = setup.unit("biomass").size
+        slope = {"linear": size, "inverse": 1 / size}.get(effect.form, 1.0)
+        effect = scaled(effect, dict.fromkeys(("baseline", "optimum", "width"), 1 / size) | {"slope": slope})
     if effect.optimum is None or effect.width is None:
         form = {"inverse": "one over ", "log": "the log of "}.get(effect.form, "")
         words = f"{added_to} changes by {number(effect.slope or 0)} per unit of {form}{cause}"
@@ -24,7 +27,7 @@ def effect_words(
         normal = number(effect.optimum if effect.baseline is None else effect.baseline)
         if effect.slope is None:
             verb = "divided" if harmful else "multiplied"
-            words = f"{scaled or added_to} is {verb} by {dome} that is 1 at {normal}"
+            words = f"{factor_on or added_to} is {verb} by {dome} that is 1 at {normal}"
         else:
             words = f"{added_to} changes by {dome} of height {number(effect.slope)}, "
             words += f"set so that there is no change at {normal}"

@@ -25,7 +25,7 @@ def fishery(setup: Setup) -> str:
     factor, own = given.catch_mass_factor, any(fleet.catch_mass_factor for fleet in given.fleets.values())
     whose = "For any other fleet, mass in the catch" if own else "Mass in the catch"
     return sentences(
-        _fleets(given),
+        _fleets(given, setup),
         f"{whose} over the modelled mass is {by_age(factor)}." if set(factor) != {1} else "",
         f"F is at most {number(given.max_f)} per year.",
         others(given, *Gear.model_fields, "fleets", "max_f", "catch_mass_factor"),
@@ -36,26 +36,30 @@ def before_start(setup: Setup) -> str:
     """Describe the fishery before the start, if it has keys of its own."""
     then = setup.in_year(setup.start_year - 1)
     earlier = then.stock.initial.earlier(then.fishery)
-    return "" if earlier is then.fishery else f"The fishery until then: {_fleets(earlier)}"
+    return "" if earlier is then.fishery else f"The fishery until then: {_fleets(earlier, setup)}"
 
 
-def _fleets(given: Fishery) -> str:
+def _fleets(given: Fishery, setup: Setup) -> str:
     def shares(gear: FleetGear) -> str:
         own = "" if gear.quota_share is None else f", and {percent(gear.quota_share)} of any quota"
         factor = gear.catch_mass_factor
         weighed = f". Mass in its catch over the modelled mass is {by_age(factor)}" if factor else ""
         return f"{percent(gear.share)} of F{own}{weighed}"
 
-    each = (f"Fleet '{name}' has {shares(gear)}. {_gear(gear)}" for name, gear in given.gears().items())
-    return sentences(*each) if given.fleets else _gear(given)
+    each = (
+        f"Fleet '{name}' has {shares(gear)}. {_gear(gear, setup)}" for name, gear in given.gears().items()
+    )
+    return sentences(*each) if given.fleets else _gear(given, setup)
 
 
-def _gear(gear: Gear) -> str:
+def _gear(gear: Gear, setup: Setup) -> str:
     return sentences(
-        f"Selectivity is {ogive(gear.selectivity)}." if gear.selectivity else "All ages meet the full F.",
+        f"Selectivity is {ogive(gear.selectivity, setup)}."
+        if gear.selectivity
+        else "All ages meet the full F.",
         f"Fishing is in months {listing(gear.open_months)} only." if gear.open_months else "",
         gear.retention
-        and f"The share kept is {ogive(gear.retention)}; "
+        and f"The share kept is {ogive(gear.retention, setup)}; "
         f"{percent(gear.discard_survival or 0)} of released fish survive.",
         f"Of the fish that should be released, {percent(gear.illegal_harvest)} are landed illegally."
         if gear.retention and gear.illegal_harvest

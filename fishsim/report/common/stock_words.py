@@ -2,17 +2,19 @@
 
 from calendar import month_name
 from collections.abc import Callable
+from dataclasses import replace
 
+from fishsim import units
 from fishsim.biology import ogives, recruitment
-from fishsim.biology.effects import Effect
-from fishsim.biology.growth.base import Growth
-from fishsim.biology.growth.curves import Curve
+from fishsim.biology.growth.base import Growth, LengthMass
+from fishsim.biology.growth.curves import Curve, Term
 from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.spawning import Spawning
 from fishsim.environment import series
 from fishsim.parameters.by_year import YearlyValues
+from fishsim.parameters.result_units import Unit
 from fishsim.report.common.effect_words import effect_words, with_condition
 from fishsim.report.common.wording import (
     by_age,
@@ -22,6 +24,7 @@ from fishsim.report.common.wording import (
     others,
     parameters,
     percent,
+    scaled,
     sentences,
     values,
 )
@@ -31,6 +34,7 @@ from fishsim.simulation.setup import Setup
 from fishsim.text import listing, number
 
 MEASURE_UNITS = {"mass": "kg", "length": "cm", "age": "years"}
+_CUBE_LAW = LengthMass.model_construct(a=0.01, mass_unit="g")
 
 
 def ages(setup: Setup) -> str:
@@ -74,40 +78,62 @@ def growth(setup: Setup) -> str:
 
 
 def _growth(law: Growth, setup: Setup) -> str:
-    relation, groups = law.length_mass, law.groups
+    groups = law.groups
     return sentences(
-        _law(law),
-        relation
-        and f"Mass in {relation.mass_unit} is {number(relation.a)} × "
-        f"(length in {relation.length_unit})^{number(relation.b)}.",
-        "Mass in g is taken as 0.01 × (length in cm)^3." if law.in_length and not relation else "",
+        _law(law, setup),
+        (law.length_mass or law.in_length) and _relation(law.length_mass, setup),
         groups
         and f"Each year class has {counted(groups.count, 'growth group')}; "
         f"the CV of length is {number(groups.cv)}.",
-        *(effect_words(name, effect, setup, *_driven(law, effect)) for name, effect in law.effects.items()),
+        *(_effect(law, name, setup) for name in law.effects),
     )
 
 
-def _law(law: Growth) -> str:
+def _relation(given: LengthMass | None, setup: Setup) -> str:
+    relation, asked = given or _CUBE_LAW, setup.units
+    mass, length = (
+        (asked and asked.mass) or relation.mass_unit,
+        (asked and asked.length) or relation.length_unit,
+    )
+    a = float(relation.mass_of(units.LENGTH[length])) / units.MASS[mass]
+    formula = f"{number(a)} × (length in {length})^{number(relation.b)}"
+    return f"Mass in {mass} is {formula}." if given else f"Mass in {mass} is taken as {formula}."
+
+
+def term_in_units(term: Term, setup: Setup) -> tuple[Term, Unit]:
+    """Return a curve's parameter with the results' unit in its label and words, and that unit."""
+    if not term.only_in:
+        return term, Unit(term.unit)
+    unit = setup.unit(term.only_in)
+    label, words = (text.replace(term.unit, unit.name) for text in (term.label, term.words))
+    return replace(term, label=label, words=words), unit
+
+
+def _law(law: Growth, setup: Setup) -> str:
+    mass, length = setup.unit("mass"), setup.unit("length")
     shared = ("model", "length_mass", "groups", "effects")
     if isinstance(law, ReferenceGrowth):
-        return sentences(_reference(law), others(law, *shared, *_REFERENCE_KEYS))
+        return sentences(_reference(law, mass, length), others(law, *shared, *_REFERENCE_KEYS))
     if isinstance(law, MillarMyers):
         return (
-            f"Millar and Myers' model {law.variant}: L_inf {number(law.l_inf)} cm, k {number(law.k)} per "
+            f"Millar and Myers' model {law.variant}: L_inf {length.text(law.l_inf)}, k {number(law.k)} per "
             f"year, a {number(law.a)}. Effects act on the increments that end at age "
             f"{law.first_affected_age} or later."
         )
     if isinstance(law, Curve):
         other = "mass" if law.in_length else "length"
-        stated = {key: term for key, term in law.terms().items() if term.only_in != other}
-        named = [term.words.format(number(getattr(law, key))) for key, term in stated.items()]
+        stated = {
+            key: term_in_units(term, setup) for key, term in law.terms().items() if term.only_in != other
+        }
+        named = [
+            term.words.format(number(unit.of(getattr(law, key)))) for key, (term, unit) in stated.items()
+        ]
         return f"{law.names().in_sentence} curve: {', '.join(named)}."
     if isinstance(law, Empirical):
-        means = [sum(column) / len(column) for column in zip(*law.mass, strict=True)]
+        means = [mass.of(sum(column) / len(column)) for column in zip(*law.mass, strict=True)]
         kind = f"drawn each year from {len(law.mass)} rows, with the means" if law.resamples else "fixed at"
         apart = "The catch has masses of its own." if law.catch_mass else ""
-        return sentences(f"Mass at age is {kind} {values(means)} kg.", apart)
+        return sentences(f"Mass at age is {kind} {values(means)} {mass.name}.", apart)
     return f"{parameters(law, *shared[1:])}."
 
 
@@ -117,15 +143,15 @@ _REFERENCE_KEYS = (
 )
 
 
-def _reference(law: ReferenceGrowth) -> str:
+def _reference(law: ReferenceGrowth, mass: Unit, length: Unit) -> str:
     largest = law.asymptotic_mass
-    length = f", L_inf {number(float(law.relation.length_of(largest)))} cm" if law.knows_length else ""
+    l_inf = f", L_inf {length.text(float(law.relation.length_of(largest)))}" if law.knows_length else ""
     offsets = [f"{number(change)} from age {age}" for age, change in sorted(law.age_offsets.items())]
     return sentences(
-        f"Reference growth: a fish of {number(law.reference_mass)} kg grows at a mean G_RF of "
+        f"Reference growth: a fish of {mass.text(law.reference_mass)} grows at a mean G_RF of "
         f"{number(law.reference_growth)} per year, with catabolism K {number(law.catabolism)} per year. "
-        f"That is a von Bertalanffy curve with k {number(law.catabolism / 3)} per year{length}, "
-        f"W_inf {number(largest)} kg and t0 {number(law.t0)} years"
+        f"That is a von Bertalanffy curve with k {number(law.catabolism / 3)} per year{l_inf}, "
+        f"W_inf {mass.text(largest)} and t0 {number(law.t0)} years"
         f"{', before offsets' if offsets else ''}.",
         "G_RF is below zero because these fish never get that heavy." if law.reference_growth < 0 else "",
         f"Relative feeding by month: {values(law.feeding)}." if law.feeding else "",
@@ -133,17 +159,19 @@ def _reference(law: ReferenceGrowth) -> str:
     )
 
 
-def _driven(law: Growth, effect: Effect) -> tuple[str, ...]:
-    """Name what an effect's slope is added to and, if it is something else, what its factor multiplies."""
+def _effect(law: Growth, name: str, setup: Setup) -> str:
+    effect = law.effects[name]
     if isinstance(law, ReferenceGrowth):
-        return "G_RF", "Assimilation (G_RF + K)"
-    if isinstance(law, MillarMyers):
-        return ("k" if law.variant == 1 else "L_inf (cm)",)
+        return effect_words(name, effect, setup, "G_RF", "Assimilation (G_RF + K)")
     if isinstance(law, Empirical):
-        return "The log of mass at age", "Mass at age"
-    parameter = effect.parameter or next(iter(law.driven_parameters), "Growth")
-    term = law.terms().get(parameter) if isinstance(law, Curve) else None
-    return (term.label if term else parameter,)
+        return effect_words(name, effect, setup, "The log of mass at age", "Mass at age")
+    if isinstance(law, MillarMyers):
+        term = Term(label="k") if law.variant == 1 else Curve.terms()["l_inf"]
+    else:
+        parameter = effect.parameter or next(iter(law.driven_parameters), "Growth")
+        term = (law.terms() if isinstance(law, Curve) else {}).get(parameter, Term(label=parameter))
+    term, unit = term_in_units(term, setup)
+    return effect_words(name, scaled(effect, {"slope": 1 / unit.size}), setup, term.label)
 
 
 def natural_mortality(setup: Setup) -> str:
@@ -154,23 +182,26 @@ def natural_mortality(setup: Setup) -> str:
     )
 
 
-def ogive(shape: ogives.Ogive) -> str:
+def ogive(shape: ogives.Ogive, setup: Setup) -> str:
     if isinstance(shape, ogives.BySex):
-        return f"for females {ogive(shape.of_sex('female'))}, and for males {ogive(shape.of_sex('male'))}"
+        female, male = (ogive(shape.of_sex(sex), setup) for sex in ("female", "male"))
+        return f"for females {female}, and for males {male}"
     if isinstance(shape, ogives.AtAge):
         if not (shape.strength and shape.mass):
             return by_age(shape.values)
+        unit = setup.unit("mass")
+        masses = f"{values([*map(unit.of, shape.mass)])} {unit.name}"
         return (
-            f"{by_age(shape.values)}, for fish that weigh {values(shape.mass)} kg on 1 January. Lighter "
+            f"{by_age(shape.values)}, for fish that weigh {masses} on 1 January. Lighter "
             "fish take the value of a younger age and heavier fish that of an older, with a strength of "
             f"{number(shape.strength)} (0 is age alone, 1 is mass alone)"
         )
     if not isinstance(shape, ogives.Sized):
         return parameters(shape)
-    unit = MEASURE_UNITS[shape.measure]
+    unit = setup.unit(shape.measure)
 
     def at(size: float) -> str:
-        return f"age {number(size)}" if shape.measure == "age" else f"{number(size)} {unit}"
+        return f"age {number(size)}" if shape.measure == "age" else unit.text(size)
 
     if isinstance(shape, ogives.KnifeEdge):
         return f"a knife edge at {at(shape.position)}"
@@ -179,7 +210,9 @@ def ogive(shape: ogives.Ogive) -> str:
     if isinstance(shape, ogives.LogisticOgive):
         return f"logistic, 50 % at {at(shape.position)} and 95 % at {at(shape.position + shape.width)}"
     if isinstance(shape, ogives.Dome):
-        sides = f"{number(shape.width)} below and {number(shape.width_above or shape.width)} {unit} above"
+        sides = (
+            f"{number(unit.of(shape.width))} below and {unit.text(shape.width_above or shape.width)} above"
+        )
         return f"a dome that peaks at {at(shape.position)}, with an sd of {sides}"
     return parameters(shape)
 
@@ -189,7 +222,11 @@ def maturity(setup: Setup) -> str:
 
     def mature(sex: str | None) -> str:
         shape = stock.of_sex(sex, "maturity")
-        return f"The share mature is {ogive(shape.of_sex(sex))}." if shape else "All fish count as mature."
+        return (
+            f"The share mature is {ogive(shape.of_sex(sex), setup)}."
+            if shape
+            else "All fish count as mature."
+        )
 
     dates = list(dict.fromkeys(_spawning(pulse.spawning, stock.pulsed) for pulse in pulses))
     factor = stock.spawning and stock.spawning.mass_factor
@@ -222,7 +259,7 @@ def _fecundity(setup: Setup) -> str:
     effects = with_condition(eggs.effects).items()
     return sentences(
         f"SSB is weighted by fecundity, which goes as mass^{number(eggs.exponent)}: it is the mass of fish "
-        f"of {number(eggs.reference_mass)} kg that would lay as many eggs.",
+        f"of {setup.unit('mass').text(eggs.reference_mass)} that would lay as many eggs.",
         *(effect_words(name, effect, setup, "The log of fecundity", "Fecundity") for name, effect in effects),
     )
 
@@ -232,6 +269,8 @@ _CURVES = {
     "ricker": "Ricker, R = a SSB exp(−b SSB)",
     "segmented": "Segmented, R = a min(SSB, b)",
 }
+_SSB_POWERS = {"beverton_holt": {"b": -1}, "ricker": {"a": 1, "b": 1}, "segmented": {"a": 1, "b": -1}}
+"""How each parameter goes with the size of SSB's unit."""
 
 
 def recruits(setup: Setup) -> str:
@@ -275,6 +314,8 @@ def _parents(setup: Setup) -> str:
 
 
 def _curve(part: recruitment.StockRecruitCurve, setup: Setup) -> str:
+    size = setup.unit("biomass").size
+    part = scaled(part, {key: size**power for key, power in _SSB_POWERS[part.model].items()})
     if part.a is None or part.b is None:
         steepness = part.as_data()["steepness"]
         return (

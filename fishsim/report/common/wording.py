@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from fishsim.biology.noise import Noise
 from fishsim.parameters.base import Part
@@ -13,6 +13,7 @@ from fishsim.text import listing, number
 PRECAUTIONARY_RISK = 0.05
 """The highest Prob3 that ICES calls precautionary."""
 _MOST_LISTED = 12
+_Part = TypeVar("_Part", bound=Part)
 
 
 def percent(share: float, signed: bool = False) -> str:
@@ -45,6 +46,16 @@ def mass_unit(heaviest: float, setup: Setup | None = None) -> tuple[str, float]:
     if setup and setup.units and setup.units.mass and unit.size <= 1:  # Tonnes are no unit for one fish.
         return unit.name, 1.0
     return ("g", 1000 * unit.size) if heaviest * unit.size < 2 else ("kg", unit.size)
+
+
+def scaled(part: _Part, factors: Mapping[str, float]) -> _Part:
+    """Return a copy to describe in other units, with these fields and their standard errors multiplied."""
+
+    def times(given: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: value and value * factors[key] for key, value in given.items() if key in factors}
+
+    errors = getattr(part, "se", None)
+    return part.model_copy(update=times(vars(part)) | ({"se": errors | times(errors)} if errors else {}))
 
 
 def is_number(value: object) -> bool:
