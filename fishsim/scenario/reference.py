@@ -120,6 +120,8 @@ class _Page:
                 family = {
                     "AtAge": "ogive",
                     "EarlierFishery": "earlier fishery",
+                    "Effect": "effect",
+                    "Sex": "sex",
                     "Autoregressive": "series",
                 }.get(names[0])
                 self.headings[names] = (

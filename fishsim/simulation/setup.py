@@ -21,6 +21,7 @@ from fishsim.parameters.by_year import BY_YEAR, ByYear, Changing, in_year, versi
 from fishsim.parameters.quantities import Whole
 from fishsim.parameters.result_units import Unit, Units, result_unit
 from fishsim.parameters.uncertain import has_errors
+from fishsim.simulation.population.doubts import doubts
 from fishsim.simulation.population.initial import Equilibrium, Numbers
 from fishsim.simulation.population.stock import Stock
 from fishsim.units import COUNTS
@@ -188,7 +189,7 @@ class Setup(Part):
                 "stock.initial.fishery has no selectivity, so before the start all fish meet the full F. "
                 "It takes nothing from the fishery block: repeat there what stays the same."
             )
-        return found + list(self.stock.warnings())
+        return found + list(doubts(self.stock))
 
     def _reach_warnings(self) -> Iterator[str]:
         """A size limit may well be beyond the smaller sex, so only what no sex reaches counts."""

@@ -112,7 +112,8 @@ def _curves(stock: Equilibria, f: Array, state: Steady) -> dict[str, Array]:
 def _warnings(points: dict[str, float], max_f: float, curves: pd.DataFrame) -> list[str]:
     if not points["unfished_ssb"]:
         return [
-            "Even unfished, the stock has no SSB in equilibrium. Check recruitment's units, and maturity."
+            "Even unfished, the stock has no SSB in equilibrium. "
+            "Check recruitment's units, maturity and effects."
         ]
     if not curves["yield"].any():
         return ["The fishery lands nothing: no fish reaches the size that it takes and keeps."]

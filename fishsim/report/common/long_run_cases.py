@@ -105,23 +105,28 @@ def spr_names(outcome: StudyResults) -> dict[str, str]:
     return {name: f"F{name[5:]}%" for name in outcome.tables["metrics"] if name.startswith("f_spr")}
 
 
-def along_sweep(outcome: StudyResults, axes_names: Mapping[str, str]) -> list[Section]:
-    """Return a section with metrics against the swept value, if a number is swept."""
+def strands(outcome: StudyResults) -> tuple[str, dict[str, list[int]]]:
+    """Return the swept number that has most values, and for each other label the cases in its order."""
     metrics, varied = outcome.tables["metrics"], _varied(outcome)
     numeric = [key for key in varied if all(map(is_number, metrics[key]))]
+    if not numeric:
+        return "", {}
+    key = max(numeric, key=lambda key: metrics[key].nunique())
+    others, found = [other for other in varied if other != key], dict[str, list[int]]()
+    for index in np.argsort(metrics[key].to_numpy(), kind="stable").tolist():
+        found.setdefault(_label(outcome.cases[index], others), []).append(index)
+    return key, dict(evenly(list(found.items()), MOST_SHOWN))
+
+
+def along_sweep(outcome: StudyResults, axes_names: Mapping[str, str]) -> list[Section]:
+    """Return a section with metrics against the swept value, if a number is swept."""
+    metrics, (key, lines) = outcome.tables["metrics"], strands(outcome)
     known = {
         name: label for name, label in axes_names.items() if name in metrics and metrics[name].notna().any()
     }
-    if not numeric or not known:
+    if not lines or not known:
         return []
-    key = max(numeric, key=lambda key: metrics[key].nunique())
-    strands: dict[str, list[int]] = {}
-    for index, case in enumerate(outcome.cases):
-        strands.setdefault(_label(case, [other for other in varied if other != key]), []).append(index)
-    shown = {
-        label: metrics.iloc[rows].sort_values(key)
-        for label, rows in evenly(list(strands.items()), MOST_SHOWN)
-    }
+    shown = {label: metrics.iloc[rows] for label, rows in lines.items()}
     return [Section(f"Along {key}", figure=_sweep(shown, key, known), name="sweep")]
 
 

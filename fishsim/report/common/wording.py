@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeVar
 
+import numpy as np
+
+from fishsim.arrays import Array
 from fishsim.biology.noise import Noise
 from fishsim.parameters.base import Part
 from fishsim.parameters.result_units import Unit
@@ -21,6 +24,22 @@ def percent(share: float, signed: bool = False) -> str:
     if value == 0 and share > 0 and not signed:
         return "under 0.1 %"
     return f"{value:{'+' if signed and value else ''},.1f}".removesuffix(".0").replace("-", "−") + " %"
+
+
+def move(first: float, last: float, unit: str, with_change: bool = True, digits: int = 4) -> str:
+    start, end = number(first, digits), f"{number(last, digits)} {unit}".strip()
+    if start == number(last, digits):
+        return f"stays at {end}"
+    change = f" ({percent(last / first - 1, signed=True)})" if with_change and last < 100 * first else ""
+    return f"{'rises' if last > first else 'falls'} from {start} to {end}{change}"
+
+
+def trend(name: str, values: Array, unit: str, digits: int = 4) -> str:
+    """Describe it by its ends, unless it turns on the way."""
+    low, high = number(values.min(), digits), number(values.max(), digits)
+    if np.ptp(values) > 1.05 * abs(values[-1] - values[0]) and low != high:
+        return f"{name} lies between {low} and {high} {unit}".strip()
+    return f"{name} {move(values[0], values[-1], unit, False, digits)}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -43,11 +43,32 @@ def choices(runs: Runs) -> Iterator[str]:
         yield f"At the very end, which Prob3 leaves out, the risk is over twice the limit{runs.where(late)}."
 
 
+def compared(runs: Runs) -> Iterator[str]:
+    """Where nothing is random, set each way to fish one stock beside the first case's."""
+    landed = runs.column("mean_landings") if "mean_landings" in runs.metrics else runs.column("mean_catch")
+    landed, ssb = np.where(np.isnan(landed), runs.column("mean_catch"), landed), runs.at_end("ssb")
+    if runs.swept or len(set(_worlds(runs))) > 1 or is_level(landed) or not (landed[0] and ssb[0]):
+        return
+    best, fullest = int(landed.argmax()), int(ssb.argmax())
+    leaves = "and leaves" if best == fullest else f"and {runs.name(fullest)} leaves"
+    yield f"Over {runs.periods['']}, {runs.name(best)} lands most, {leaves} the highest SSB."
+    for index in sorted(range(1, len(runs)), key=lambda index: -landed[index])[:_MOST_APART]:
+        yield (
+            f"Against {runs.name(0)}, {runs.name(index)} changes mean landings by "
+            f"{percent(landed[index] / landed[0] - 1, signed=True)} and the final SSB by "
+            f"{percent(ssb[index] / ssb[0] - 1, signed=True)}."
+        )
+
+
+def _worlds(runs: Runs) -> list[str]:
+    return [repr((case.setup.stock.as_data(), case.setup.environment.as_data())) for case in runs.cases]
+
+
 def _rivals(runs: Runs) -> np.ndarray:
     """Mark the runs to choose among: all, unless a few differ from the rest in stock or environment."""
     if runs.swept:
         return np.full(len(runs), True)
-    worlds = [repr((case.setup.stock.as_data(), case.setup.environment.as_data())) for case in runs.cases]
+    worlds = _worlds(runs)
     ((usual, count),) = Counter(worlds).most_common(1)
     few_differ = len(runs) - count < min(count, _MOST_APART + 1)
     return np.array([world == usual or not few_differ for world in worlds])

@@ -7,8 +7,8 @@ import numpy as np
 from fishsim.analysis.projection.outside import is_outside
 from fishsim.arrays import Array
 from fishsim.report.common.runs import Runs, is_level
-from fishsim.report.common.wording import counted, percent
-from fishsim.report.projection.choices import choices
+from fishsim.report.common.wording import counted, move, percent, trend
+from fishsim.report.projection.choices import choices, compared
 from fishsim.report.projection.outside import how_far
 from fishsim.report.projection.sweep import axis_key, strands
 from fishsim.text import cell, listing, number
@@ -18,7 +18,7 @@ _MOST_TOLD = 6
 
 
 def findings(runs: Runs) -> list[str]:
-    found = [*_outside(runs), *(choices(runs) if runs.stochastic else ()), *_along_sweep(runs)]
+    found = [*_outside(runs), *(choices(runs) if runs.stochastic else compared(runs)), *_along_sweep(runs)]
     if len(runs) == 1 or (len(runs) <= _MOST_TOLD and not runs.stochastic):
         found += [_course(runs, index) for index in range(len(runs))]
     else:
@@ -32,13 +32,6 @@ def _outside(runs: Runs) -> Iterator[str]:
             f"The results go outside the data{runs.where(outside)}: {how_far(runs, outside)}. "
             "There they rest on the model alone, so risks and catches are less sure than they look."
         )
-
-
-def _move(first: float, last: float, unit: str, with_change: bool = True) -> str:
-    if number(first) == number(last):
-        return f"stays at {number(first)} {unit}"
-    change = f" ({percent(last / first - 1, signed=True)})" if with_change and last < 100 * first else ""
-    return f"{'rises' if last > first else 'falls'} from {number(first)} to {number(last)} {unit}{change}"
 
 
 def _course(runs: Runs, index: int) -> str:
@@ -57,9 +50,9 @@ def _course(runs: Runs, index: int) -> str:
                 f"a {word} of {number(biomass[row])} {runs.unit} "
                 f"({percent(biomass[row] / ends[0] - 1, signed=True)}) after {counted(int(row), 'year')}"
             )
-    move = _move(biomass[0], biomass[-1], runs.unit)
+    course = move(biomass[0], biomass[-1], runs.unit)
     return (
-        f"{subject} {move.replace('stays', 'begins and ends') if turns else move} "
+        f"{subject} {course.replace('stays', 'begins and ends') if turns else course} "
         f"over {counted(setup.years, 'year')}{f', with {listing(turns)}' if turns else ''}. "
         f"The catch averages {number(metrics['mean_catch'])} {runs.unit} a year, "
         f"at a mean F of {number(metrics['mean_f'], 3)}."
@@ -97,7 +90,7 @@ def _along_sweep(runs: Runs) -> Iterator[str]:
     for strand in shown if count <= 3 else ():
         first, last = (cell(runs.cases[strand.indices[end]].labels[key]) for end in (0, -1))
         moves = [
-            _across(name, runs.at_end(column, flow)[strand.indices], unit)
+            trend(name, runs.at_end(column, flow)[strand.indices], unit)
             for name, column, flow, unit in (
                 ("final biomass", "biomass", False, runs.unit),
                 ("mean mass", "mean_mass", False, runs.mass_unit),
@@ -107,13 +100,6 @@ def _along_sweep(runs: Runs) -> Iterator[str]:
         ]
         opening = f"In “{strand.label}”, as" if strand.label else "As"
         yield f"{opening} {runs.key_name(key)} goes from {first} to {last}, {listing(moves)}."
-
-
-def _across(name: str, values: Array, unit: str) -> str:
-    """Describe a trend by its ends, unless it turns on the way."""
-    if np.ptp(values) > 1.05 * abs(values[-1] - values[0]) and number(values.min()) != number(values.max()):
-        return f"{name} lies between {number(values.min())} and {number(values.max())} {unit}"
-    return f"{name} {_move(values[0], values[-1], unit, with_change=False)}"
 
 
 def _limit(runs: Runs) -> Iterator[str]:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from fishsim.analysis.reference_points.kind import ReferencePoints
 from fishsim.analysis.reference_points.long_run import RISK, replicates
 from fishsim.analysis.study import StudyResults
@@ -14,13 +16,15 @@ from fishsim.report.common.long_run_cases import (
     named,
     selection,
     spr_names,
+    strands,
     table,
 )
 from fishsim.report.common.page import Report, Section
-from fishsim.report.common.wording import counted, percent, sentences
+from fishsim.report.common.wording import counted, percent, sentences, trend
 from fishsim.report.reference_points import figures
-from fishsim.text import listing, number
+from fishsim.text import cell, listing, number
 
+_MOST_STRANDS = 3
 _OF_THE_SCAN = ("Rule", "Errors", "Blim")
 _OF_A_PROJECTION = ("Time and units", "Replicates")
 
@@ -28,7 +32,7 @@ _OF_A_PROJECTION = ("Time and units", "Replicates")
 def build(outcome: StudyResults, title: str, description: str) -> Report:
     shown = featured(outcome)
     scanned = [one for one in shown if "scan" in one.tables]
-    findings = [
+    findings = [*_along_sweep(outcome)] + [
         named(shown, one, sentences(_in_equilibrium(one), _in_the_long_run(one), _past_the_crash(one)))
         for one in shown
     ]
@@ -39,13 +43,44 @@ def build(outcome: StudyResults, title: str, description: str) -> Report:
     return Report(title, findings + selection(outcome), sections, assumed, outcome.warnings, description)
 
 
+def _along_sweep(outcome: StudyResults) -> Iterator[str]:
+    """Say how the points move from the lowest swept value to the highest, and what not moving would cost."""
+    (key, lines), metrics, unit = (
+        strands(outcome),
+        outcome.tables["metrics"],
+        outcome.cases[0].setup.biomass_unit,
+    )
+    name = key.removeprefix("environment.").removeprefix("covariates.")
+    for label, indices in lines.items() if len(lines) <= _MOST_STRANDS else ():
+        known = [index for index in indices if not math.isnan(metrics["f_msy"].iloc[index])]
+        if len(known) < 2:
+            continue
+        rows, (first, last) = metrics.iloc[known], (metrics.iloc[known[end]] for end in (0, -1))
+        curve = outcome.extras["cases"][known[-1]]["equilibrium"]
+        kept = float(np.interp(first["f_msy"], curve["f"], curve["yield"], right=math.nan)) / last["msy"]
+        cost = f"take {percent(kept)} of the MSY there" if kept > 0 else "crash the stock"
+        moved = abs(last["f_msy"] / first["f_msy"] - 1) > 0.05 and (
+            kept >= 0 or first["f_msy"] >= last["f_crash"]
+        )
+        gone = [
+            cell(metrics[key].iloc[index]) for index in indices if not metrics["unfished_ssb"].iloc[index]
+        ]
+        yield sentences(
+            f"{f'In “{label}”, as' if len(lines) > 1 else 'As'} {name} goes from {cell(first[key])} to "
+            f"{cell(last[key])}, {trend('Fmsy', rows['f_msy'].to_numpy(float), '', 3)}, and "
+            f"{trend('MSY', rows['msy'].to_numpy(float), f'{unit} a year')}.",
+            moved and f"At {cell(last[key])}, fishing on at F {number(first['f_msy'], 3)} would {cost}.",
+            gone and f"At {listing(gone)}, the stock dies out unfished.",
+        )
+
+
 def _in_equilibrium(one: Shown) -> str:
     found, unit = one.metrics, one.case.setup.biomass_unit
+    if not found["unfished_ssb"]:
+        return "the stock does not replace itself even without fishing."
     if math.isnan(found["f_msy"]):
         return f"equilibrium yield has no maximum below F = {one.case.setup.fishery.max_f:g}."
-    share = (
-        f" ({percent(found['b_msy'] / found['unfished_ssb'])} of unfished)" if found["unfished_ssb"] else ""
-    )
+    share = f" ({percent(found['b_msy'] / found['unfished_ssb'])} of unfished)"
     return (
         f"in equilibrium, Fmsy is {number(found['f_msy'], 3)} and yields {number(found['msy'])} {unit} "
         f"a year from an SSB of {number(found['b_msy'])} {unit}{share}."
@@ -92,6 +127,10 @@ def _sections(outcome: StudyResults, shown: Sequence[Shown], scanned: Sequence[S
         "f_crash": "Fcrash",
     }
     note = "Yield is landings, and Bmsy is SSB. A dash means that there is no such F up to max_f."
+    axes = {"f_msy": "Fmsy (per year)", "msy": f"MSY ({unit} a year)", "b_msy": f"Bmsy ({unit})"}
+    yield from along_sweep(
+        outcome, axes | ({"f_p05": "Fp05 (per year)"} if scanned else {"f_01": "F0.1 (per year)"})
+    )
     yield Section("In equilibrium", note, table(outcome, headings))
     yield Section("Equilibrium curves", figure=figures.equilibrium(shown), name="equilibrium")
     for suffix, heading in (("", "With the random processes"), ("_trigger", "With the trigger as well")):
@@ -100,9 +139,6 @@ def _sections(outcome: StudyResults, shown: Sequence[Shown], scanned: Sequence[S
     if scanned:
         note = "Each curve passes through the F's that were simulated. All meet the same random draws."
         yield Section("Long-run yield and risk", note, figure=figures.long_run(scanned), name="long_run")
-    axes = {"f_msy": "Fmsy (per year)", "msy": f"MSY ({unit} a year)", "b_msy": f"Bmsy ({unit})"}
-    last = {"f_p05": "Fp05 (per year)"} if scanned else {"f_01": "F0.1 (per year)"}
-    yield from along_sweep(outcome, axes | last)
 
 
 def _stochastic(outcome: StudyResults, heading: str, suffix: str, unit: str) -> Section:
@@ -132,7 +168,7 @@ def _method(shown: Sequence[Shown], scanned: Sequence[Shown]) -> Iterator[tuple[
     yield (
         "Equilibrium",
         f"The state that the simulator keeps at a constant F, in {steps} a year, with no random process "
-        "and each environmental series at its constant or mean. Density-dependent growth follows the stock.",
+        "and each environmental series at its constant or mean. Effects of density follow the stock.",
     )
     if scanned:
         yield "Long run", f"{'; '.join(dict.fromkeys(map(_scan_words, scanned)))}."

@@ -1,6 +1,6 @@
 """The `stock` block: ages, rates, and the state to start from."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -30,7 +30,7 @@ from fishsim.simulation.population.sexes import Sex, Sexes
 OLDEST_AGE = 300
 SELF_BRED = 0.5
 """The share of mature recruits from which a lag of 0 is refused."""
-_NEEDED = ("natural_mortality", "growth")
+NEEDED = ("natural_mortality", "growth")
 """The keys that the stock needs, unless both sexes have their own."""
 
 Key = tuple[str, ...]
@@ -42,10 +42,10 @@ class Stock(Part):
     array_fields = ("natural_mortality",)
 
     recruit_age: Annotated[int, Field(ge=0, lt=OLDEST_AGE), IN_MONTHS_TOO] = Field(
-        1, description="Age at which recruits enter and are counted, in years or as in '3 months'."
+        1, description="Age at which recruits enter, in years (0 to 299) or as in '3 months'."
     )
     max_age: Annotated[int, Field(le=OLDEST_AGE), IN_MONTHS_TOO] = Field(
-        description="The oldest age. In months and without a plus group, the age at which life ends."
+        description="The oldest age, up to 300. In months and without a plus group, the age at which life ends."
     )
     plus_group: bool = Field(
         True, description="Whether the oldest age gathers all older fish; if not, they die."
@@ -82,7 +82,7 @@ class Stock(Part):
             raise FishsimError(f"{age} is not above recruit_age, {info.data['recruit_age']}.", "Raise it.")
         return age
 
-    @field_validator(*_NEEDED, mode="wrap")
+    @field_validator(*NEEDED, mode="wrap")
     @classmethod
     def _or_the_females(cls, given: Any, validate: Callable[[Any], Any], info: ValidationInfo) -> Any:
         if given is not None:
@@ -109,7 +109,7 @@ class Stock(Part):
         return sexes.model_copy(update=fitted)
 
     def as_data(self) -> dict[str, Any]:
-        borrowed = set(_NEEDED) - self.model_fields_set
+        borrowed = set(NEEDED) - self.model_fields_set
         return {key: value for key, value in super().as_data().items() if key not in borrowed}
 
     @model_validator(mode="after")
@@ -299,42 +299,6 @@ class Stock(Part):
     def density_age(self) -> int | None:
         """The youngest age whose biomass has an effect, if any has."""
         return next((effect.density_age for effect in self.effects().get(DENSITY, {}).values()), None)
-
-    def warnings(self) -> Iterator[str]:
-        """Name what is allowed, but is probably not what was meant."""
-        kinds = self.sex_kinds()
-        for key, kind in {self.key_of(kind.sex, "growth"): kind for kind in kinds}.items():
-            if kind.growth.in_length and kind.growth.length_mass is None:
-                yield (
-                    "Growth is in length and has no length_mass, so masses assume 0.01 g × (length in cm)³. "
-                    f"Add length_mass: {{a: ..., b: ...}} to stock.{'.'.join(key)}."
-                )
-        if self.follows_condition and all(kind.growth.in_length for kind in kinds):
-            yield "Under a law in length fish never lose condition, so it has no effect. Use one in mass."
-        if isinstance(self.max_age, InMonths) and self.plus_group:
-            yield (
-                f"Fish live on past max_age, {self.max_age}, in a plus group. "
-                "To end life at that age, set stock.plus_group: false."
-            )
-        if self.sexes:
-            yield from self._sex_warnings(*kinds)
-
-    def _sex_warnings(self, female: Kind, male: Kind) -> Iterator[str]:
-        for name in _NEEDED:
-            if name in self.model_fields_set and all(
-                self.key_of(sex, name)[1:] for sex in ("female", "male")
-            ):
-                yield f"Both sexes have their own {name}, so no fish follows stock.{name}."
-        for name in ("groups", "effects"):
-            if bool(getattr(female.growth, name)) != bool(getattr(male.growth, name)):
-                yield f"The growth of only one sex has {name}. A sex's own growth does not take the stock's."
-        given = (
-            any(sex.initial_share or sex.initial_mass for _, sex in self.sexes.each())
-            if self.sexes
-            else False
-        )
-        if given and not isinstance(self.initial, Numbers):
-            yield "The start is an equilibrium, so the sexes' initial_share and initial_mass do nothing."
 
 
 _SHARED = ("mortality_effects", "fecundity", "ages", "plus_group", "pulsed", "lifespan")

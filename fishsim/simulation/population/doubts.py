@@ -1,0 +1,40 @@
+"""What a `stock` block allows, but is probably not what was meant."""
+
+from collections.abc import Iterator
+
+from fishsim.parameters.quantities import InMonths
+from fishsim.simulation.population.initial import Numbers
+from fishsim.simulation.population.sexes import Sexes
+from fishsim.simulation.population.stock import NEEDED, Stock
+
+
+def doubts(stock: Stock) -> Iterator[str]:
+    kinds = stock.sex_kinds()
+    for key, kind in {stock.key_of(kind.sex, "growth"): kind for kind in kinds}.items():
+        if kind.growth.in_length and kind.growth.length_mass is None:
+            yield (
+                "Growth is in length and has no length_mass, so masses assume 0.01 g × (length in cm)³. "
+                f"Add length_mass: {{a: ..., b: ...}} to stock.{'.'.join(key)}."
+            )
+    if stock.follows_condition and all(kind.growth.in_length for kind in kinds):
+        yield "Under a law in length fish never lose condition, so it has no effect. Use one in mass."
+    if isinstance(stock.max_age, InMonths) and stock.plus_group:
+        yield (
+            f"Fish live on past max_age, {stock.max_age}, in a plus group. "
+            "To end life at that age, set stock.plus_group: false."
+        )
+    if stock.sexes:
+        yield from _of_sexes(stock, stock.sexes)
+
+
+def _of_sexes(stock: Stock, sexes: Sexes) -> Iterator[str]:
+    female, male = stock.sex_kinds()
+    for name in NEEDED:
+        if name in stock.model_fields_set and all(getattr(sex, name) for _, sex in sexes.each()):
+            yield f"Both sexes have their own {name}, so no fish follows stock.{name}."
+    for name in ("groups", "effects"):
+        if bool(getattr(female.growth, name)) != bool(getattr(male.growth, name)):
+            yield f"The growth of only one sex has {name}. A sex's own growth does not take the stock's."
+    given = any(sex.initial_share or sex.initial_mass for _, sex in sexes.each())
+    if given and not isinstance(stock.initial, Numbers):
+        yield "The start is an equilibrium, so the sexes' initial_share and initial_mass do nothing."
