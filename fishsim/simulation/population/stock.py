@@ -45,7 +45,7 @@ class Stock(Part):
         1, description="Age at which recruits enter, in years (0 to 299) or as in '3 months'."
     )
     max_age: Annotated[int, Field(le=OLDEST_AGE), IN_MONTHS_TOO] = Field(
-        description="The oldest age, up to 300. In months and without a plus group, the age at which life ends."
+        description="The oldest age, up to 300. In months and without a plus group, life ends at it."
     )
     plus_group: bool = Field(
         True, description="Whether the oldest age gathers all older fish; if not, they die."
