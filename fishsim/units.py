@@ -42,7 +42,7 @@ def quantity(value: object, units: Mapping[str, float]) -> float:
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value) if abs(value) < _LARGEST else math.inf  # type: ignore[operator]
     elif isinstance(value, str) and (found := _QUANTITY.fullmatch(value.strip().replace("−", "-"))):
-        digits, unit = found[1], SPELLINGS.get(found[2].lower(), found[2].lower())
+        digits, unit = found[1], written_in(found[0])
         if unit and unit not in units:
             mend = f"Use {', '.join(units)} or a bare number." if units else "Write a bare number."
             raise FishsimError(f"'{found[2]}' is not a unit of this value.", mend)
@@ -57,6 +57,12 @@ def quantity(value: object, units: Mapping[str, float]) -> float:
             f"The number is not finite, or is beyond {_LARGEST:g}.", "Write an ordinary number."
         )
     return number
+
+
+def written_in(value: object) -> str:
+    """Return the unit of text such as '16 inches' by its usual name, or nothing if it has none."""
+    found = _QUANTITY.fullmatch(str(value).strip())
+    return SPELLINGS.get(found[2].lower(), found[2].lower()) if found else ""
 
 
 def describe(value: object) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from fishsim.analysis.history import History
 from fishsim.analysis.risk import Metrics
 from fishsim.parameters.base import Part
+from fishsim.parameters.result_units import dimension_at
 from fishsim.simulation.setup import Setup
 
 if TYPE_CHECKING:
@@ -30,6 +31,11 @@ class Case:
     history: History | None = None
     assumed: Mapping[str, str] = field(default_factory=dict)
     """By dotted key, why a value is not from data."""
+
+    def swept_unit(self, key: str) -> str:
+        """Return the unit of a swept mass, length or biomass, unless its label is text."""
+        dimension = not isinstance(self.labels[key], str) and dimension_at(self.setup, key)
+        return self.setup.unit(dimension).name if dimension else ""
 
     @property
     def title(self) -> str:

@@ -260,6 +260,9 @@ class Sized(Ogive):
     def by_length(self) -> bool:
         return self.length is not None
 
+    def dimension_of(self, name: str) -> str | None:
+        return super().dimension_of(self.measure if name in self._same_measure else name)
+
     @property
     def position(self) -> float:
         return getattr(self, self.measure)

@@ -22,7 +22,7 @@ from pydantic_core import core_schema
 
 from fishsim import units
 from fishsim.errors import FishsimError, suggest
-from fishsim.parameters.quantities import InMonths
+from fishsim.parameters.quantities import InMonths, dimension_in
 
 
 class Part(BaseModel):
@@ -74,6 +74,11 @@ class Part(BaseModel):
         return {
             fields[name].alias or name: as_data(value) for name, value in given.items() if name not in hidden
         }
+
+    def dimension_of(self, name: str) -> str | None:
+        """Return whether a field is a `mass`, a `length` or a `biomass`, if it is any."""
+        field = type(self).model_fields[name]
+        return dimension_in([field.annotation, *field.metadata])
 
     def one_of(self, *names: str) -> str:
         """Return the one of these fields that is given, and refuse none or several."""

@@ -1,7 +1,8 @@
 """The types of a scenario's values: numbers with their units and limits, and lists by age."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeVar, get_args
 
 import numpy as np
 from pydantic import (
@@ -14,6 +15,19 @@ from pydantic import (
 
 from fishsim import units
 from fishsim.errors import FishsimError
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """Marks the type of a value that the results may give in another unit."""
+
+    name: str
+
+
+def dimension_in(annotations: Iterable[Any]) -> str | None:
+    """Return the dimension that any of these types has, at any depth."""
+    found = (one.name if isinstance(one, Dimension) else dimension_in(get_args(one)) for one in annotations)
+    return next(filter(None, found), None)
 
 
 def _measured_in(accepted: Mapping[str, float]) -> BeforeValidator:
@@ -100,10 +114,12 @@ FishCount = Annotated[NonNegative, Field(le=1e18)]
 Rate = Annotated[NonNegative, at_most(15)]
 """An instantaneous rate per year."""
 Correlation = Annotated[Number, Field(gt=-1, lt=1)]
-Mass = Annotated[float, _measured_in(units.MASS), Field(ge=0)]
-Length = Annotated[float, _measured_in(units.LENGTH), Field(ge=0)]
+Mass = Annotated[float, _measured_in(units.MASS), Field(ge=0), Dimension("mass")]
+Length = Annotated[float, _measured_in(units.LENGTH), Field(ge=0), Dimension("length")]
 Years = Annotated[float, _measured_in(units.TIME)]
-Biomass = Annotated[float, BeforeValidator(_biomass, json_schema_input_type=float | str), Field(ge=0)]
+Biomass = Annotated[
+    float, BeforeValidator(_biomass, json_schema_input_type=float | str), Field(ge=0), Dimension("biomass")
+]
 """Bare, it is in the scenario's unit of biomass: kg, or t where fish are counted in thousands."""
 ByAge = Annotated[
     list[_Item],

@@ -58,3 +58,17 @@ def _biomass_unit(mass: str, numbers_in: str) -> Unit:
         return Unit(mass, size / fish)
     named = [name for name, kg in units.MASS.items() if abs(kg / (size * fish) - 1) < 1e-9]
     return Unit(named[0] if named else f"{numbers_in.removesuffix('s')} {mass}", size)
+
+
+def dimension_at(block: Any, dotted: str) -> str | None:
+    """Return whether a dotted key holds a `mass`, a `length` or a `biomass`, if it holds any."""
+    for key in dotted.split("."):
+        if isinstance(block, Part) and key in type(block).model_fields:
+            if dimension := block.dimension_of(key):
+                return dimension
+            block = getattr(block, key)
+        elif isinstance(block, dict):
+            block = next((value for name, value in block.items() if str(name) == key), None)
+        else:
+            break
+    return None

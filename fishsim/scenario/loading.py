@@ -15,6 +15,7 @@ from fishsim.analysis.study import Case, name_cases
 from fishsim.errors import FishsimError, suggest
 from fishsim.parameters.base import Part
 from fishsim.scenario import examples
+from fishsim.scenario.amounts import bare_warnings, label
 from fishsim.scenario.explain import explain, only_missing_keys
 from fishsim.scenario.includes import Includes
 from fishsim.scenario.schema import ScenarioKeys
@@ -139,12 +140,12 @@ class Source:
             tree = self._applied(body, changes, ("cases", name))
             for point in product(*comparison.sweep.values()):
                 swept = dict(zip(comparison.sweep, point, strict=True))
-                labels = {"case": name} | {key: _label(value) for key, value in swept.items()}
                 try:
-                    yield _case(labels, self._validated(self._applied(tree, swept, ("sweep",))))
+                    setup = self._validated(self._applied(tree, swept, ("sweep",)))
+                    yield _case({"case": name} | {key: label(swept[key], key, setup) for key in swept}, setup)
                 except FishsimError as error:
                     which = [f"case '{name}'"] * bool(comparison.cases) + [
-                        f"{key} = {labels[key]}" for key in swept
+                        f"{key} = {label(swept[key])}" for key in swept
                     ]
                     if (
                         error.key[:-1]
@@ -202,6 +203,8 @@ class Source:
                 concerned.setdefault(warning, []).append(run)
         found = [warning + name_cases(runs, scenario._runs) for warning, runs in concerned.items()]
         found += self.includes.warnings
+        if scenario._runs[0].setup.units and not _body(scenario).keys() <= self.tree.keys():
+            found += bare_warnings(self.tree, scenario._runs)  # A resolved file has every key, and is bare.
         for dotted in self.changes:
             masking = [name for name, changes in scenario.cases.items() if _covers(changes, dotted)]
             if masking or _covers(scenario.sweep, dotted):
@@ -232,9 +235,3 @@ def _covers(changes: Mapping[str, Any], dotted: str) -> bool:
 def _case(labels: dict[str, Any], scenario: Scenario) -> Case:
     history, assumed = scenario.history, scenario.assumed or {}
     return Case(labels, scenario, scenario.analysis, scenario.metrics, history=history, assumed=assumed)
-
-
-def _label(value: Any) -> Any:
-    if isinstance(value, list | dict):
-        return yaml_text(value, one_line=True)
-    return "none" if value is None else value

@@ -15,7 +15,15 @@ _FIXED = ("format", "name", "description", "cases", "sweep", "provenance")
 
 def _points(given: Any) -> Any:
     if isinstance(given, dict):
-        return Range.model_validate(given).points(units.PERCENT)
+        span = Range.model_validate(given)
+        unit = units.written_in(span.first) or units.written_in(span.to)
+        sizes = units.LENGTH if unit in units.LENGTH else units.MASS
+        if unit not in sizes:
+            return span.points(units.PERCENT)
+        if not (units.written_in(span.first) and units.written_in(span.to)):
+            raise FishsimError("Only one end of the range has a unit.", "Give both ends theirs.")
+        points = span.points({name: size / sizes[unit] for name, size in sizes.items()})
+        return [f"{point:.15g} {unit}" for point in points]
     if not isinstance(given, list):
         cause = f"Expected the values to sweep, found {units.describe(given)}."
         raise FishsimError(cause, "Write a list, or {from: ..., to: ..., count: ...}.")

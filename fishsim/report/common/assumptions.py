@@ -66,7 +66,8 @@ def _comparison(cases: Sequence[Case], names: list[str], differing: list[str]) -
     for key in list(cases[0].labels)[1:]:
         points = list(dict.fromkeys(case.labels[key] for case in cases))
         taken = values(points) if all(map(is_number, points)) else _few(points, 8, "; ")
-        rows.append(("Sweep", f"{key} takes {taken}."))
+        unit = cases[0].swept_unit(key) if cases[0].setup.units else ""
+        rows.append(("Sweep", f"{key} takes {sentences(taken, unit)}."))
     return rows
 
 

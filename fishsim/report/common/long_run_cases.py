@@ -127,16 +127,18 @@ def along_sweep(outcome: StudyResults, axes_names: Mapping[str, str]) -> list[Se
     if not lines or not known:
         return []
     shown = {label: metrics.iloc[rows] for label, rows in lines.items()}
-    return [Section(f"Along {key}", figure=_sweep(shown, key, known), name="sweep")]
+    unit = outcome.cases[0].swept_unit(key)
+    axis = shortened(key, 44) + f" ({unit})" * bool(unit and outcome.cases[0].setup.units)
+    return [Section(f"Along {key}", figure=_sweep(shown, key, axis, known), name="sweep")]
 
 
 @styled
-def _sweep(strands: Mapping[str, pd.DataFrame], key: str, names: Mapping[str, str]) -> Figure:
+def _sweep(strands: Mapping[str, pd.DataFrame], key: str, axis: str, names: Mapping[str, str]) -> Figure:
     figure, grid = panels(len(names), 2, 2.7)
     for axes, (name, label) in zip(grid, names.items(), strict=True):
         for rows, colour in zip(strands.values(), COLOURS, strict=False):
             axes.plot(rows[key], np.asarray(rows[name], float), color=colour, marker="o", markersize=3)
-        axes.set(xlabel=shortened(key, 44), ylabel=label)
+        axes.set(xlabel=axis, ylabel=label)
         axes.margins(x=0.03)
         drawing.from_zero(axes)
     keys = [drawing.line_key(label, color=colour) for label, colour in zip(strands, COLOURS, strict=False)]

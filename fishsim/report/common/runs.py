@@ -32,12 +32,9 @@ _SYMBOLS = {
 _PER_YEAR = ("reference_growth", "catabolism", "natural_mortality", "f", "max_f", "k", "g", "rate")
 _UNITS = {
     **dict.fromkeys(_PER_YEAR, "per year"),
-    **dict.fromkeys(("mass", "w_inf", "reference_mass"), "kg"),
-    **dict.fromkeys(("length", "l_inf", "reference_length"), "cm"),
     **dict.fromkeys(("age", "max_age", "recruit_age", "t0", "delay", "lag"), "years"),
     "temperature": "°C",
 }
-_BIOMASSES = ("catch", "b_trigger", "b_close", "b_lim", "b_rebuild", "max_change_above")
 
 _Item = TypeVar("_Item")
 
@@ -95,12 +92,9 @@ class Runs:
         """Name a swept key with its unit."""
         *_, parent, last = ["", *key.split(".")]
         last = parent if last in ("mean", "sd", "value", "then", "start") else last
-        units = (
-            _UNITS
-            | dict.fromkeys(_BIOMASSES, self.unit)
-            | dict.fromkeys(("recruits", "r0"), self.number_unit)
-        )
-        return shortened(self.key_name(key), _LONGEST_LABEL) + (f" ({units[last]})" if last in units else "")
+        units = _UNITS | dict.fromkeys(("recruits", "r0"), self.number_unit)
+        unit = next(filter(None, (case.swept_unit(key) for case in self.cases)), units.get(last))
+        return shortened(self.key_name(key), _LONGEST_LABEL) + (f" ({unit})" if unit else "")
 
     def name(self, index: int) -> str:
         return f"“{self.label(index)}”"

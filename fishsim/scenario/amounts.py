@@ -1,0 +1,85 @@
+"""What `units` means for the amounts that a scenario's file gives: swept values, and bare numbers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from fishsim import units
+from fishsim.analysis.study import Case
+from fishsim.errors import FishsimError
+from fishsim.parameters.result_units import dimension_at, result_unit
+from fishsim.scenario.yaml_text import yaml_text
+from fishsim.simulation.setup import Setup
+from fishsim.text import listing, significant
+
+_MOST_KEYS = 6
+_NO_AMOUNTS = ("count", "column", "sheet", "first_year")
+"""Keys of a range, or of a file, that stands where amounts do."""
+
+
+def label(value: Any, dotted: str = "", setup: Setup | None = None) -> Any:
+    """Return a swept value for its column: as it is written, or in the unit that the results have."""
+    if isinstance(value, list | dict):
+        return yaml_text(value, one_line=True)
+    if setup and setup.units and (dimension := dimension_at(setup, dotted)):
+        asked = setup.units.length if dimension == "length" else setup.units.mass
+        if asked and (amount := _amount(value, dimension, setup)) is not None:
+            return significant(setup.unit(dimension).of(amount), 12)
+    return "none" if value is None else value
+
+
+def _own_unit(dimension: str, setup: Setup) -> str:
+    return result_unit(None, setup.stock.numbers_in, dimension).name
+
+
+def _amount(value: Any, dimension: str, setup: Setup) -> float | None:
+    known = units.LENGTH if dimension == "length" else units.MASS
+    own = known[_own_unit(dimension, setup)]
+    try:
+        return units.quantity(value, {name: size / own for name, size in known.items()})
+    except FishsimError:  # Such as `initial`.
+        return None
+
+
+def bare_warnings(tree: Mapping[str, Any], runs: Sequence[Case]) -> Iterator[str]:
+    """Name the numbers without a unit that are not in the unit of the results, as a user may think."""
+    first = runs[0].setup
+    changes = [*(tree.get("cases") or {}).values(), *_swept(tree.get("sweep") or {})]
+    bare: dict[str, float] = {}
+    for key, value in (pair for block in (tree, *changes) for pair in _bare_numbers(block)):
+        bare.setdefault(key, value)
+    found: dict[str, dict[str, float]] = {}
+    for key, value in bare.items():
+        dimension = next(filter(None, (dimension_at(run.setup, key) for run in runs)), None)
+        if dimension and first.unit(dimension).size != 1:
+            found.setdefault(dimension, {})[key] = value
+    for dimension, keys in found.items():
+        own, unit, value = _own_unit(dimension, first), first.unit(dimension), next(iter(keys.values()))
+        more = [f"{len(keys) - _MOST_KEYS} more"] * (len(keys) > _MOST_KEYS)
+        example = unit.name if unit.name in units.SPELLINGS else own
+        yield (
+            f"units is for the results only, so a bare {dimension} is read in {own}: "
+            f"{listing([*list(keys)[:_MOST_KEYS], *more])}. So {value:g} is {unit.text(value)}. "
+            f"Write each with its unit, as in '{value:g} {example}'."
+        )
+
+
+def _swept(sweep: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    for key, points in sweep.items():
+        for point in points if isinstance(points, list) else (points["from"], points["to"]):
+            yield {key: point}
+
+
+def _bare_numbers(given: Any, *key: str) -> Iterator[tuple[str, float]]:
+    """Yield each with its dotted key. Zero is the same in any unit."""
+    if isinstance(given, Mapping):
+        for name, value in given.items():
+            if name not in _NO_AMOUNTS:
+                yield from _bare_numbers(value, *key, *[str(name)] * (name not in ("from", "to")))
+    elif isinstance(given, list):
+        for value in given:
+            yield from _bare_numbers(value, *key)
+    elif key:
+        with suppress(FishsimError):
+            if number := units.quantity(given, {}):
+                yield ".".join(key), number
