@@ -59,7 +59,8 @@ class Exploration:
         """Make `base` the scenario that the controls change. Nothing is kept of it unless it runs."""
         self.view = self._view(base, analysis, history)
         self._base, self._surface_analysis, self._history = base, analysis, history
-        first_year, b_lim = self.view.run.yearly.iloc[0], float(self.view.run.metrics["b_lim"])
+        first_year = self.view.run.yearly.iloc[0]
+        b_lim = base.unit("biomass").size * float(self.view.run.metrics["b_lim"])
         groups = [
             rule_group(base, first_year, b_lim),
             *stock_groups(base),

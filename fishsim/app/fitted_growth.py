@@ -23,9 +23,16 @@ FIELDS = {
     "length": "Length column",
     "mass": "Mass column",
 }
-KEPT = (
-    "Recruitment, maturity, the gear and all limits are still the scenario's. Check that they suit this fish."
-)
+
+
+def growth_notes(scenario: Scenario) -> list[str]:
+    """Say what a fit's taking the place of this scenario's growth leaves to be checked."""
+    kept = (
+        "Recruitment, maturity, the gear and all limits are still the scenario's. "
+        "Check that they suit this fish."
+    )
+    both = "Females and males now both grow as the fit says. Each keeps its M and maturity."
+    return [kept, *[both] * bool(scenario.stock.sexes)]
 
 
 def fit_upload(path: Path, name: str, model: str, **options: str) -> Fit:
@@ -52,19 +59,28 @@ def growth_changes(scenario: Scenario, fit: Fit) -> Changes:
     """Return the new growth, and what must change with it."""
     if fit.growth is None:
         raise FishsimError("No stock can grow as this fit says.", "Try another model.")
-    old, growth = scenario.stock.growth, dict(fit.growth)
-    if old.knows_length and not growth.get("length_mass"):
-        growth["length_mass"] = old.relation.as_data()
-    series = scenario.environment.reference_growth
-    changes: Changes = {"stock.growth": growth, "environment": {}}
-    if factor := scenario.environment.recruit_mass:
-        changes["environment.recruit_mass"] = factor.as_data()
+    stock, environment, growth = scenario.stock, scenario.environment, dict(fit.growth)
+    laws = stock.laws().values()
+    if not growth.get("length_mass"):
+        growth["length_mass"] = next((law.relation.as_data() for law in laws if law.knows_length), None)
+    growth["groups"] = next((law.groups.as_data() for law in laws if law.groups), growth.get("groups"))
+    series = environment.reference_growth
+    changes: Changes = {"stock.growth": growth, "environment.reference_growth": None}
+    for sex, _ in stock.sexes.each() if stock.sexes else ():
+        changes |= {f"stock.sexes.{sex}.{key}": None for key in ("growth", "initial_mass")}
+    used = {
+        name for name, effects in stock.effects().items() if any("growth" not in key[:-1] for key in effects)
+    }
+    changes["environment.covariates"] = {
+        name: one.as_data() for name, one in environment.covariates.items() if name in used
+    }
+    changes |= {} if "temperature" in used else {"environment.temperature": None}
     if growth["model"] == "reference" and series:
         level = growth["reference_growth"]
         changes["environment.reference_growth"] = moved(series.as_data(), level_of(series), level)
     if growth["model"] != "reference":
         for key, rule in versions(scenario.management, "management"):
             changes[".".join(map(str, key))] = rule._without_reference_growth().as_data()
-    if isinstance(scenario.stock.initial, Numbers):
+    if isinstance(stock.initial, Numbers):
         changes["stock.initial.mass"] = None
     return changes

@@ -28,4 +28,4 @@ def _surface(view: View, pinned: View | None) -> Figure | str:
         return "There is no surface: the fishery lands nothing, or the grid has a single row."
     other = pinned and pinned.surface
     mark = other.present if isinstance(other, Surface) and other.measure == found.measure else None
-    return figures.surface(*found, pinned=mark)
+    return figures.surface(view.result.scenario, *found, pinned=mark)

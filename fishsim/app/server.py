@@ -8,7 +8,7 @@ from shiny import App, Inputs, Outputs, Session, reactive, render, req, ui
 
 from fishsim.app import layout, results
 from fishsim.app.exploration import Exploration, View, plain_message
-from fishsim.app.fitted_growth import KEPT, fit_upload, growth_changes
+from fishsim.app.fitted_growth import fit_upload, growth_changes, growth_notes
 from fishsim.app.guard import TOO_LARGE
 from fishsim.errors import FishsimError
 from fishsim.files import file_name
@@ -150,7 +150,9 @@ def _follow_upload(visit: _Visit, inputs: Inputs) -> None:
         except FishsimError as error:
             refusal.set(f"This stock cannot take that growth. {plain_message(error)}")
             return
-        exploration.notes = list(dict.fromkeys([*exploration.notes, KEPT]))
+        exploration.notes = list(
+            dict.fromkeys([*exploration.notes, *growth_notes(exploration.view.result.scenario)])
+        )
         refusal.set("")
         visit.renew(exploration)
         ui.update_navset("tab", selected="projection")

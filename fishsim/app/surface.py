@@ -23,7 +23,7 @@ class Surface(NamedTuple):
     first_capture: Array
     measure: str
     yields: Array
-    """In kg, by first capture and F."""
+    """By first capture and F. Like the first captures, they are in fishsim's own units."""
     present: tuple[float, float]
     """The fishery's own F and first capture. The latter is NaN if its gear has none."""
 
@@ -42,7 +42,8 @@ def per_recruit(scenario: Scenario, analysis: Changes) -> Scenario:
 def surface(scenario: Scenario, analysis: Changes) -> Surface:
     study = Study(per_recruit(scenario, analysis)._runs[0])
     asked, capture, now = study.analysis, study.capture, present_f(study.setup)
-    usual = min(1.0, 6 * min(study.setup.stock.natural_mortality) or 1.0)  # Long-lived fish bear little F.
+    natural = min(min(kind.natural_mortality) for kind in study.setup.stock.sex_kinds())
+    usual = max(min(1.0, 6 * natural or 1.0), 2 * natural)  # The shorter their life, the more F fish bear.
     f = np.array(asked.f or np.linspace(0, min(round_up(max(1.5 * now, usual)), scenario.fishery.max_f), _FS))
     captures = np.array(asked.first_capture.values if asked.first_capture else capture.default_grid())
     yields = study.life.meeting(capture.gears(captures), len(captures)).at(f).landings

@@ -26,14 +26,18 @@ def assert_repeats(exploration, folder):
 
 
 def move_every_control(exploration):
+    def moved(one):
+        if one.whole:
+            return round(0.7 * one.high + 0.3 * one.low)
+        return 0.9 * one.unit.of(one.value) if one.value else 0.05
+
+    controls = exploration.controls
     texts = {
-        name: str(
-            round(0.7 * one.high + 0.3 * one.low) if one.whole else 0.9 * one.value if one.value else 0.05
-        )
-        for name, one in exploration.controls.items()
+        name: str(moved(one))
+        for name, one in controls.items()
         if name not in ("rule", "years", "replicates", "capture")
     }
-    exploration.edit(texts | {"capture": str(exploration.controls["capture"].value + 1)})
+    exploration.edit(texts | {"capture": str(controls["capture"].unit.of(controls["capture"].value) + 1)})
 
 
 @pytest.mark.parametrize("name", scenarios())

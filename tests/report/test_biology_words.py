@@ -5,6 +5,8 @@ from fishsim.report.common.assumptions import assumptions
 from tests.invented import CURVE, DOME, REFERENCE, SEXES, SHORT, edge, invented
 
 BY_SEX = {"model": "by_sex", "female": edge(length=35), "male": edge(length=25)}
+PROTECTED = {"model": "slot", "length": "14 in", "upper": "18 in", "minimum": "10 in", "protected": True}
+IMPERIAL = {"units": {"mass": "lb", "length": "in"}}
 STARVING = {"condition": {"slope": -2}}
 
 
@@ -37,6 +39,13 @@ def test_each_sex_is_told_only_where_they_differ():
             "From year 3: Females: M per year is 0.3 at all ages. Males: M per year is 0.6",
         ),
         ({"stock.fecundity": {"exponent": 1.2}}, "Maturity", "weighted by fecundity, which goes as mass^1.2"),
+        (
+            IMPERIAL | {"fishery.retention": PROTECTED, "fishery.discard_survival": 0.9},
+            "Fishery",
+            "kept is all fish from 10 in on but those in a protected slot from 14 in to 18 in",
+        ),
+        (IMPERIAL, "Growth", "L_inf 23.62 in"),
+        (SHORT, "Maturity", "a knife edge at 7 months"),
         (SHORT, "Ages", "age 3 months, on 1 March (60 %) and 1 September (40 %). Life ends at 18 months."),
         (SHORT, "Recruitment", "1 March are 60 % of those from the SSB on 1 December, 1 year before"),
         (SHORT, "Recruitment", "1 September are 40 % of those from the SSB on 1 June, the same year"),

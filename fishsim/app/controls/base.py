@@ -7,8 +7,10 @@ from typing import Any
 
 from fishsim import units
 from fishsim.errors import FishsimError
+from fishsim.parameters.result_units import Unit
 
 _LARGEST = 1e15
+_AS_IT_IS = Unit("")
 
 Values = Mapping[str, Any]
 """The value of each control, by its name."""
@@ -32,6 +34,8 @@ class Control:
     choices: Mapping[str, str] = field(default_factory=dict)
     rules: tuple[str, ...] = ()
     """The harvest rules that it belongs to, if only to some."""
+    unit: Unit = _AS_IT_IS
+    """That of the page, and so of `low` and `high`. A `value` is as the scenario has it."""
 
     @property
     def step(self) -> float:
@@ -40,7 +44,7 @@ class Control:
     def shown(self, value: Any) -> str:
         if self.choices:
             return self.choices[value]
-        return "" if value is None else f"{float(f'{value:.6g}'):.15g}"
+        return "" if value is None else f"{float(f'{self.unit.of(value):.6g}'):.15g}"
 
     def read(self, text: str) -> Any:
         if self.choices:
@@ -58,7 +62,7 @@ class Control:
             raise FishsimError(f"{value:g} is too low.", f"Use {self.least:g} or more.")
         if self.whole and value != int(value):
             raise FishsimError(f"{value:g} is not a whole number.")
-        return int(value) if self.whole else value
+        return int(value) if self.whole else value * self.unit.size
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,11 @@ class Group:
     controls: list[Control]
     changes: Callable[[Values], Changes]
     """Is asked only if one of its controls was moved."""
+
+
+def measured(name: str, label: str, value: float, high: float, unit: Unit) -> Control:
+    """Return a control from zero to about `high` that is shown in this unit."""
+    return Control(name, f"{label} ({unit.name})", value, 0, round_up(unit.of(high)), unit=unit)
 
 
 def direct(title: str, keyed: Mapping[str, Control]) -> Group:

@@ -4,60 +4,77 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from fishsim.analysis.risk import Metrics
-from fishsim.app.controls.base import Changes, Control, Group, Values, direct, round_up
-from fishsim.biology.ogives import EVERY_FISH, AtAge, Ogive, Sized
+from fishsim.app.controls.base import Changes, Control, Group, Values, direct, measured, round_up
+from fishsim.biology.ogives import EVERY_FISH, AtAge, BySex, KnifeEdge, Ogive, Sized, Slot
 from fishsim.errors import FishsimError
 from fishsim.management.rules import Present, Rule, Slider
 from fishsim.parameters.base import Family
-from fishsim.parameters.quantities import at_age
-from fishsim.report.common.stock_words import MEASURE_UNITS
+from fishsim.parameters.quantities import at_age, months_in
+from fishsim.parameters.result_units import Unit
+from fishsim.report.common.stock_words import size_unit
 from fishsim.simulation.population.stock import Stock
 from fishsim.simulation.setup import Setup
+from fishsim.text import significant
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def gear_group(setup: Setup) -> Group:
-    """Return a control for the fishery's selectivity, and one for each fleet that has its own."""
+    """Return a control for the fishery's selectivity, and one for each fleet or sex that has its own."""
     stock, fishery = setup.stock, setup.fishery
     gears: dict[str | None, Ogive] = {
         name: fleet.selectivity for name, fleet in fishery.fleets.items() if fleet.selectivity
     }
     if not gears or len(gears) < len(fishery.fleets):
-        gears[None] = fishery.selectivity or EVERY_FISH
-    controls = {
-        fleet: _first_capture(stock, "capture" if fleet is None else f"capture_{index}", fleet, gear)
-        for index, (fleet, gear) in enumerate(gears.items())
-        if isinstance(gear, Sized | AtAge)
-    }
+        every_month = KnifeEdge.model_construct(age=months_in(stock.recruit_age) / 12)
+        gears[None] = fishery.selectivity or (every_month if stock.pulsed else EVERY_FISH)
+    controls = []
+    for index, (fleet, whole) in enumerate(gears.items()):
+        for sex in ("female", "male") if isinstance(whole, BySex) else (None,):
+            gear = whole.of_sex(sex) if sex else whole
+            name = f"{sex}_" * bool(sex) + ("capture" if fleet is None else f"capture_{index}")
+            whose = f", {fleet}" * (fleet is not None) + f", {sex}s" * bool(sex)
+            if control := _first_capture(setup, name, whose, gear):
+                controls.append((fleet, sex, gear, control))
 
     def changes(values: Values) -> Changes:
         block = fishery.as_data()
-        for fleet, control in controls.items():
+        for fleet, sex, gear, control in controls:
             if (first := values[control.name]) != control.value:
                 owner = block if fleet is None else block["fleets"][fleet]
-                owner["selectivity"] = _moved(stock, gears[fleet], first)
+                (owner["selectivity"] if sex else owner)[sex or "selectivity"] = _moved(stock, gear, first)
         if not (stock.initial.fishery or getattr(stock.initial, "selectivity", None)):
             # The new gear meets the stock that the old one left.
             earlier = {"selectivity": EVERY_FISH.as_data()} | fishery.as_data()
             return {"fishery": block, "stock.initial.fishery": earlier}
         return {"fishery": block}
 
-    return Group("Gear", list(controls.values()), changes)
+    return Group("Gear", [control for *_, control in controls], changes)
 
 
-def _first_capture(stock: Stock, name: str, fleet: str | None, gear: Ogive) -> Control:
-    whose = "" if fleet is None else f", {fleet}"
+def _first_capture(setup: Setup, name: str, whose: str, gear: Ogive) -> Control | None:
+    stock = setup.stock
     if isinstance(gear, Sized):
-        label = f"{gear.measure.capitalize()} at first capture{whose} ({MEASURE_UNITS[gear.measure]})"
-        high = round_up((4 if gear.measure == "mass" else 2) * gear.position)
-        return Control(name, label, gear.position, 0, min(high, stock.max_age) if gear.age else high)
-    first, last = stock.recruit_age, stock.max_age
-    return Control(name, f"Youngest age fished{whose} (years)", first, first, last, whole=True, least=first)
+        first, high = gear.position, (4 if gear.measure == "mass" else 2) * gear.position
+        if isinstance(gear, Slot):
+            first, high = (gear.minimum or 0.0, gear.position) if gear.protected else (first, gear.upper)
+        elif gear.measure == "age":
+            oldest = months_in(stock.max_age) / 12
+            high = min(max(high, oldest / 2), oldest)
+        label = f"{gear.measure.capitalize()} at first capture{whose}"
+        return measured(name, label, first, high, size_unit(setup, gear.measure))
+    if isinstance(gear, AtAge):
+        fished = [age for index, age in enumerate(stock.ages) if at_age(gear.values, index)]
+        if len(fished) > 1:
+            label = f"Youngest age fished{whose} (years)"
+            return Control(name, label, fished[0], fished[0], fished[-1], whole=True, least=fished[0])
+    return None
 
 
 def _moved(stock: Stock, gear: Ogive, first: float) -> Changes:
+    if isinstance(gear, Slot) and gear.protected:  # Capture begins below the slot.
+        return gear.as_data() | {"minimum": first or None}
     if isinstance(gear, Sized):
         return gear.as_data() | {gear.measure: first}
     assert isinstance(gear, AtAge)
@@ -69,17 +86,19 @@ def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Gr
     """`first_year` is a row of the scenario's own results, which gives the other rules a place to start."""
     own, first = setup.management.as_data(), setup.in_year(setup.start_year).management
     own_name, offered = own.get("rule", "by_year"), _offered_rules(setup)
-    ssb, catch, biomass = (float(first_year[name]) for name in ("ssb", "catch", "biomass"))
+    unit = setup.unit("biomass")
+    ssb, catch, biomass = (unit.size * float(first_year[name]) for name in ("ssb", "catch", "biomass"))
     f = setup.stock.initial.f if own.get("f") == "initial" else float(first_year["f"])
     now = Present(f, setup.fishery.max_f, ssb, biomass, catch, b_lim)
 
     def parameter(key: str, slider: Slider) -> Control:
         usual, high = slider.usual_and_highest(now)
-        value = own[key] if isinstance(own.get(key), float) else float(f"{usual:.4g}")
-        label = slider.label.format(unit=setup.biomass_unit)
+        shown = unit if "{unit}" in slider.label else Unit("")
+        value = own[key] if isinstance(own.get(key), float) else significant(shown.of(usual), 4) * shown.size
+        label, high = slider.label.format(unit=unit.name), round_up(shown.of(max(high, 1.5 * value)))
         rules = tuple(name for name in offered if key in _sliders(offered[name]))
         name = f"rule_{key}" if key in Metrics.model_fields else key  # The run has a control for those.
-        return Control(name, label, value, 0, round_up(max(high, 1.5 * value)), rules=rules)
+        return Control(name, label, value, 0, high, rules=rules, unit=shown)
 
     sliders = {key: slider for rule in offered.values() for key, slider in _sliders(rule).items()}
     parameters = {key: parameter(key, slider) for key, slider in sliders.items()}
@@ -141,5 +160,5 @@ def run_group(setup: Setup, b_lim: float) -> Group:
     replicates = Control(
         "replicates", "Replicates", setup.replicates, 1, max(setup.replicates, 1000), whole=True
     )
-    limit = Control("b_lim", f"Blim ({setup.biomass_unit})", b_lim, 0, round_up(3 * b_lim))
+    limit = measured("b_lim", "Blim", b_lim, 3 * b_lim, setup.unit("biomass"))
     return direct("Run", {"metrics.b_lim": limit, "years": years, "replicates": replicates})

@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
-from fishsim.app.controls.base import Changes, Control, Group, Values, direct, round_up
+from fishsim.app.controls.base import Changes, Control, Group, Values, direct, measured, round_up
+from fishsim.biology.growth.base import Growth
 from fishsim.biology.growth.curves import Curve, VonBertalanffy
 from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.reference import ReferenceGrowth
-from fishsim.biology.ogives import Sized
+from fishsim.biology.ogives import BySex, Sized
 from fishsim.environment.series import Series
 from fishsim.parameters.by_year import versions
-from fishsim.report.common.stock_words import MEASURE_UNITS
+from fishsim.report.common.stock_words import size_unit, term_in_units
+from fishsim.simulation.population.stock import Stock
 from fishsim.simulation.setup import Setup
 
 
@@ -27,33 +29,99 @@ class _Driver:
     spell: str
     """What its low years are called."""
     reach: float
-    """How far the sliders go on each side of the mean."""
+    """How far the sliders go on each side of the usual value."""
+
+
+class _Owner(NamedTuple):
+    """The stock, or the one sex that follows a value."""
+
+    key: str
+    """Where that value is written."""
+    sex: str | None
+
+    def name(self, control: str) -> str:
+        return f"{self.sex}_{control}" if self.sex else control
+
+    def words(self, subject: str) -> str:
+        """Name the sex in a title or label, before any unit."""
+        noun, bracket, unit = subject.partition(" (")
+        return f"{noun} of {self.sex}s{bracket}{unit}" if self.sex else subject
+
+
+def _owners(stock: Stock, name: str) -> Iterator[tuple[_Owner, Any]]:
+    """Yield each value of this name that some fish follow."""
+    sexes = {stock.key_of(kind.sex, name): kind.sex for kind in stock.sex_kinds()}
+    for key, sex in sexes.items():
+        yield _Owner(".".join(("stock", *key)), sex if len(sexes) > 1 else None), stock.of_sex(sex, name)
 
 
 def stock_groups(setup: Setup) -> Iterator[Group]:
-    growth, environment = setup.stock.growth, setup.environment
-    if isinstance(growth, ReferenceGrowth):
-        reach = round_up(growth.assimilation / 2)
-        driver = _Driver("reference_growth", "Growth", "G_RF", "per year", "bad", reach)
-        yield from _series_groups(setup, driver, environment.reference_growth, growth.reference_growth)
-    elif isinstance(growth, Empirical):
-        yield _masses(growth)
-    else:
-        # A law that is no curve gets the sliders that it shares with von Bertalanffy's.
-        controls = {}
-        for key, term in (growth if isinstance(growth, Curve) else VonBertalanffy).terms().items():
-            if term.sign != "any" and not term.held and (value := getattr(growth, key, None)) is not None:
-                name = key if key in Curve.model_fields else f"growth_{key}"  # An m is not mortality's.
-                controls[f"stock.growth.{key}"] = Control(name, term.label, value, 0, round_up(2 * value))
-        yield direct("Growth", controls)
-    if effect := growth.covariates.get("temperature"):
-        driver = _Driver("temperature", "Temperature", "temperature", "°C", "cold", 3.0)
-        yield from _series_groups(setup, driver, environment.temperature, getattr(effect, "baseline", 0) or 0)
-    yield _mortality(setup.stock.natural_mortality)
-    if isinstance(ogive := setup.stock.maturity, Sized):
-        label = f"{ogive.measure.capitalize()} at maturity ({MEASURE_UNITS[ogive.measure]})"
-        control = Control("maturity", label, ogive.position, 0, round_up(2 * ogive.position))
-        yield direct("Maturity", {f"stock.maturity.{ogive.measure}": control})
+    yield from _growth_groups(setup)
+    yield from _temperature_groups(setup)
+    for owner, rates in _owners(setup.stock, "natural_mortality"):
+        yield _mortality(owner, rates)
+    yield from _maturity(setup)
+
+
+def _growth_groups(setup: Setup) -> Iterator[Group]:
+    stock, owners = setup.stock, list(_owners(setup.stock, "growth"))
+    usual = stock.growth
+    if isinstance(usual, ReferenceGrowth) and all(isinstance(law, ReferenceGrowth) for _, law in owners):
+        # The series is the G_RF of the stock's law, and any other law keeps in step with it.
+        led = [owner for owner, law in owners if law == usual][:1]
+        title = "Growth" if len(owners) == 1 else "Growth of both sexes"
+        symbol = led[0].words("G_RF") if led else "G_RF"
+        driver = _Driver(
+            "reference_growth", title, symbol, "per year", "bad", round_up(usual.assimilation / 2)
+        )
+        yield from _series_groups(setup, driver, setup.environment.reference_growth, usual.reference_growth)
+        owners = [(owner, law) for owner, law in owners if owner not in led]
+    for owner, law in owners:
+        yield _masses(owner, law) if isinstance(law, Empirical) else _parameters(setup, owner, law)
+
+
+def _parameters(setup: Setup, owner: _Owner, law: Growth) -> Group:
+    controls = {}
+    if isinstance(law, ReferenceGrowth):
+        usual, reach = law.reference_growth, round_up(law.assimilation / 2)
+        name, low = owner.name("usual_growth"), round(usual - reach, 1)
+        controls["reference_growth"] = Control(
+            name, owner.words("Usual G_RF (per year)"), usual, low, low + 2 * reach
+        )
+    # A law that is no curve gets the sliders that it shares with von Bertalanffy's.
+    for key, term in (law if isinstance(law, Curve) else VonBertalanffy).terms().items():
+        if term.sign != "any" and not term.held and (value := getattr(law, key, None)) is not None:
+            name = owner.name(key if key in Curve.model_fields else f"growth_{key}")  # An m is not M.
+            term, unit = term_in_units(term, setup)
+            high = round_up(unit.of(2 * value))
+            controls[key] = Control(name, owner.words(term.label), value, 0, high, unit=unit)
+    return direct(owner.words("Growth"), {f"{owner.key}.{key}": one for key, one in controls.items()})
+
+
+def _temperature_groups(setup: Setup) -> Iterator[Group]:
+    if effects := setup.stock.effects().get("temperature", {}).values():
+        series = setup.environment.temperature
+        normals = [float(effect.normal) for effect in effects if effect.normal is not None]
+        reach = round_up(max(3.0, *(2 * (effect.width or 0) for effect in effects)))
+        driver = _Driver("temperature", "Temperature", "temperature", "°C", "cold", reach)
+        usual = normals[0] if normals else level_of(series) if series else 0.0
+        yield from _series_groups(setup, driver, series, usual)
+
+
+def _maturity(setup: Setup) -> Iterator[Group]:
+    """With sexes SSB is the females', so the males' maturity changes nothing."""
+    stock, sex = setup.stock, "female" if setup.stock.sexes else None
+    owner = _Owner(".".join(("stock", *stock.key_of(sex, "maturity"))), sex)
+    key, ogive = owner.key, stock.of_sex(sex, "maturity")
+    while isinstance(ogive, BySex):
+        key, ogive = f"{key}.female", ogive.female
+    if isinstance(ogive, Sized):
+        label, unit = (
+            owner.words(f"{ogive.measure.capitalize()} at maturity"),
+            size_unit(setup, ogive.measure),
+        )
+        control = measured("maturity", label, ogive.position, 2 * ogive.position, unit)
+        yield direct(owner.words("Maturity"), {f"{key}.{ogive.measure}": control})
 
 
 def level_of(series: Series) -> float:
@@ -82,9 +150,9 @@ def _series_groups(setup: Setup, driver: _Driver, series: Series | None, usual: 
     if given["model"] == "constant":
         given = {"model": "ar1", "mean": level, "sd": 0.0, "rho": 0.0, "spells": given["spells"]}
     name, symbol, unit, reach = driver.key, driver.symbol, driver.unit, driver.reach
-    low = round(level - reach, 1)
+    low, high = round(min(usual - reach, level - reach / 3), 1), max(usual + reach, level + reach / 3)
     which = "First" if "start" in given else "Later" if "then" in given else "Mean"
-    mean = Control(f"{name}_mean", f"{which} {symbol} ({unit})", level, low, low + 2 * reach)
+    mean = Control(f"{name}_mean", f"{which} {symbol} ({unit})", level, low, high)
     if "values" in given:
         scatter = [Control(f"{name}_spread", f"Swings in {symbol} (× as given)", 1.0, 0, 3, least=0)]
     else:
@@ -120,27 +188,31 @@ def _series_groups(setup: Setup, driver: _Driver, series: Series | None, usual: 
     yield Group(f"A run of {driver.spell} years", spell, changes)
 
 
-def _masses(growth: Empirical) -> Group:
+def _masses(owner: _Owner, growth: Empirical) -> Group:
     def changes(values: Values) -> Changes:
         tables = [*versions(growth.mass, "mass"), *versions(growth.catch_mass, "catch_mass")]
         return {
-            ".".join(map(str, ("stock.growth", *key))): [
-                [values["mass_factor"] * mass for mass in row] for row in rows
+            ".".join(map(str, (owner.key, *key))): [
+                [values[factor.name] * mass for mass in row] for row in rows
             ]
             for key, rows in tables
         }
 
-    factor = Control("mass_factor", "Mass at age (× as given)", 1.0, 0.5, 1.5, least=0.01)
-    return Group("Growth", [factor], changes)
+    factor = Control(
+        owner.name("mass_factor"), owner.words("Mass at age (× as given)"), 1.0, 0.5, 1.5, least=0.01
+    )
+    return Group(owner.words("Growth"), [factor], changes)
 
 
-def _mortality(given: list[float]) -> Group:
-    key, title = "stock.natural_mortality", "Natural mortality"
+def _mortality(owner: _Owner, given: list[float]) -> Group:
+    title = owner.words("Natural mortality")
     if isinstance(given, list) and len(given) == 1:
-        return direct(title, {key: Control("m", "M (per year)", given[0], 0, round_up(3 * given[0]))})
+        control = Control(owner.name("m"), owner.words("M (per year)"), given[0], 0, round_up(3 * given[0]))
+        return direct(title, {owner.key: control})
 
     def changes(values: Values) -> Changes:
-        each = versions(given, key)
-        return {".".join(map(str, at)): [values["m_factor"] * rate for rate in rates] for at, rates in each}
+        each = versions(given, owner.key)
+        return {".".join(map(str, at)): [values[factor.name] * rate for rate in rates] for at, rates in each}
 
-    return Group(title, [Control("m_factor", "M at each age (× as given)", 1.0, 0, 3, least=0)], changes)
+    factor = Control(owner.name("m_factor"), owner.words("M at each age (× as given)"), 1.0, 0, 3, least=0)
+    return Group(title, [factor], changes)

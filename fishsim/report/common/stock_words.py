@@ -14,6 +14,7 @@ from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.spawning import Spawning
 from fishsim.environment import series
 from fishsim.parameters.by_year import YearlyValues
+from fishsim.parameters.quantities import InMonths
 from fishsim.parameters.result_units import Unit
 from fishsim.report.common.effect_words import effect_words, with_condition
 from fishsim.report.common.wording import (
@@ -33,8 +34,13 @@ from fishsim.simulation.population.pulses import Pulse
 from fishsim.simulation.setup import Setup
 from fishsim.text import listing, number
 
-MEASURE_UNITS = {"mass": "kg", "length": "cm", "age": "years"}
 _CUBE_LAW = LengthMass.model_construct(a=0.01, mass_unit="g")
+
+
+def size_unit(setup: Setup, measure: str) -> Unit:
+    """Return the unit of a fish's mass, length or age. A life given in months is told in months."""
+    in_months = measure == "age" and isinstance(setup.stock.max_age, InMonths)
+    return Unit("months", 1 / 12) if in_months else setup.unit(measure)
 
 
 def ages(setup: Setup) -> str:
@@ -198,15 +204,17 @@ def ogive(shape: ogives.Ogive, setup: Setup) -> str:
         )
     if not isinstance(shape, ogives.Sized):
         return parameters(shape)
-    unit = setup.unit(shape.measure)
+    unit = size_unit(setup, shape.measure)
 
     def at(size: float) -> str:
-        return f"age {number(size)}" if shape.measure == "age" else unit.text(size)
+        return f"age {number(size)}" if unit.name == "years" else unit.text(size)
 
     if isinstance(shape, ogives.KnifeEdge):
         return f"a knife edge at {at(shape.position)}"
     if isinstance(shape, ogives.Slot):
-        return f"a slot from {at(shape.position)} to {at(shape.upper)}"
+        slot = f"slot from {at(shape.position)} to {at(shape.upper)}"
+        taken = "all fish" if shape.minimum is None else f"all fish from {at(shape.minimum)} on"
+        return f"{taken} but those in a protected {slot}" if shape.protected else f"a {slot}"
     if isinstance(shape, ogives.LogisticOgive):
         return f"logistic, 50 % at {at(shape.position)} and 95 % at {at(shape.position + shape.width)}"
     if isinstance(shape, ogives.Dome):

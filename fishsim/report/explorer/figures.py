@@ -10,10 +10,12 @@ from matplotlib.ticker import MaxNLocator
 from fishsim.arrays import Array
 from fishsim.report.common import drawing
 from fishsim.report.common.runs import Run
-from fishsim.report.common.stock_words import MEASURE_UNITS
+from fishsim.report.common.stock_words import size_unit
 from fishsim.report.common.style import COLOURS, new_figure, styled
+from fishsim.report.common.wording import mass_unit
 from fishsim.report.projection.fans import along, fan
 from fishsim.report.projection.strategies import draw_risk
+from fishsim.simulation.setup import Setup
 
 _PINNED = COLOURS[1]
 _WIDTH, _HEIGHT = 4.9, 2.6
@@ -72,19 +74,28 @@ def risk(run: Run, pinned: Run | None) -> Figure:
 
 @styled
 def surface(
-    f: Array, first_capture: Array, measure: str, yields: Array, present: Point, pinned: Point | None
+    setup: Setup,
+    f: Array,
+    first_capture: Array,
+    measure: str,
+    yields: Array,
+    present: Point,
+    pinned: Point | None,
 ) -> Figure:
-    unit, factor = ("g", 1000) if yields.max() < 0.1 else ("kg", 1)
+    yields, size = setup.unit("mass").of(yields), size_unit(setup, measure)
+    unit, factor = mass_unit(yields.max(), setup)
     figure, axes = _axes()
-    filled = axes.contourf(f, first_capture, factor * yields, 12)
+    filled = axes.contourf(f, size.of(first_capture), factor * yields, 12)
     axes.grid(False)
     axes.autoscale(False)
     for point, colour in ((pinned, _PINNED), (present, "white")):
         if point and math.isnan(point[1]):
             axes.axvline(point[0], color=colour, linewidth=1.2)
         elif point:
-            axes.plot(*point, "o", color=colour, markeredgecolor=drawing.INK, markersize=8)
-    label = f"{measure.capitalize()} at first capture ({MEASURE_UNITS[measure]})"
+            axes.plot(
+                point[0], size.of(point[1]), "o", color=colour, markeredgecolor=drawing.INK, markersize=8
+            )
+    label = f"{measure.capitalize()} at first capture ({size.name})"
     axes.set(xlabel="F (per year)", ylabel=label)
     _place(figure, axes, 0.14, 0.81)
     bar = figure.add_axes((0.83, _BOTTOM, 0.025, _TOP - _BOTTOM))
