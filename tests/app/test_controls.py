@@ -23,7 +23,7 @@ def changed(exploration, **texts):
     before = exploration.view
     exploration.edit(texts)
     assert exploration.messages == {}
-    assert exploration.view.run.yearly["ssb"].sum() != before.run.yearly["ssb"].sum()
+    assert not exploration.view.run.yearly[["ssb", "catch"]].equals(before.run.yearly[["ssb", "catch"]])
     old, new = (view.result.scenario.as_data() for view in (before, exploration.view))
     for data in (old, new):
         del data["stock"]["initial"]

@@ -1,4 +1,4 @@
-"""A stock's biology and environment, in plain words."""
+"""A stock's biology, in plain words."""
 
 from calendar import month_name
 from collections.abc import Callable
@@ -12,11 +12,9 @@ from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.spawning import Spawning
-from fishsim.environment import series
-from fishsim.parameters.by_year import YearlyValues
 from fishsim.parameters.quantities import InMonths
 from fishsim.parameters.result_units import Unit
-from fishsim.report.common.effect_words import effect_words, with_condition
+from fishsim.report.common.environment_words import effect_words, with_condition, yearly
 from fishsim.report.common.wording import (
     by_age,
     counted,
@@ -289,7 +287,7 @@ def recruits(setup: Setup) -> str:
         pool = f"{len(part.values)} values{', and evenly between neighbouring ones,' * part.interpolate}"
         words = f"Drawn from {pool} with a mean of {number(part.mean)} {unit}, whatever the SSB."
     elif isinstance(part, recruitment.YearlyRecruits):
-        words = f"The number of {unit} {_yearly(part, setup)}, whatever the SSB."
+        words = f"The number of {unit} {yearly(part, setup)}, whatever the SSB."
     elif isinstance(part, recruitment.StockRecruitCurve) and part.model in _CURVES:
         words = _curve(part, setup)
     else:
@@ -365,58 +363,3 @@ def start(setup: Setup, fishery: str) -> str:
             fishery,
         )
     return f"{parameters(initial)}."
-
-
-_IN_STEP = "The assimilation of both sexes rises and falls with it in proportion."
-
-
-def environment(setup: Setup) -> str:
-    given = setup.environment
-    named = {"G_RF (per year)": given.reference_growth} | {
-        "Temperature" if name == "temperature" else f"The covariate '{name}'": driver
-        for name, driver in given.drivers.items()
-    }
-    found = sentences(
-        *(f"{name} {_series(driver, setup)}." for name, driver in named.items() if driver),
-        given.reference_growth and len(setup.stock.laws()) > 1 and _IN_STEP,
-        given.recruit_mass and f"The mass of recruits varies by {noise(given.recruit_mass)}.",
-        others(given, "reference_growth", "temperature", "covariates", "recruit_mass"),
-    )
-    return found or "No series drives the stock."
-
-
-def _yearly(driver: YearlyValues, setup: Setup) -> str:
-    first = setup.start_year if driver.first_year is None else driver.first_year
-    span = f"in year {first}" if len(driver.values) == 1 else f"year by year from year {first}"
-    later = "" if driver.then is None else f", then {number(driver.then)}"
-    return f"{'is' if len(driver.values) == 1 else 'takes'} {values(driver.values)} {span}{later}"
-
-
-def _series(driver: series.Series, setup: Setup) -> str:
-    if isinstance(driver, series.ConstantSeries):
-        words = f"is {number(driver.value)} every year"
-    elif isinstance(driver, series.Yearly):
-        words = _yearly(driver, setup)
-    elif isinstance(driver, series.Autoregressive):
-        words = f"varies about {number(driver.mean)} ({_scatter(driver.sd, driver.rho)})"
-        words += "" if driver.last is None else f", carrying on from {number(driver.last)}"
-        words += f", and its mean wanders by {number(driver.wander)} a year" if driver.wander else ""
-        words += drawn(driver)
-    elif isinstance(driver, series.Trend):
-        scatter = f" ({_scatter(driver.sd, driver.rho)})" if driver.sd else ""
-        words = f"starts at {number(driver.start)} and changes by {number(driver.slope)} a year{scatter}"
-    elif isinstance(driver, series.ResampledSeries):
-        blocks = f", in blocks of {driver.block} years" if driver.block > 1 else ""
-        words = f"is drawn from {len(driver.values)} values with a mean of {number(driver.level)}{blocks}"
-    else:
-        words = f"follows {parameters(driver, 'spells')}"
-    spells = [
-        f"by {number(spell.change)} for {counted(spell.years, 'year')} from year {spell.first_year}"
-        for spell in driver.spells
-        if spell.years and spell.change
-    ]
-    return f"{words}, and is shifted {listing(spells)}" if spells else words
-
-
-def _scatter(sd: float, rho: float) -> str:
-    return f"AR(1), marginal sd {number(sd)}, autocorrelation {number(rho)}"
