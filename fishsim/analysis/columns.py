@@ -16,15 +16,17 @@ UNCHANGED = "unchanged"
 
 _COLUMNS = {
     "biomass": r"""
-        biomass ssb catch catch_target shortfall landings discards fleet_.+_catch yield density
+        biomass(_female|_male)? ssb catch catch_target shortfall landings discards
+        fleet_.+_catch yield density
         mean_catch mean_landings ssb_median catch_median final_biomass lowest_ssb b_lim b_trigger
         (stochastic_)?(b_)?msy unfished_ssb last_catch advised_(catch|ssb)
     """,
     "mass": r"""
-        mass mean_mass mean_catch_mass (best_yield|yield|biomass|ssb|discards)_per_recruit unfished_biomass
+        mass(_female|_male)? mean_mass mean_catch_mass
+        (best_yield|yield|biomass|ssb|discards)_per_recruit unfished_biomass
     """,
     "length": r"""
-        length mean_length mean_catch_length
+        length mean_length mean_(catch|landed)_length
     """,
     CAPTURE: r"""
         (best_)?first_capture
@@ -32,6 +34,7 @@ _COLUMNS = {
     UNCHANGED: r"""
         year month time age replicate recruit_age age_at_first_capture best_capture_age rebuild_years
         abundance numbers recruits catch_numbers natural_deaths catch_numbers_per_recruit
+        numbers_(female|male) female_share (landed|discarded)_numbers (mean_)?numbers_above_.+
         reference_growth temperature covariate_.+ condition
         f f_.+ (mean|advised|status_quo|fleet_.+)_f stochastic_f_msy spr
         p_.+ prob.+ risk risk_at_f_msy (shortfall|closure)_frequency catch_variability
@@ -43,8 +46,9 @@ _COLUMNS = {
 _ENDINGS = r"(_p\d\d|_se|_trigger)?"
 _PATTERNS = {name: re.compile(f"({'|'.join(text.split())}){_ENDINGS}") for name, text in _COLUMNS.items()}
 _BY_PERIOD = re.compile(
-    r"(mean_(catch|landings|f)|(ssb|catch)_(median|over_highest|over_lowest)|ssb_p05|catch_variability"
-    r"|(shortfall|closure)_frequency)(_.+)"
+    r"(mean_(catch_|landed_)?length"
+    r"|mean_(catch|landings|f)|(ssb|catch)_(median|over_highest|over_lowest)|ssb_p05|catch_variability"
+    r"|(shortfall|closure)_frequency)(_.+)?"
 )
 
 

@@ -51,7 +51,7 @@ class CohortYear:
         if len(gears) > 1:
             self.weigh([gear.share for gear in gears])
         else:
-            self._shares: Sequence[Value] = (1.0,)
+            self.shares: Sequence[Value] = (1.0,)
             self.exposure = self.deaths[0].total
 
     def _by_age(self, values: Sequence[float]) -> Value:
@@ -60,7 +60,7 @@ class CohortYear:
     def weigh(self, shares: Sequence[Value]) -> None:
         """Give each of several fleets this share of F."""
         each = (deaths.total.scaled(share) for share, deaths in zip(shares, self.deaths, strict=True))
-        self._shares, self.exposure = list(shares), reduce(Exposure.plus, each)
+        self.shares, self.exposure = list(shares), reduce(Exposure.plus, each)
         vars(self).pop("fates", None)
         self._packed = False
 
@@ -69,7 +69,7 @@ class CohortYear:
         """The mean over the fish killed. Where fleets differ in it, it has rows as the exposure does."""
         if self._mass_factors.count(self._mass_factors[0]) == len(self.gears):
             return self._by_age(self._mass_factors[0])
-        each = zip(map(self._by_age, self._mass_factors), self._shares, self.deaths, strict=True)
+        each = zip(map(self._by_age, self._mass_factors), self.shares, self.deaths, strict=True)
         weighed = sum(factor * share * deaths.total.share for factor, share, deaths in each)
         return as_rows(ratio(weighed, self.exposure.share))
 
@@ -111,7 +111,7 @@ class CohortYear:
         """The shares of the mass killed, by step, by fleet, and as `LANDED` or `DISCARDED`."""
         found: list[Value] = []
         mean = self.catch_mass_factor
-        weights = self._shares
+        weights = self.shares
         if isinstance(mean, np.ndarray):
             weights = [
                 share * ratio(self._by_age(own), mean)

@@ -1,11 +1,14 @@
 """`analysis: {kind: projection}`: simulate each case through its years."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
 from fishsim.analysis.projection.outside import is_outside
 from fishsim.analysis.study import Analysis, StudyResults
+from fishsim.errors import FishsimError
+from fishsim.parameters.quantities import Length
+from fishsim.simulation.setup import Setup
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,9 +21,28 @@ class Projection(Analysis):
     long_run = False
 
     kind: Literal["projection"] = "projection"
-    tables: list[Literal["monthly", "at_age", "replicates"]] = Field(
+    tables: list[Literal["monthly", "at_age", "at_length", "replicates"]] = Field(
         default_factory=list, description="Tables to write besides `yearly` and `metrics`."
     )
+    length_bins: Annotated[Length, Field(gt=0)] | None = Field(
+        None, description="Width of the bins of `at_length`. Default: a round one that gives up to 60."
+    )
+    lengths_above: list[Annotated[Length, Field(gt=0)]] = Field(
+        default_factory=list, max_length=12, description="Count each year's fish of at least these lengths."
+    )
+
+    def check(self, setup: Setup) -> None:
+        if self.length_bins and "at_length" not in self.tables:
+            cause, mend = "No table has these bins.", "Add at_length to analysis.tables."
+            raise FishsimError(cause, mend, key=("length_bins",))
+        key = "tables" if "at_length" in self.tables else "lengths_above" if self.lengths_above else None
+        for kind in setup.stock.sex_kinds() if key else ():
+            if not kind.growth.knows_length:
+                law = ".".join(map(str, setup.stock.key_of(kind.sex, "growth")))
+                cause = "Fish are to be counted by length, but the growth law knows only mass."
+                raise FishsimError(
+                    cause, f"Add length_mass: {{a: ..., b: ...}} to stock.{law}.", key=(str(key),)
+                )
 
     @classmethod
     def headline(cls, outcome: StudyResults) -> "pd.DataFrame":

@@ -14,12 +14,14 @@ import numpy as np
 
 from fishsim.analysis import risk
 from fishsim.analysis.msy import default_b_lim
+from fishsim.analysis.projection import sizes
 from fishsim.analysis.study import Case
 from fishsim.arrays import Array, quantiles
 from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.batch import Batch, structure
 from fishsim.simulation.execution import blocks
 from fishsim.simulation.execution.records import simulate
+from fishsim.simulation.execution.sizes import Lengths
 from fishsim.simulation.execution.workers import Execution
 from fishsim.simulation.rates import Rates
 from fishsim.simulation.start.merge_age import merge_ages
@@ -51,6 +53,7 @@ class ReplicateBlock:
     wanted: Set[str]
     """The optional tables, and `shown` for what only figures need."""
     agents: Mapping[str, Any]
+    lengths: Lengths | None
 
     @property
     def whole(self) -> bool:
@@ -62,8 +65,14 @@ class ReplicateBlock:
         setup = self.batch.setup
         if table == "yearly" and "replicates" in self.wanted:
             return setup.replicates
-        rows = {"yearly": 1, "monthly": setup.steps_per_year, "at_age": len(setup.stock.ages)}[table]
-        return min(setup.replicates, max(_SAMPLE_VALUES // (rows * (setup.years + 1)), 1))
+        bins = len(self.lengths.edges) if self.lengths else 0
+        rows = {
+            "yearly": 1,
+            "monthly": setup.steps_per_year,
+            "at_age": len(setup.stock.ages),
+            "at_length": bins,
+        }[table]
+        return rows and min(setup.replicates, max(_SAMPLE_VALUES // (rows * (setup.years + 1)), 1))
 
 
 @dataclass
@@ -71,6 +80,7 @@ class Piece:
     """A block's replicates, before they are summarised."""
 
     scores: risk.Scores
+    size_scores: dict[str, Array]
     sample: Tables
     flags: dict[str, Array]
     mass_at_age: Array | None
@@ -86,12 +96,14 @@ class Summary:
     shown: dict[str, Array] = field(default_factory=dict)
 
 
-def summaries(cases: Sequence[Case], execution: Execution, wanted: Set[str]) -> Iterator[Summary]:
+def summaries(
+    cases: Sequence[Case], execution: Execution, wanted: Set[str], lengths: Sequence[Lengths | None]
+) -> Iterator[Summary]:
     """Run all cases, and yield their summaries a few cases at a time, in no set order."""
-    groups = list(_batches(cases))
+    groups = list(_batches(cases, lengths))
     seconds = sum(blocks.seconds(batch) for _, batch, _ in groups)
     wanted = wanted | {"shown"} if len(cases) <= _SHOWN_CASES else wanted
-    jobs = list(_cut(cases, groups, wanted, execution.workers_for(seconds)))
+    jobs = list(_cut(cases, lengths, groups, wanted, execution.workers_for(seconds)))
     done = zip(execution.map(run_block, jobs, seconds), jobs, strict=True)
     for _, results in groupby(done, key=lambda pair: pair[1].indices[0]):
         pieces = []
@@ -104,10 +116,10 @@ def summaries(cases: Sequence[Case], execution: Execution, wanted: Set[str]) -> 
                 yield _summarise(block, pieces)
 
 
-def _batches(cases: Sequence[Case]) -> Iterator[_Group]:
+def _batches(cases: Sequence[Case], lengths: Sequence[Lengths | None]) -> Iterator[_Group]:
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for index, case in enumerate(cases):
-        groups[structure(case.setup), tuple(case.metrics.periods.items())].append(index)
+        groups[structure(case.setup), tuple(case.metrics.periods.items()), lengths[index]].append(index)
     mortality = own_mortality(cases[0].agents.get("cohort"))
     for indices in groups.values():
         joined = Batch.of([cases[index].setup for index in indices])
@@ -123,19 +135,24 @@ def _batches(cases: Sequence[Case]) -> Iterator[_Group]:
 
 
 def _cut(
-    cases: Sequence[Case], groups: list[_Group], wanted: Set[str], workers: int
+    cases: Sequence[Case],
+    lengths: Sequence[Lengths | None],
+    groups: list[_Group],
+    wanted: Set[str],
+    workers: int,
 ) -> Iterator[ReplicateBlock]:
     for indices, batch, b_lim in groups:
         members = [cases[index] for index in indices]
-        first = members[0]
+        first, own = members[0], lengths[indices[0]]
         b_rebuild = np.array(
             [case.metrics.b_rebuild or limit for case, limit in zip(members, b_lim, strict=True)]
         )
         whole = ReplicateBlock(
-            batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, first.agents
+            batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, first.agents, own
         )
 
-        for part, chosen in blocks.cut(batch, wanted, workers if len(groups) < 4 * workers else 1):
+        multiple = workers if len(groups) < 4 * workers else 1
+        for part, chosen in blocks.cut(batch, wanted, multiple, len(own.edges) if own else 0):
             rows = slice(part.start, part.stop)
             yield replace(
                 whole,
@@ -149,8 +166,8 @@ def _cut(
 def run_block(block: ReplicateBlock) -> Piece | Summary:
     """Simulate a block. One that holds whole cases is summarised on the spot, so little travels back."""
     batch, start = block.batch, block.batch.replicates.start
-    sampled = {name for name in block.wanted & {"monthly", "at_age"} if start < block.kept(name)}
-    records = simulate(batch, block.agents, sampled, first_masses="shown" in block.wanted and start == 0)
+    sampled = {name for name in block.wanted & {"monthly", "at_age", "at_length"} if start < block.kept(name)}
+    records = simulate(batch, block.agents, sampled, "shown" in block.wanted and start == 0, block.lengths)
 
     def by_case(values: Array) -> Array:
         return values.reshape(*values.shape[:-1], batch.cases, -1)
@@ -165,7 +182,7 @@ def run_block(block: ReplicateBlock) -> Piece | Summary:
     scores = risk.score(yearly, block.periods, block.b_lim, block.b_rebuild)
     flags = {warning: by_case(years).sum(axis=1) for warning, years in records.flags.items()}
     scores.by_replicate = {name: values.copy() for name, values in scores.by_replicate.items()}  # Not views.
-    piece = Piece(scores, sample, flags, records.first_masses)
+    piece = Piece(scores, sizes.score(yearly, block.periods), sample, flags, records.first_masses)
     return _summarise(block, [piece]) if block.whole else piece
 
 
@@ -193,6 +210,7 @@ def _summarise(block: ReplicateBlock, pieces: list[Piece]) -> Summary:
                 summary.shown[name] = values[..., :SHOWN_REPLICATES].swapaxes(1, 2).copy()
     summary.tables["yearly"] |= {f"p_{name}": count / replicates for name, count in scores.counts.items()}
     summary.tables["metrics"] = risk.summarise(scores, pooled, block.periods) | {"b_lim": block.b_lim}
+    summary.tables["metrics"] |= sizes.summarise([piece.size_scores for piece in pieces])
     if pieces[0].mass_at_age is not None:
         summary.shown["mass_at_age"] = pieces[0].mass_at_age
     for piece in pieces:
@@ -214,5 +232,17 @@ def _bands(name: str, values: Array, replicates: int) -> dict[str, Array]:
     suffixes = _suffixes(name, replicates)
     if values.shape[-1] == 1:
         return {name + suffix: values[..., 0] for suffix in suffixes}
-    found = quantiles(values, [_LEVELS[suffix] for suffix in suffixes])
+    found = (_quantiles_of_known if np.isnan(values).any() else quantiles)(
+        values, [_LEVELS[suffix] for suffix in suffixes]
+    )
     return {name + suffix: column for suffix, column in zip(suffixes, found, strict=True)}
+
+
+def _quantiles_of_known(values: Array, levels: Sequence[float]) -> list[Array]:
+    """Leave out the replicates that have no value, such as a mean length without a catch."""
+    ordered, last = np.sort(values), np.maximum((~np.isnan(values)).sum(axis=-1, keepdims=True) - 1, 0)
+    found = []
+    for whole, part in (np.divmod(level * last, 1) for level in levels):
+        low, high = (np.take_along_axis(ordered, whole.astype(int) + up, -1) for up in (0, part > 0))
+        found.append((low + part * (high - low))[..., 0])
+    return found

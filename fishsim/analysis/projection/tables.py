@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishsim.analysis.projection.kind import Projection
 from fishsim.analysis.projection.outside import outside_warnings, ratios_to_history
+from fishsim.analysis.projection.sizes import lengths_of, size_warnings
 from fishsim.analysis.projection.summaries import Summary, summaries
 from fishsim.analysis.risk import COLLAPSE
 from fishsim.analysis.study import Case, StudyResults, labelled, name_cases
@@ -17,6 +18,7 @@ from fishsim.arrays import Array
 from fishsim.errors import FishsimError
 from fishsim.simulation.agents.cohort import Cohort
 from fishsim.simulation.execution.records import STATES
+from fishsim.simulation.execution.sizes import Lengths
 from fishsim.simulation.execution.workers import Execution
 from fishsim.simulation.population.initial import Equilibrium
 from fishsim.simulation.setup import Setup
@@ -27,7 +29,11 @@ _FIRST_YEARLY = ("year", *STATES, "reference_growth", "catch", "catch_target", "
 
 def tabulate(cases: Sequence[Case], execution: Execution) -> StudyResults:
     kinds = [case.analysis for case in cases if isinstance(case.analysis, Projection)]
-    results = project(cases, execution, {name for kind in kinds for name in kind.tables})
+    wanted: set[str] = {name for kind in kinds for name in kind.tables}
+    lengths = lengths_of(cases, "at_length" in wanted)
+    results = project(cases, execution, wanted, lengths)
+    results.warnings += size_warnings(cases, lengths, results.tables.get("at_length"))
+    results.extras["bins"] = [len(own.edges) for own in lengths]
     results.warnings[:0] = _unequal_starts(cases)
     metrics = results.tables["metrics"].assign(**ratios_to_history(cases, results.tables["yearly"]))
     results.tables["metrics"] = metrics
@@ -53,17 +59,24 @@ def _unequal_starts(cases: Sequence[Case]) -> list[str]:
     return found
 
 
-def project(cases: Sequence[Case], execution: Execution, wanted: Set[str] = frozenset()) -> StudyResults:
-    """Simulate the cases. `wanted` names the optional tables."""
+def project(
+    cases: Sequence[Case],
+    execution: Execution,
+    wanted: Set[str] = frozenset(),
+    lengths: Sequence[Lengths | None] = (),
+) -> StudyResults:
+    """Simulate the cases. `wanted` names the optional tables. Without `lengths` no sizes are measured."""
+    lengths = lengths or [None] * len(cases)
     names = ["yearly", "metrics", *sorted(wanted)]
     for name in names:
-        _check_size(name, cases)
+        _check_size(name, cases, lengths)
     frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
     flags: dict[str, Array] = defaultdict(lambda: np.zeros(len(cases)))
     shown: dict[int, dict[str, Array]] = {}
-    for summary in summaries(cases, execution, wanted):
+    for summary in summaries(cases, execution, wanted, lengths):
+        first = summary.indices[0]
         for name in names:
-            frames[name].append(_frame(name, summary, cases[summary.indices[0]].setup))
+            frames[name].append(_frame(name, summary, cases[first].setup, lengths[first]))
         for warning, years in summary.flags.items():
             flags[warning][summary.indices] += years
         for position, index in enumerate(summary.indices if summary.shown else ()):
@@ -76,7 +89,7 @@ def project(cases: Sequence[Case], execution: Execution, wanted: Set[str] = froz
     return StudyResults(cases, tables, _warnings(cases, flags, tables), {"shown": shown})
 
 
-def _axes(table: str, setup: Setup) -> dict[str, Any]:
+def _axes(table: str, setup: Setup, lengths: Lengths | None) -> dict[str, Any]:
     """Return the values along each axis of a table's arrays, before that of the cases."""
     years, steps = range(setup.start_year, setup.span.stop + 1), setup.steps_per_year
     axes: dict[str, dict[str, Any]] = {
@@ -84,21 +97,25 @@ def _axes(table: str, setup: Setup) -> dict[str, Any]:
         "yearly": {"year": years},
         "monthly": {"step": range(setup.years * steps + 1)},
         "at_age": {"year": years, "age": setup.stock.ages},
+        "at_length": {"year": years, "length": lengths.edges if lengths else ()},
         "replicates": {"replicate": range(1, setup.replicates + 1), "year": years},
     }
     return axes[table]
 
 
-def _check_size(table: str, cases: Sequence[Case]) -> None:
-    rows = sum(prod(map(len, _axes(table, case.setup).values())) for case in cases)
+def _check_size(table: str, cases: Sequence[Case], lengths: Sequence[Lengths | None]) -> None:
+    rows = sum(
+        prod(map(len, _axes(table, case.setup, own).values()))
+        for case, own in zip(cases, lengths, strict=True)
+    )
     if rows > MOST_ROWS:
         cause = f"The {table} table would have {rows:,} rows, and the limit is {MOST_ROWS:,}."
         raise FishsimError(cause, "Use fewer cases, years or replicates, or leave it out of analysis.tables.")
 
 
-def _frame(table: str, summary: Summary, setup: Setup) -> pd.DataFrame:
+def _frame(table: str, summary: Summary, setup: Setup, lengths: Lengths | None) -> pd.DataFrame:
     """Return long rows, indexed by the number of their case. Flows are blank in the final state's row."""
-    axes = {"case": summary.indices, **_axes(table, setup)}
+    axes = {"case": summary.indices, **_axes(table, setup, lengths)}
     grids = np.meshgrid(*axes.values(), indexing="ij")
     columns = {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
     index = columns.pop("case")

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim import units
-from fishsim.arrays import Value
+from fishsim.arrays import Array, Value
 from fishsim.biology.effects import (
     BY_NAME,
     Drivers,
@@ -67,9 +67,14 @@ class Groups(Part):
 
     def mass_scales(self, exponent: float) -> list[float]:
         """Return each group's mass relative to the law's. They average one, so mean mass is kept."""
-        scores = np.array([NormalDist().inv_cdf((i + 0.5) / self.count) for i in range(self.count)])
-        scales = np.exp(exponent * self.cv * scores / (scores.std() if self.count > 1 else 1))
+        scales = np.exp(exponent * self.cv * group_scores(self.count))
         return (scales / scales.mean()).tolist()
+
+
+def group_scores(count: int) -> Array:
+    """Return the middles of equally likely bands of a normal curve, stretched to keep its sd of one."""
+    scores = np.array([NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)])
+    return scores / (scores.std() if count > 1 else 1)
 
 
 class Growth(Part):

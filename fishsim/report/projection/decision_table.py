@@ -44,14 +44,14 @@ def decision_tables(runs: Runs) -> list[Section]:
         shares = {name: label for name, label in _SHARES.items() if name not in never}
         columns |= {label: with_errors(runs.metrics, name + suffix, 100) for name, label in shares.items()}
         note = sentences(not suffix and _MEANING, *(_EVENTS[name] for name in never))
-        sections.append(_section(f"Decision table, {years}", note, runs, columns, suffix))
+        sections.append(table_section(f"Decision table, {years}", note, runs, columns, suffix))
     if (runs.metrics["rebuild_years"] != 0).any():
         columns = {
             "Rebuilt within the run (%)": with_errors(runs.metrics, "prob_rebuilt", 100),
             "Years to rebuild": _rebuilding(runs),
         }
         note = "Years to rebuild are those that half the replicates need."
-        sections.append(_section("Rebuilding", note, runs, columns, period=None))
+        sections.append(table_section("Rebuilding", note, runs, columns, period=None))
     return sections
 
 
@@ -71,7 +71,7 @@ def outcome_table(runs: Runs) -> Section:
     for name, label in (("prob1", "Years below Blim"), ("shortfall_frequency", "Years with a shortfall")):
         columns[label] = [f"{count:.0f}" for count in metrics[name] * years]
     note = "The lowest SSB includes the state after the last year, which the counts of years leave out."
-    return _section("Outcomes", note, runs, columns)
+    return table_section("Outcomes", note, runs, columns)
 
 
 def with_errors(metrics: pd.DataFrame, column: str, scale: float = 1.0) -> list[str]:
@@ -101,7 +101,7 @@ def _rebuilding(runs: Runs) -> list[str]:
     ]
 
 
-def _section(
+def table_section(
     heading: str, note: str, runs: Runs, columns: dict[str, list[str]], period: str | None = ""
 ) -> Section:
     labels = {

@@ -16,6 +16,7 @@ from fishsim.report.projection import kobe, strategies, trajectories
 from fishsim.report.projection.decision_table import decision_tables, outcome_table
 from fishsim.report.projection.fans import fans
 from fishsim.report.projection.findings import findings
+from fishsim.report.projection.lengths import length_sections
 from fishsim.report.projection.mass_at_age import changes, has_curve, mass_at_age, masses_shown
 from fishsim.report.projection.sweep import sweep
 from fishsim.text import listing, number
@@ -44,6 +45,7 @@ def _without_replicates(runs: Runs) -> Iterator[Section]:
     if _is_series(runs):
         yield Section("Catch and F", some, figure=trajectories.catch_and_f(runs), name="catch_and_f")
         yield from _conditions(runs)
+    yield from length_sections(runs, some)
     yield from _mass_at_age(runs)
     if any(_has_msy(run) for run in runs.featured):
         yield _kobe(runs)
@@ -67,6 +69,7 @@ def _with_replicates(runs: Runs) -> Iterator[Section]:
         yield Section("Risk by year", some, figure=strategies.risk(featured), name="risk")
     yield _kobe(runs)
     yield from _conditions(runs)
+    yield from length_sections(runs, some)
     yield from _mass_at_age(runs)
 
 

@@ -211,7 +211,10 @@ class Cohort(mesa.Agent):
 
     def _live(self, classes: Sequence[YearClass], first: int, last: int) -> None:
         # New arrays each time, since some versions of Mesa's DataCollector keep the ones they are given.
-        f, each = self.model._rate, zip(classes, self._years, strict=True)
+        f, each = self.model._rate, list(zip(classes, self._years, strict=True))
+        if lengths := self.model._catch_lengths:
+            for fish, year in each:
+                lengths.note(year, fish.numbers, f, first, last)
         grown = [
             year.grown(fish, year.live(fish.numbers, f, first, last), first, last) for fish, year in each
         ]

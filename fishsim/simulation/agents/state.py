@@ -11,6 +11,7 @@ from fishsim.simulation.batch import Batch
 from fishsim.simulation.brood import Brood
 from fishsim.simulation.cohort_year import CohortYear
 from fishsim.simulation.forcing import Forcing
+from fishsim.simulation.lengths.catch import CatchLengths
 from fishsim.simulation.nursery import Nursery
 from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.rates import OwnMortality, Rates
@@ -64,6 +65,8 @@ class ModelState(mesa.Model):
         """The F of all fleets now, which differs from the year's once a fleet changes its effort."""
         self._conditions = self._start.conditions
         self._streams: dict[str, Stream] = {}
+        self._catch_lengths: CatchLengths | None = None
+        """Is told of all that the cohorts live through, if anyone wants the lengths of the catch."""
 
     @property
     def lanes(self) -> int:

@@ -25,12 +25,12 @@ def seconds(batch: Batch) -> float:
     return 5e-9 * batch.size * batch.setup.years * _year_classes(batch) * (batch.setup.steps_per_year + 4)
 
 
-def cut(batch: Batch, tables: Set[str], multiple: int) -> list[tuple[range, range]]:
+def cut(batch: Batch, tables: Set[str], multiple: int, bins: int = 0) -> list[tuple[range, range]]:
     """Return each block's cases and replicates. They come in equal sizes, and in a `multiple`."""
     setup, steps = batch.setup, batch.setup.steps_per_year
-    working = _year_classes(batch) * (steps + 16)
+    working = _year_classes(batch) * (steps + 16 + 6 * steps * len(setup.fishery.gears()) * bool(bins))
     recorded = (setup.years + 1) * (
-        16 + 4 * steps * ("monthly" in tables) + 4 * len(setup.stock.ages) * ("at_age" in tables)
+        16 + 4 * steps * ("monthly" in tables) + 6 * len(setup.stock.ages) * ("at_age" in tables) + 4 * bins
     )
     efficient = max(_WORKING_VALUES // working, _LEAST_WIDTH)
     most = max(min(efficient, _MOST_VALUES // (working + recorded), _MOST_WIDTH), 1)

@@ -10,6 +10,7 @@ import numpy as np
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.mortality import CATCH, CAUGHT, DIED
 from fishsim.simulation.batch import Batch
+from fishsim.simulation.execution.sizes import Lengths, Sizes
 from fishsim.simulation.model import StockModel
 
 STATES = ("biomass", "ssb", "abundance", "mean_mass", "recruits")
@@ -21,16 +22,22 @@ class Records:
     """Arrays that run over time first and replicates last. Flows have no row for the final state."""
 
     tables: dict[str, dict[str, Array]] = field(default_factory=lambda: defaultdict(dict))
-    """The columns of `yearly`, `monthly` and `at_age`; the last has age as its second axis."""
+    """The columns of `yearly`, `monthly`, `at_age` and `at_length`. Age or length is the second axis."""
     flags: dict[str, Array] = field(default_factory=dict)
     first_masses: Array | None = None
     """Mass on 1 January in each case's first replicate, by year, age and case."""
 
 
-def simulate(batch: Batch, agents: Mapping[str, Any], tables: Set[str], first_masses: bool) -> Records:
-    """Record the yearly table, and whichever of `monthly` and `at_age` are among `tables`."""
+def simulate(
+    batch: Batch,
+    agents: Mapping[str, Any],
+    tables: Set[str],
+    first_masses: bool,
+    lengths: Lengths | None = None,
+) -> Records:
+    """Record the yearly table and the others in `tables`. Without `lengths` it has no columns of size."""
     model = StockModel(batch, **agents)
-    recorder = _Recorder(model, "at_age" in tables)
+    recorder = _Recorder(model, "at_age" in tables, Sizes(model, lengths, "at_length" in tables))
     if first_masses:
         recorder.records.first_masses = np.zeros((recorder.years + 1, len(recorder.ages), batch.cases))
     model._at_year_end = recorder.year
@@ -52,7 +59,8 @@ def simulate(batch: Batch, agents: Mapping[str, Any], tables: Set[str], first_ma
 
 
 class _Recorder:
-    def __init__(self, model: StockModel, at_age: bool) -> None:
+    def __init__(self, model: StockModel, at_age: bool, sizes: Sizes) -> None:
+        self.sizes = sizes
         self.records, self.replicates, self.wants_ages = Records(), model.replicates, at_age
         self.years, self.steps, self.ages = (
             model.setup.years,
@@ -82,6 +90,8 @@ class _Recorder:
             recruits,
         )
         self._put("yearly", self.years + 1, model._row, dict(zip(STATES, values, strict=True)))
+        for table, columns in self.sizes.states().items():
+            self._put(table, self.years + 1, model._row, columns)
         if self.wants_ages:
             self._by_age(model)
         if (masses := self.records.first_masses) is not None:
@@ -123,6 +133,8 @@ class _Recorder:
             value = model._conditions.covariates[name]
             flows[name if name == "temperature" else f"covariate_{name}"] = value
         self._put("yearly", self.years, model._row, flows)
+        for table, columns in self.sizes.flows().items():
+            self._put(table, self.years, model._row, columns)
 
     def month(self, model: StockModel) -> None:
         """Take one step, and record the state before it and its catch."""
@@ -163,6 +175,7 @@ class _Recorder:
         )
         if model._row < self.years:
             self._put("at_age", self.years, model._row, {"catch_numbers": caught, "catch": catch})
+        self._put("at_age", self.years + 1, model._row, self.sizes.by_age())
 
 
 def _age_at_first_capture(model: StockModel) -> Value:
