@@ -57,6 +57,8 @@ def summary(view: View, pinned: View | None, notes: Sequence[str]) -> TagList:
     table = _table(["Run", *(heading for heading, _ in columns.values())], rows)
     lone = view.result.scenario.replicates == 1 and _is_random(view)
     hints = ["This is one random replicate. Raise Replicates to see the spread and the risk."] * lone
+    if not view.run.yearly["f"].any():
+        hints.append("Nothing is fished, so the gear makes no difference. Change the harvest rule to fish.")
     cautions = view.result.scenario.cautions or []  # They never change, so they are folded away.
     folded = tags.details(tags.summary(f"Cautions about the inputs ({len(cautions)})"), _remarks(cautions))
     warnings = [warning for warning in view.result.warnings if warning not in cautions]

@@ -1,5 +1,6 @@
 """One case of a scenario, as a projection small enough for the page, and its per-recruit twin."""
 
+from contextlib import suppress
 from typing import Any
 
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
@@ -34,23 +35,31 @@ def flattened(scenario: Scenario) -> Scenario:
     return load_scenario(scenario.as_data() | {"cases": {}, "sweep": {}, "provenance": None})
 
 
+def _without_sweep(scenario: Scenario) -> Scenario:
+    """Take the sweep's first point if nothing else gives a value that is needed, or an effect's series."""
+    first = {key: points[0] for key, points in scenario.sweep.items()}
+    with suppress(FishsimError):
+        plain = scenario.with_values({"sweep": {}})
+        if plain.environment.drivers.keys() >= scenario._runs[0].setup.environment.drivers.keys():
+            return plain
+    return scenario.with_values({"sweep": {}} | first)
+
+
 def single_case(scenario: Scenario, name: str | None) -> tuple[Scenario, Changes, list[str]]:
     """Return the projection, the `analysis` block of its surface, and notes on what had to be changed."""
     one, notes = scenario if name is None else scenario.case(name), []
     if one.sweep:
         notes.append(f"The sweep over {', '.join(one.sweep)} is left out.")
-        try:
-            one = one.with_values({"sweep": {}})
-        except FishsimError:  # Only the sweep gives some value.
-            one = one.with_values({"sweep": {}} | {key: points[0] for key, points in one.sweep.items()})
+        one = _without_sweep(one)
     one = flattened(one)
     own, surface = one.analysis, {"kind": "yield_per_recruit"}
     if isinstance(own, YieldPerRecruit):
         points = len(own.f or [0] * 50) * len(own.first_capture.values if own.first_capture else [0] * 120)
         kept = ["last_age", "density", *["f", "first_capture"] * (points <= _MOST_SURFACE_POINTS)]
         surface |= {key: value for key, value in own.as_data().items() if key in kept}
-    monthly = "monthly" in getattr(own, "tables", ())
-    changes: dict[str, Any] = {"analysis": {"kind": "projection", "tables": ["monthly"] * monthly}}
+    projection = own.as_data() if own.kind == "projection" else {"kind": "projection"}
+    drawn = [table for table in projection.get("tables", ()) if table in ("monthly", "at_length")]
+    changes: dict[str, Any] = {"analysis": projection | {"tables": drawn}}
     if own.kind != "projection" and one.years == 1:
         changes["years"] = _YEARS_IF_UNSTATED
         if (f := getattr(own, "at_f", None)) and getattr(one.management, "f", None) == "initial":

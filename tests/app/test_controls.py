@@ -6,6 +6,7 @@ import pytest
 import fishsim
 from fishsim.app.exploration import Exploration
 from fishsim.app.fitted_growth import fit_upload, growth_changes
+from fishsim.report.explorer import figures
 from fishsim.scenario.examples import data_files
 from fishsim.scenario.tree import differences
 from tests.invented import CURVE, DOME, REFERENCE, SEXES, SHORT, edge, invented
@@ -90,6 +91,18 @@ def test_temperature_is_offered_for_any_effect_about_its_optimum(effects):
     assert changed(exploration, temperature_mean="15")["environment"]["temperature"]["mean"] == 15
 
 
+def test_a_temperature_that_only_a_sweep_gives_starts_at_its_first_point():
+    exploration = Exploration(invented(WARM, {"sweep": {"environment.temperature": [13, 15]}}))
+    assert exploration.view.run.yearly["temperature"][0] == 13
+    assert exploration.view.result.warnings == []
+
+
+def test_a_pinned_run_is_drawn_by_the_month_like_that_on_screen():
+    run = Exploration(invented(SHORT, {"analysis.tables": ["monthly"]})).view.run
+    pinned = figures.yearly(run, run, "biomass", "Biomass").axes[0].lines[-1]
+    assert pinned.get_ydata().tolist() == run.monthly["biomass"].tolist()
+
+
 def test_a_short_life_without_a_gear_is_spared_by_the_month():
     exploration = Exploration(invented(SHORT, {"fishery": {}}))
     control = exploration.controls["capture"]
@@ -122,10 +135,11 @@ def test_a_fit_is_the_growth_of_both_sexes_and_leaves_the_effects_on_recruits():
 
 
 @pytest.mark.parametrize("values", [SEXES | IMPERIAL, SHORT | WARM])
-def test_the_surface_and_the_downloads_work(values, tmp_path):
-    exploration = Exploration(invented(values))
+def test_the_surface_and_the_download_work(values, tmp_path):
+    exploration = Exploration(invented(values, {"analysis.lengths_above": [10]}))
     exploration.edit({"capture": "9", "maturity": "10"})
     result = exploration.view.result
     assert exploration.view.surface.yields.any()
+    assert result.scenario.analysis.lengths_above == [10]
     (tmp_path / "saved.yaml").write_text(result.scenario.to_yaml(), encoding="utf-8")
     pd.testing.assert_frame_equal(fishsim.run(tmp_path / "saved.yaml").metrics, result.metrics)

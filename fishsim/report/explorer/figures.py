@@ -13,7 +13,7 @@ from fishsim.report.common.runs import Run
 from fishsim.report.common.stock_words import size_unit
 from fishsim.report.common.style import COLOURS, new_figure, styled
 from fishsim.report.common.wording import mass_unit
-from fishsim.report.projection.fans import along, fan
+from fishsim.report.projection.fans import along, fan, finest
 from fishsim.report.projection.strategies import draw_risk
 from fishsim.simulation.setup import Setup
 
@@ -54,8 +54,9 @@ def yearly(run: Run, pinned: Run | None, column: str, label: str) -> Figure:
     fan(axes, run, column, with_limit=column == "ssb")
     for suffix, width in (("", 1.8), ("_p05", 0.7), ("_p95", 0.7)) if pinned else ():
         assert pinned
-        if column + suffix in pinned.yearly:
-            line = along(pinned, column, *pinned.yearly[["year", column + suffix]].to_numpy(float).T)
+        rows, time = finest(pinned, column)
+        if column + suffix in rows:
+            line = along(pinned, column, *rows[[time, column + suffix]].to_numpy(float).T)
             axes.plot(*line, color=_PINNED, linewidth=width, linestyle=(0, (4, 1.5)))
     if column == "reference_growth":
         drawing.about_data(axes)

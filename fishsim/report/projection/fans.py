@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from math import ceil
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -74,16 +75,19 @@ def _share_scale(block: np.ndarray, runs: Sequence[Run], column: str, label: str
         axes.set_ylabel(label)
 
 
+def finest(run: Run, column: str) -> tuple[pd.DataFrame, str]:
+    """Return the table that a column is drawn from, and the name of its times."""
+    return (run.monthly, "time") if column == "biomass" and run.monthly is not None else (run.yearly, "year")
+
+
 def fan(axes: Axes, run: Run, column: str, with_limit: bool = False) -> list[Key]:
     """Draw one run's fan, and return the keys to what was drawn."""
-    monthly = column == "biomass" and run.monthly is not None
-    rows = run.monthly if monthly and run.monthly is not None else run.yearly
+    rows, clock = finest(run, column)
+    monthly = clock == "time"
     keys = [line_key("median", color=GREY, linewidth=2)]
 
     def line(name: str) -> tuple[Array, Array]:
-        return along(
-            run, column, rows["time" if monthly else "year"].to_numpy(float), rows[name].to_numpy(float)
-        )
+        return along(run, column, rows[clock].to_numpy(float), rows[name].to_numpy(float))
 
     if run.case.setup.replicates > 1:
         for (lower, upper), (alpha, meaning) in _BANDS.items():

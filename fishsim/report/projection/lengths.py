@@ -34,7 +34,9 @@ def length_sections(runs: Runs, selection: str) -> Iterator[Section]:
         name: of for name, of in _MEANS.items() if name in runs.metrics and runs.metrics[name].notna().any()
     }
     counts = {
-        name: _at_least(name, runs) for name in runs.yearly if f"mean_{name}" in runs.metrics and ABOVE in name
+        name: _at_least(name, runs)
+        for name in runs.yearly
+        if f"mean_{name}" in runs.metrics and ABOVE in name
     }
     assumed = any(map(assumes_spread, runs.cases)) and (
         f"Numbers by length assume a spread of length at age with cv {ASSUMED_CV:g}. "
