@@ -1,5 +1,6 @@
 """`fishsim fit`."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,6 +28,8 @@ def command(
     mass: reading.Mass = None,
     year: reading.Year = None,
     by: Annotated[Text, option("COL", "Column of groups, such as sex or area.")] = None,
+    female: Annotated[Text, option("LABEL", "With --by: the females' label, if it is a code.")] = None,
+    male: Annotated[Text, option("LABEL", "With --by: the males' label, if it is a code.")] = None,
     count: reading.Count = None,
     se: reading.Se = None,
     mark: Annotated[Text, option("COL", "Tags: column of lengths at marking.")] = None,
@@ -85,6 +88,7 @@ def command(
         key: value for key, value in locals().items() if key not in ("output", "figure_format", "tables_only")
     }
     from fishsim.fitting.api import fit
+    from fishsim.fitting.core.growth_file import SEXES_FILE
 
     options |= {"where": reading.pairs(where, "--where", "sex=F"), "fix": reading.pairs(fix, "--fix", "t0=0")}
     result = fit(**options)
@@ -92,6 +96,9 @@ def command(
     _print(result)
     console.warn(result.warnings)
     typer.echo(f"Results are in {folder}")
+    if result.sexes:
+        path = json.dumps((folder / SEXES_FILE).as_posix(), ensure_ascii=False)
+        typer.echo(f"To use both sexes in a scenario here, write under stock:\n  sexes: {{file: {path}}}")
 
 
 def _print(result: "Fit") -> None:

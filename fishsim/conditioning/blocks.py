@@ -3,8 +3,11 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from fishsim import units
 from fishsim.analysis.msy import TRIGGER_OVER_LIMIT
+from fishsim.conditioning import sexes
 from fishsim.conditioning.choices import Choices, read_biomass, read_option
 from fishsim.conditioning.draft import Draft, by_age
 from fishsim.conditioning.recent import Recent
@@ -15,6 +18,7 @@ from fishsim.text import number, significant, spans
 
 SD_OF_RECRUITS, SD_OF_OLDER_FISH = 0.3, 0.15
 _SAME_SSB = 0.005
+_SAME_F = 2e-4
 
 
 def check(assessment: Assessment) -> None:
@@ -64,15 +68,26 @@ def put_heading(draft: Draft, assessment: Assessment, first_line: str) -> str:
 
 
 def put_biology(draft: Draft, recent: Recent, counts: str, assumed: bool) -> None:
-    assessment, means = recent.assessment, f"Means of {spans(recent.years)}."
+    assessment = recent.assessment
     draft.put("stock.recruit_age", assessment.ages[0])
     draft.put("stock.max_age", assessment.ages[-1], "A plus group." * assessment.plus_group)
     if not assessment.plus_group:
         draft.put("stock.plus_group", False, "As in the assessment, no fish get older.")
     mark = " ASSUMED: the files do not say." * assumed
     draft.put("stock.numbers_in", counts, f"Biomass and catch are then in {units.COUNTS[counts][1]}.{mark}")
-    draft.put("stock.natural_mortality", by_age(recent.mean(assessment.natural_mortality)), means)
-    _put_maturity(draft, recent)
+    if assessment.sexes:
+        sexes.put_share(draft, recent)
+    for sex, own in recent.by_sex().items():
+        m = by_age(own.mean(own.assessment.natural_mortality))
+        draft.put(sexes.key_of(sex, "natural_mortality"), m, f"Means of {spans(own.years)}.")
+        if sex != "male" or own.assessment.maturity.any(axis=None):
+            _put_maturity(draft, sexes.key_of(sex, "maturity"), own)
+        if sex != "male":
+            _put_spawning(draft, own)
+
+
+def _put_spawning(draft: Draft, recent: Recent) -> None:
+    assessment, means = recent.assessment, f"Means of {spans(recent.years)}."
     f_before, m_before = recent.mean(assessment.f_before_spawning), recent.mean(assessment.m_before_spawning)
     if f_before.any() or m_before.any():
         draft.put(
@@ -83,7 +98,7 @@ def put_biology(draft: Draft, recent: Recent, counts: str, assumed: bool) -> Non
         draft.put("stock.spawning.mass_factor", by_age(factor), f"Mass in SSB over stock mass. {means}")
 
 
-def _put_maturity(draft: Draft, recent: Recent) -> None:
+def _put_maturity(draft: Draft, key: str, recent: Recent) -> None:
     """The first year keeps its own maturity, if the mean would start the run at another SSB."""
     assessment, year = recent.assessment, recent.assessment.years[-1]
     own, mean = assessment.maturity.loc[year], recent.mean(assessment.maturity)
@@ -91,9 +106,9 @@ def _put_maturity(draft: Draft, recent: Recent) -> None:
     first, later = ({"model": "at_age", "values": values} for values in (own, mean))
     if year == draft.data["start_year"] and abs(biomass @ (mean - own)) > _SAME_SSB * (biomass @ own):
         why = f"The assessment's own in {year}, then the means of {years}."
-        draft.put("stock.maturity", {"by_year": {year: first, year + 1: later}}, why)
+        draft.put(key, {"by_year": {year: first, year + 1: later}}, why)
     else:
-        draft.put("stock.maturity", later, f"Means of {years}.")
+        draft.put(key, later, f"Means of {years}.")
 
 
 def fixed_masses(recent: Recent) -> dict[str, Any]:
@@ -110,12 +125,20 @@ def put_gear(draft: Draft, recent: Recent, fbar: range, mark: str) -> None:
     years = spans(recent.fished_years)
     draft.put(
         "fishery.selectivity",
-        {"model": "at_age", "values": recent.selectivity(fbar)},
+        _selectivity(recent, fbar),
         f"The mean F / Fbar of {years}, so every F here is the Fbar of ages {spans(fbar)}.{mark}",
     )
     why = {"retention": f"The share landed in {years}. Discards die, and count in the catch and the quota."}
     for key, value in discarding(recent).items():
         draft.put(f"fishery.{key}", value, why.get(key, ""))
+
+
+def _selectivity(recent: Recent, fbar: range) -> dict[str, Any]:
+    """Each sex's is its own F over the Fbar of both."""
+    each = {sex: recent.selectivity(fbar, own.assessment.f) for sex, own in recent.by_sex().items()}
+    if len(each) > 1 and not np.allclose(each["female"], each["male"], rtol=_SAME_F, atol=_SAME_F):
+        return {"model": "by_sex", **{str(sex): {"model": "at_age", "values": each[sex]} for sex in each}}
+    return {"model": "at_age", "values": recent.selectivity(fbar)}
 
 
 def discarding(recent: Recent) -> dict[str, Any]:

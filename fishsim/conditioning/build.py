@@ -1,11 +1,11 @@
 """The scenario of an assessment, block by block."""
 
 from fishsim import units
-from fishsim.conditioning import blocks, strategies
+from fishsim.conditioning import blocks, sexes, strategies
 from fishsim.conditioning.choices import Choices
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.growth import size_links
-from fishsim.conditioning.growth.calibration import Calibration, calibrated, put_growth
+from fishsim.conditioning.growth.calibration import Calibration, calibrated, put_catch_mass_factor, put_growth
 from fishsim.conditioning.past import put_history
 from fishsim.conditioning.recent import Recent
 from fishsim.conditioning.recruitment import History, put_recruitment
@@ -26,6 +26,7 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
             "K must be above 0 and at most 18.", mend, file=f"--catabolism {choices.catabolism:g}"
         )
     draft = Draft(warnings=list(assessment.warnings))
+    assessment = sexes.with_females_ssb(draft, assessment)
     recent, history = Recent(assessment, choices.recent), History(assessment, choices.recruitment_years)
     counts = blocks.counts(draft, assessment, choices)
     unit = units.COUNTS[counts][1]
@@ -40,22 +41,24 @@ def draft_scenario(assessment: Assessment, choices: Choices) -> Draft:
     _put_head(draft, assessment, fbar, assumed_b_lim=bool(b_lim_mark))
     blocks.put_biology(draft, recent, counts, assumed=not (choices.numbers_in or assessment.counts))
     recent_a = put_recruitment(draft, history, choices.recruitment)
+    fixed_masses = {}
+    for sex, own in recent.by_sex().items():
+        fixed_masses[key := sexes.key_of(sex, "growth")] = blocks.fixed_masses(own)
+        if not growth:
+            draft.put(key, fixed_masses[key], f"Means of {spans(own.years)}.")
     if growth:
         put_growth(draft, growth)
-    else:
-        draft.put("stock.growth", blocks.fixed_masses(recent), f"Means of {spans(recent.years)}.")
     _put_start(draft, recent, fbar, growth, history.lag)
     blocks.put_gear(draft, recent, fbar, fbar_mark)
     if growth:
-        why = f"Brings the mass of fish caught through the year to the catch masses of {spans(recent.years)}."
-        draft.put("fishery.catch_mass_factor", growth.catch_mass_factor, why)
+        put_catch_mass_factor(draft, recent, growth)
         size_links.put_links(draft, recent, fbar)
     blocks.put_max_f(draft, assessment, fbar)
     strategies.put_errors(draft, growth)
     _put_metrics(draft, assessment, b_lim, b_lim_mark, unit)
     stock = blocks.checked(draft, assessment)
     _put_management(draft, assessment, stock, choices, b_lim)
-    strategies.put_cases(draft, growth, blocks.fixed_masses(recent), recent_a)
+    strategies.put_cases(draft, growth, fixed_masses, recent_a)
     size_links.unlink_fixed_masses(draft)
     put_history(draft, assessment, fbar, growth.fit.yearly if growth else None)
     draft.put_doubts()
@@ -91,11 +94,15 @@ def _put_start(draft: Draft, recent: Recent, fbar: range, growth: Calibration | 
     assessment, year = recent.assessment, recent.assessment.years[-1]
     draft.put("stock.initial.model", "numbers")
     draft.put("stock.initial.numbers", assessment.numbers.loc[year], f"On 1 January {year}.")
-    if growth:
-        why = "Free of sampling noise, then scaled to keep the assessment's biomass and SSB."
-        draft.put("stock.initial.mass", growth.starting_mass, why)
-    else:
-        draft.put("stock.initial.mass", recent.last_mass())
+    if assessment.sexes:
+        sexes.put_initial_share(draft, assessment)
+    for sex, own in recent.by_sex().items():
+        key = sexes.key_of(sex, "initial_mass") if sex else "stock.initial.mass"
+        if growth:
+            why = "Free of sampling noise, then scaled to keep the assessment's biomass and SSB."
+            draft.put(key, growth.of_sex(sex).starting_mass, why)
+        else:
+            draft.put(key, own.last_mass())
     blocks.put_errors_in_numbers(draft, assessment)
     draft.put(
         "stock.initial.f", recent.status_quo(fbar), f"The status quo: Fbar in {recent.fished_years[-1]}."

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -49,6 +49,10 @@ def opened(assessment: str | PathLike[str] | Assessment, last_year: int | None) 
     if last_year is not None:
         raise FishsimError("The assessment has been read already.", "Give last_year to read_assessment.")
     return assessment
+
+
+def pooled(assessment: str | PathLike[str] | Assessment, last_year: int | None) -> Assessment:
+    return replace(opened(assessment, last_year), sexes={})
 
 
 @dataclass(frozen=True)

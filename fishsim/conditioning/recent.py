@@ -1,6 +1,6 @@
 """The stock and its fishery as they have been of late."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,11 @@ class Recent:
     @property
     def fished_years(self) -> list[int]:
         return self._last(self.assessment.fished_years)
+
+    def by_sex(self) -> dict[str | None, "Recent"]:
+        """Return the females and then the males; or under None, a stock without sexes."""
+        stock = self.assessment
+        return {sex: replace(self, assessment=stock.of_sex(sex)) for sex in stock.sexes} or {None: self}
 
     def _last(self, years: list[int]) -> list[int]:
         return [year for year in years if year <= self.until][-self.count :]

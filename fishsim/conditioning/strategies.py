@@ -37,7 +37,10 @@ def put_errors(draft: Draft, growth: Calibration | None) -> None:
 def put_cases(
     draft: Draft, growth: Calibration | None, fixed_masses: dict[str, Any], recent_a: float | None
 ) -> None:
-    """Write the rivals of the hockey stick under `management`, then that rule under other assumptions."""
+    """Write the rivals of the hockey stick under `management`, then that rule under other assumptions.
+
+    `fixed_masses` has a growth block for each key at which the scenario has one.
+    """
     f, b_trigger = (draft.data["management"][key] for key in ("f", "b_trigger"))
     draft.put("cases", {}, "Each case replaces the values at its keys. All see the same random draws.")
     draft.put(
@@ -69,11 +72,11 @@ def _put_growth_cases(draft: Draft, growth: Calibration, fixed_masses: dict[str,
     )
     draft.put(
         "cases.hockey stick, fixed growth",
-        {"environment": {}, "stock.growth.effects": None},
+        {"environment": {}, **{f"{key}.effects": None for key in fixed_masses}},
         "Every year is a mean year. The plus group still gets heavier as its fish get older.",
     )
     draft.put(
         "cases.hockey stick, fixed masses",
-        {"stock.growth": fixed_masses, "environment": {}, "fishery.catch_mass_factor": 1},
+        {**fixed_masses, "environment": {}, "fishery.catch_mass_factor": 1},
         "The usual assumption: the recent mean masses, every year.",
     )

@@ -7,12 +7,14 @@ from fishsim.biology.growth.base import CUBE_LAW
 from fishsim.biology.growth.curves import curves
 from fishsim.data.sizes.at_age import Sizes, read_sizes
 from fishsim.data.sizes.length_mass import read_length_mass
+from fishsim.data.sizes.measures import Measurements
 from fishsim.data.sizes.tags import read_tags
 from fishsim.data.tables.table import Source
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.growth_file import GrowthFile
 from fishsim.fitting.core.options import Options, flag
+from fishsim.fitting.core.sexes import find_sexes
 from fishsim.fitting.curves.at_age import fit_curve, rank_curves
 from fishsim.fitting.curves.length_mass import fit_length_mass, relation_of
 from fishsim.fitting.curves.tagging import fit_fabens
@@ -50,6 +52,8 @@ def fit(
     mass: str | None = None,
     year: str | None = None,
     by: str | None = None,
+    female: str | int | None = None,
+    male: str | int | None = None,
     count: str | None = None,
     se: str | None = None,
     mark: str | None = None,
@@ -101,17 +105,22 @@ def fit(
     options = Options.checked({key: given.pop(key) for key in Options.__annotations__ if key in given})
     reading = {key: value for key, value in given.items() if key not in ("data", "model")}
 
-    if name == "fabens":
-        _refuse_other_options(reading, name, "mark", "recapture", "time", "age_unit")
-        tags = read_tags(data, **reading)
-        return Fit(_withhold_refused(fit_fabens(tags, options)), tags)
     if name == "length_mass":
         _refuse_other_options(reading, name, "length", "mass")
         fish = read_length_mass(data, **reading)
         return Fit(fit_length_mass(fish, options), fish)
-    _refuse_other_options(reading, name, *reading.keys() - {"mark", "recapture", "time"})
-    sizes, findings = _fit_sizes(data, name, reading, options)
-    return Fit(_withhold_refused(findings), sizes)
+    labels: dict[str, object] = {sex: reading.pop(sex) for sex in ("female", "male") if sex in reading}
+    measured: Measurements
+    if name == "fabens":
+        _refuse_other_options(reading, name, "mark", "recapture", "time", "age_unit")
+        measured = tags = read_tags(data, **reading)
+        findings = fit_fabens(tags, options)
+    else:
+        _refuse_other_options(reading, name, *reading.keys() - {"mark", "recapture", "time"})
+        measured, findings = _fit_sizes(data, name, reading, options)
+    _withhold_refused(findings)
+    find_sexes(findings, measured, by, labels)
+    return Fit(findings, measured)
 
 
 def _refuse_other_options(reading: Mapping[str, object], model: str, *names: str) -> None:
@@ -181,7 +190,7 @@ def _relations(data: Source, sizes: Sizes, reading: Mapping[str, Any], remarks: 
     return found
 
 
-def _withhold_refused(findings: FitFindings) -> FitFindings:
+def _withhold_refused(findings: FitFindings) -> None:
     """Withhold any growth file that a scenario would refuse."""
     for group, file in list(findings.growth.items()):
         if fault := file.fault():
@@ -190,4 +199,3 @@ def _withhold_refused(findings: FitFindings) -> FitFindings:
             findings.warnings.append(
                 f"There is no growth file{whose}, since no stock can grow like this ({fault})."
             )
-    return findings

@@ -13,6 +13,7 @@ from fishsim import __version__, files
 from fishsim.data.sizes.measures import Measurements
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings
+from fishsim.fitting.core.growth_file import SEXES_FILE, sexes_text
 from fishsim.results import Results, reporter
 
 if TYPE_CHECKING:
@@ -26,12 +27,13 @@ class Fit(Results):
 
     `parameters` has a row for each parameter, with `estimate`, `se`, `lower`, `upper`, `unit` and `status`.
     `tables` holds the other DataFrames by the name of their file, such as `residuals`. `growth` is the
-    block for a scenario's `stock.growth`. `findings`, `notes` and `warnings` are lists of sentences.
+    block for a scenario's `stock.growth`, and after a fit by sex `sexes` is that for `stock.sexes`.
+    `findings`, `notes` and `warnings` are lists of sentences.
     """
 
     _metadata: ClassVar[list[str]] = [
         *Results._metadata,
-        *("model", "unit", "n", "dof", "rss", "aicc", "parameters", "findings", "notes", "growth"),
+        *("model", "unit", "n", "dof", "rss", "aicc", "parameters", "findings", "notes", "growth", "sexes"),
         *("_findings", "_data_name", "_file", "_checksum"),
     ]
     _command = "fit"
@@ -45,6 +47,8 @@ class Fit(Results):
         self.parameters, self.tables = findings.parameters, findings.tables
         self.findings, self.notes, self.warnings = findings.summary, findings.notes, findings.warnings
         self.growth = _as_json(findings.growth[None].growth) if None in findings.growth else None
+        sexes = {sex: {"growth": findings.growth[group].growth} for sex, group in findings.sexes.items()}
+        self.sexes = _as_json(sexes) or None
 
     def __repr__(self) -> str:
         table = [self.parameters.to_string()] if len(self.parameters) else []
@@ -66,6 +70,10 @@ class Fit(Results):
             whose = self._source if group is None else f"group {group} of {self._source}"
             heading = f"{self._findings.title}, fitted to {whose} by fishsim {__version__}."
             found[name] = self._findings.growth[group].text(heading, self.warnings)
+        if sexes := {sex: self._findings.growth[group] for sex, group in self._findings.sexes.items()}:
+            whose = "groups {female} (females) and {male} (males)".format_map(self._findings.sexes)
+            heading = f"{self._findings.title}, fitted to {whose} of {self._source} by fishsim {__version__}."
+            found[SEXES_FILE] = sexes_text(sexes, heading, self.warnings)
         if len(self.parameters):
             found["parameters.csv"] = self.parameters.reset_index()
         return found | super()._files()
@@ -116,6 +124,7 @@ class Fit(Results):
             **{"n": self.n, "dof": self.dof, "rss": self.rss, "aicc": self.aicc},
             "parameters": rows,
             **({"groups": groups} if groups else {}),
+            **({"sexes": findings.sexes} if findings.sexes else {}),
             **details,
             **{"findings": self.findings, "notes": self.notes, "warnings": self.warnings},
             "data": {"file": self._file and self._file.name, "sha256": self._checksum},

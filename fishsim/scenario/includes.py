@@ -21,8 +21,15 @@ if TYPE_CHECKING:
 _TABLE_KEYS = ("file", "column", "sheet", "decimal")
 _WITHOUT_BLOCK = {
     "growth": "Point to a growth.yaml that `fishsim fit` wrote.",
+    "sexes": "Point to the sexes.yaml that `fishsim fit --by sex` wrote.",
     "environment": "Only a fit of yearly growth writes one. For a curve, leave environment out.",
 }
+_OF_STOCK = (
+    ("stock", "growth"),
+    ("stock", "sexes"),
+    *(("stock", "sexes", sex, "growth") for sex in ("female", "male")),
+)
+"""The stock's blocks that a fit writes."""
 _BY_AGE = ("natural_mortality", "maturity", "selectivity", "retention")
 _NAMED_BY_USERS = ("covariates", "effects", "mortality_effects", "fleets", "periods")
 
@@ -46,7 +53,7 @@ class Includes:
         return self._walk(tree, (), origin, self.folder)
 
     def _walk(self, node: Any, key: Key, origin: Origin, folder: Path) -> Any:
-        if key == ("stock", "growth") and isinstance(node, str):
+        if key in _OF_STOCK and isinstance(node, str):
             node = {"file": node}
         if not isinstance(node, Mapping):
             return node
@@ -74,8 +81,8 @@ class Includes:
         for name in _TABLE_KEYS:
             rest.pop(name, None)
 
-        if key in (("stock", "growth"), ("environment",)):
-            block = self._walk(self._yaml_block(path, str(key[-1])), key, Origin(str(path)), path.parent)
+        if key in (*_OF_STOCK, ("environment",)):
+            block = self._walk(self._yaml_block(path, key, spec["file"]), key, Origin(str(path)), path.parent)
             found = _merged(block, self._walk(rest, key, origin, folder))
         elif key == ("stock", "recruitment", "fit"):
             found = self._pairs(path, spec)
@@ -105,10 +112,16 @@ class Includes:
         if name not in self.checksums:
             self.checksums[name] = checksum(path)
 
-    def _yaml_block(self, path: Path, name: str) -> Any:
+    def _yaml_block(self, path: Path, key: Key, written: str) -> Any:
         if path not in self._read:
             self._read[path] = read_yaml(path)
-        content = self._read[path]
+        content, name = self._read[path], str(key[-1])
+        if name == "growth" and isinstance(sexes := _found_at(content, ("sexes",)), Mapping):
+            if key[1] == "sexes":
+                content = sexes.get(key[2])
+            elif name not in content:
+                mend = f"In place of growth, write sexes: {{file: {written}}}."
+                raise FishsimError(f"{path} holds the growth of two sexes.", mend)
         if isinstance(content, Mapping) and (name in content or (name == "growth" and "model" in content)):
             block = content.get(name, content)
             if isinstance(block, Mapping) and "file" not in block:
@@ -142,10 +155,7 @@ class Includes:
 
     def _at(self, key: Key) -> Any:
         """Return what is written at a key of the scenario itself, or nothing."""
-        node: Any = self._tree
-        for name in key:
-            node = node.get(name) if isinstance(node, Mapping) else None
-        return node
+        return _found_at(self._tree, key)
 
     def _use_of(self, block: Any) -> tuple[range | None, bool]:
         """Return the years that a block's `values` are for, unless they are a pool, and if it needs all."""
@@ -224,6 +234,12 @@ class Includes:
             table.iloc[:, :1].assign(_recruits=table.iloc[:, -1].rename(lambda year: year - shift)).dropna()
         )
         return {"ssb": pairs.iloc[:, 0].tolist(), "recruits": pairs.iloc[:, 1].tolist()}
+
+
+def _found_at(node: Any, key: Key) -> Any:
+    for name in key:
+        node = node.get(name) if isinstance(node, Mapping) else None
+    return node
 
 
 def _refuse_others(spec: Mapping[str, Any], known: tuple[str, ...]) -> None:

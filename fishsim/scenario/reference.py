@@ -36,7 +36,8 @@ def json_schema() -> Schema:
     # Blocks that a file may stand in for.
     from_file = {"type": "object", "required": ["file"]}
     blocks = schema["$defs"]
-    blocks["Stock"]["properties"]["growth"]["anyOf"] += [from_file, {"type": "string"}]
+    for block, key in (("Stock", "growth"), ("Stock", "sexes"), ("Sex", "growth")):
+        blocks[block]["properties"][key]["anyOf"] += [from_file, {"type": "string"}]
     blocks["Stock"]["properties"]["recruitment"]["anyOf"].append(from_file)
     for name in ("Environment", "Pairs"):
         blocks[name] = {"anyOf": [blocks[name], from_file]}

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from fishsim.analysis.catch_options.rows import RULE
 from fishsim.conditioning.advice.drafting import draft_options
 from fishsim.conditioning.advice.wishes import Wishes
-from fishsim.conditioning.choices import Choices, as_text, opened
+from fishsim.conditioning.choices import Choices, as_text, pooled
 from fishsim.conditioning.draft import Draft
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.files import file_name
@@ -102,7 +102,7 @@ def advise(
     CatchAdvice
         A DataFrame with a row for each `case` and `basis`. ``.save()`` writes the tables and the report.
     """
-    assessment = opened(assessment, last_year)
+    assessment = pooled(assessment, last_year)
     choices = Choices(
         fbar=as_text(fbar),
         blim=as_text(blim),

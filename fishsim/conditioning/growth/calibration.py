@@ -1,6 +1,6 @@
 """The growth of an assessed stock, from the state-space model that also makes the forecasts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from fishsim.conditioning.growth import drivers
 from fishsim.conditioning.growth.prospect import YEARS_AHEAD, Prospect
 from fishsim.conditioning.growth.trajectory import Trajectory, through
 from fishsim.conditioning.recent import Recent
+from fishsim.conditioning.sexes import key_of
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.estimates import StateSpaceFit, fit_state_space
 from fishsim.fitting.state_space.forms import FLEXIBLE
@@ -36,6 +37,11 @@ class Calibration:
     catch_mass_factor: pd.Series
     starting_mass: pd.Series
     warnings: list[str]
+    males: "Calibration | None" = None
+    """With two sexes, all else is the females'. Males share their environment, and what drives it."""
+
+    def of_sex(self, sex: str | None) -> "Calibration":
+        return self.males if self.males and sex == "male" else self
 
 
 def different_years(masses: pd.DataFrame) -> int:
@@ -54,28 +60,40 @@ def calibrated(draft: Draft, recent: Recent, fbar: range, choices: Choices) -> C
         tried += drivers.covariates(recent, choices.covariates, list(choices.covariate), draft.warnings)
     elif choices.covariate:
         raise FishsimError("--covariate names a column, but there is no file.", "Add --covariates FILE.")
-    mortality = recent.mean(stock.natural_mortality) + recent.status_quo(fbar) * recent.selectivity(fbar)
+    each = {}
     try:
-        growth = _calibrate(recent, mortality, choices.catabolism, tried)
+        for sex, own in recent.by_sex().items():
+            f = recent.status_quo(fbar) * recent.selectivity(fbar, own.assessment.f)
+            mortality = own.mean(own.assessment.natural_mortality) + f
+            each[sex] = _calibrate(own, mortality, choices.catabolism, [] if sex == "male" else tried)
     except FishsimError as error:
         if error.key == ("covariates",):
             raise FishsimError(error.cause, error.mend, file=choices.covariates) from None
         draft.warnings.append(
-            f"Growth could not be calibrated from {stock.sources['stock_mass'].name}. {error.cause} "
+            f"Growth could not be calibrated from {stock.sources['stock_mass'].name}. "
+            f"{_said_of(sex, error.cause)} "
             "Masses are fixed at their recent means, so the risks leave out changes in growth."
         )
         draft.summary["Growth"] = f"fixed masses, the means of {spans(recent.years)}"
         return None
-    draft.warnings += growth.warnings
+    draft.warnings += [_said_of(sex, warning) for sex, one in each.items() for warning in one.warnings]
+    growth = replace(next(iter(each.values())), males=each.get("male"))
     mean, process = growth.mean, growth.process
     small = " (below zero, as these fish stay under 1 kg)" if mean.reference_growth < 0 else ""
-    draft.summary["Growth"] = (
+    draft.summary["Growth of females" if growth.males else "Growth"] = (
         f"K {mean.catabolism:.3g}, G_RF {mean.reference_growth:.3g}{small}; "
         f"sd {process['sd']:.2g}, rho {process['rho']:.2f}, wandering by {process['wander']:.2g} a year"
     )
+    if growth.males:
+        mean = growth.males.mean
+        draft.summary["Growth of males"] = f"K {mean.catabolism:.3g}, G_RF {mean.reference_growth:.3g}"
     for driver, slope in growth.slopes:
         draft.summary["Density" if driver.name == DENSITY else f"'{driver.name}'"] = driver.finding(slope)
     return growth
+
+
+def _said_of(sex: str | None, sentence: str) -> str:
+    return f"{sex.capitalize()}s: {sentence}" if sex else sentence
 
 
 def _calibrate(
@@ -138,20 +156,28 @@ def _rounded(values: dict[str, float]) -> dict[str, float]:
     return {name: significant(value, 3) for name, value in values.items()}
 
 
-def put_growth(draft: Draft, growth: Calibration) -> None:
-    k, start = growth.fit.catabolism, draft.data["start_year"]
+def _put_law(draft: Draft, key: str, growth: Calibration) -> None:
+    k = growth.fit.catabolism
     source = (
         f"is fitted to the stock masses (95 %: {k.lower:.2g} to {k.upper:.2g})" if k.se > 0 else "was given"
     )
     draft.put(
-        "stock.growth",
+        key,
         {},
         f"Catabolism K {source}. The rest leads to the masses that are expected in the years to come, "
         "the plus group's at the status quo F. Change these values together or not at all.",
     )
-    for key, value in growth.mean.block().items():
-        draft.put(f"stock.growth.{key}", value)
+    for name, value in growth.mean.block().items():
+        draft.put(f"{key}.{name}", value)
+
+
+def put_growth(draft: Draft, growth: Calibration) -> None:
+    law, start = key_of("female" if growth.males else None, "growth"), draft.data["start_year"]
+    _put_law(draft, law, growth)
     why = "As uncertain as forecasts of this stock's masses are. Each replicate draws the values under se."
+    if growth.males:
+        _put_law(draft, key_of("male", "growth"), growth.males)
+        why += " G_RF is the females', and males get the same share of their mean ration."
     draft.put("environment", {}, why)
     draft.put("environment.reference_growth", growth.process)
     draft.put("environment.recruit_mass", _rounded(growth.prospect.recruit_mass()))
@@ -159,10 +185,25 @@ def put_growth(draft: Draft, growth: Calibration) -> None:
         if not driver.shrunk(slope):
             draft.heading.append(f"No effect of {driver.name} is simulated: {driver.finding(slope)}.")
             continue
-        draft.put(f"stock.growth.effects.{driver.name}", driver.effect(slope), f"{driver.finding(slope)}.")
+        draft.put(f"{law}.effects.{driver.name}", driver.effect(slope), f"{driver.finding(slope)}.")
+        if growth.males:
+            effect = driver.effect(slope * growth.males.mean.assimilation / growth.mean.assimilation)
+            why = "The females' effect, as the same share of the males' ration. Its error is drawn apart."
+            draft.put(key_of("male", f"growth.effects.{driver.name}"), effect, why)
         if driver.name != DENSITY:
             key = driver.name if driver.name == "temperature" else f"covariates.{driver.name}"
             draft.put(f"environment.{key}", driver.series(start), "It varies as it has in the past.")
+
+
+def put_catch_mass_factor(draft: Draft, recent: Recent, growth: Calibration) -> None:
+    """The fishery has one factor for both sexes, which is the one that keeps their catch together."""
+    factor = growth.catch_mass_factor
+    if growth.males:
+        female, male = (recent.fished_mean(own.assessment.catch_at_age()) for own in recent.by_sex().values())
+        modelled = female / factor + male / growth.males.catch_mass_factor
+        factor = ((female + male) / modelled).fillna(factor)
+    why = f"Brings the mass of fish caught through the year to the catch masses of {spans(recent.years)}."
+    draft.put("fishery.catch_mass_factor", factor, why)
 
 
 def _starting_mass(recent: Recent, fit: StateSpaceFit) -> pd.Series:

@@ -10,6 +10,8 @@ by strength × (the ogive's slope in log mass) × (its departure in log mass). T
 """
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -19,9 +21,11 @@ from scipy.special import stdtrit
 from fishsim.arrays import Array, ratio
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.recent import Recent
+from fishsim.conditioning.sexes import key_of
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.text import spans
 
+_SELECTIVITY = "fishery.selectivity"
 _FEWEST_YEARS = 12
 _TREND_YEARS = 5.0
 """The sd of the Gaussian weights of the local trend."""
@@ -60,40 +64,52 @@ class Link:
 
 def put_links(draft: Draft, recent: Recent, fbar: range) -> None:
     """Let the draft's maturity and selectivity follow mass as far as the history shows, and say so."""
-    assessment = recent.assessment
-    maturity, selectivity = fit_links(assessment, fbar)
-    if block := _report(draft, "stock.maturity", maturity, recent.mean(assessment.stock_mass)):
-        _link(draft, "stock", "maturity", block)
-    if block := _report(draft, "fishery.selectivity", selectivity, recent.fished_mean(assessment.stock_mass)):
+    linked = {}
+    for sex, own in recent.by_sex().items():
+        maturity, selectivity = fit_links(own.assessment, fbar)
+        key, mass = key_of(sex, "maturity"), own.assessment.stock_mass
+        if sex != "male" and (keys := _report(draft, key, sex, maturity, own.mean(mass))):
+            _link(draft, key, {None: keys})
+        if keys := _report(draft, _SELECTIVITY, sex, selectivity, recent.fished_mean(mass)):
+            linked[sex] = keys
+    if linked:
         draft.comments["fishery", "selectivity"] += (
             " F is then an effort: it is the Fbar of fish with these masses, "
             f"the means of {spans(recent.fished_years)}."
         )
-        _link(draft, "fishery", "selectivity", block)
+        _link(draft, _SELECTIVITY, linked)
         draft.data["description"] += " Selectivity follows mass, so F is that mean at recent masses only."
 
 
-def _link(draft: Draft, block: str, name: str, keys: dict[str, Any]) -> None:
-    """The first year stays by age, so that the run starts at the assessment's SSB."""
-    plain, start = draft.data[block][name], draft.data["start_year"]
+def _link(draft: Draft, key: str, linked: dict[str | None, dict[str, Any]]) -> None:
+    """Add each sex's keys to an ogive. The first year stays by age, to start at the assessment's SSB."""
+    path, start = tuple(key.split(".")), draft.data["start_year"]
+    plain = reduce(getitem, path, draft.data)
     years = plain.get("by_year", {start: plain, start + 1: plain})
-    why = f"{draft.comments[block, name]} The link acts from {start + 1}."
-    draft.put(f"{block}.{name}", {"by_year": years | {start + 1: years[start + 1] | keys}}, why)
+    later = years[start + 1]
+    each = {sex: later.get(sex, later) | linked.get(sex, {}) for sex in ("female", "male")}
+    later = later | linked[None] if None in linked else {"model": "by_sex", **each}
+    why = f"{draft.comments[path]} The link acts from {start + 1}."
+    draft.put(key, {"by_year": years | {start + 1: later}}, why)
 
 
 def unlink_fixed_masses(draft: Draft) -> None:
     """Keep selectivity by age alone in the cases of fixed masses, which may be those of other years."""
+    year = draft.data["start_year"] + 1
+    later = draft.data["fishery"]["selectivity"].get("by_year", {}).get(year, {})
+    ogives = {"": later, ".female": later.get("female", {}), ".male": later.get("male", {})}
+    keys = [f"{_SELECTIVITY}.by_year.{year}{sex}.strength" for sex in ogives if "strength" in ogives[sex]]
     for case in draft.data["cases"].values():
-        if "stock.growth" in case and "by_year" in draft.data["fishery"]["selectivity"]:
-            case[f"fishery.selectivity.by_year.{draft.data['start_year'] + 1}.strength"] = 0
+        if any(key.endswith(".growth") for key in case):
+            case.update(dict.fromkeys(keys, 0))
 
 
-def _report(draft: Draft, key: str, link: Link | str, mass: pd.Series) -> dict[str, Any]:
+def _report(draft: Draft, key: str, sex: str | None, link: Link | str, mass: pd.Series) -> dict[str, Any]:
     """Say what was found in the summary and the comment, and return the keys that the ogive gains."""
-    block, name = key.split(".")
+    path, whose = tuple(key.split(".")), f" of {sex}s" if sex else ""
     found = str(link) if isinstance(link, Link) else f"by age alone, as {link}"
-    draft.summary[name.capitalize()] = found
-    draft.comments[block, name] += f" Link to size: {found}."
+    draft.summary[path[-1].capitalize() + whose] = found
+    draft.comments[path] += f" Link to size{whose}: {found}."
     return {"mass": mass, "strength": link.strength} if isinstance(link, Link) and link.strength else {}
 
 

@@ -33,6 +33,10 @@ class Trajectory:
     """The mean of the fish that die through the year."""
     warnings: list[str]
 
+    @property
+    def assimilation(self) -> float:
+        return self.reference_growth + self.catabolism
+
     def block(self) -> dict[str, Any]:
         keys = ("catabolism", "reference_growth", "t0", "age_offsets")
         return {"model": "reference"} | {key: getattr(self, key) for key in keys}

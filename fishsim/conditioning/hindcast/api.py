@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.conditioning import blocks
-from fishsim.conditioning.choices import Choices, opened
+from fishsim.conditioning.choices import Choices, pooled
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.hindcast.drafting import draft_past
 from fishsim.conditioning.hindcast.growth import put_growth
@@ -80,7 +80,7 @@ def hindcast(
         A DataFrame of `biomass` and `ssb` by `case` and `year`. ``.attribution`` splits each year's change in
         biomass, ``.findings`` says what growth did, and ``.save()`` writes the tables and the report.
     """
-    assessment = opened(assessment, last_year)
+    assessment = pooled(assessment, last_year)
     draft = draft_past(assessment, Choices(numbers_in=numbers_in))
     growth = put_growth(draft, assessment, catabolism)
     scenario = blocks.checked(draft, assessment)

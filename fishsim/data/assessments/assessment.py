@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from fishsim.data.assessments import catches, cleaning
 from fishsim.data.assessments.at_age import ANY_YEAR, AtAge
 from fishsim.data.assessments.formats import read_contents
 from fishsim.data.assessments.reconcile import reconcile, repeat_single_rows, settle_plus_group
+from fishsim.data.assessments.sexes import sexes_like
 from fishsim.data.assessments.slots import BIOLOGY, ESTIMATES, SLOTS, usual_names
 from fishsim.data.assessments.years import end_history
 from fishsim.data.tables.table import as_path
@@ -57,6 +59,11 @@ class Assessment:
     """Whether the survivors came without recruits, so that `numbers` has a mean in their place."""
     fleets: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
     """Where there are several, each fleet's own tables, named as in `Contents.fleets`."""
+    sexes: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
+    """Where it has two, the tables of the 'female' and of the 'male' fish, by the names of these fields.
+
+    `init` takes each sex's biology from here, and not from the pooled tables. To pool the sexes, empty it.
+    """
     title: str = ""
     counts: str | None = None
     """'individuals', 'thousands' or 'millions', where the files say so."""
@@ -104,6 +111,14 @@ class Assessment:
             "f": self.f[list(self.fbar or self.suggested_fbar())].mean(axis=1),
         }
         return pd.DataFrame(columns, self.numbers.index)
+
+    def of_sex(self, sex: str) -> "Assessment":
+        """Return the assessment of one of its `sexes`. The recorded catch stays that of both."""
+        own: dict[str, Any] = {"spawning_mass": None, **self.sexes[sex]}
+        if self.survivors_f is not None:
+            f = own["f"]
+            own |= {"survivors_f": f.iloc[-1], "f": f.iloc[:-1].reindex(f.index)}
+        return replace(self, **own, sexes={}, fleets={})
 
     def ssb(self) -> pd.Series:
         """Return the spawning biomass at spawning time, in kg times the unit of the numbers."""
@@ -193,6 +208,8 @@ def read_assessment(path: str | PathLike[str], last_year: int | None = None) -> 
         warnings=warnings,
     )
     _set_fbar(assessment, contents.fbar)
+    if contents.sexes:
+        assessment.sexes = sexes_like(contents.sexes, tables, survivors_f, warnings)
     return assessment
 
 

@@ -26,5 +26,7 @@ class Contents:
     They are `fishing_mortality` and `catch_mass`, and with discards `landed_share`, `landings_mass` and
     `discard_mass`. The fleets' F adds up to that of the stock.
     """
+    sexes: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
+    """Where females and males are apart, the tables of each, named as in `slots` and with masses in kg."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

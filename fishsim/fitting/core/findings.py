@@ -32,6 +32,8 @@ class FitFindings:
     """By the name of their file."""
     growth: dict[str | None, GrowthFile] = field(default_factory=dict)
     """By group; None is all the data."""
+    sexes: dict[str, str] = field(default_factory=dict)
+    """The group of the females and that of the males, if both have a growth file."""
     figures: list[str] = field(default_factory=list)
     """Names in the report's `FIGURES`, the main one first."""
     drawn: dict[str, pd.DataFrame] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""The growth.yaml that a scenario can point to."""
+"""The growth.yaml and sexes.yaml that a scenario can point to."""
 
 import io
 import math
@@ -14,6 +14,8 @@ from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from fishsim.biology.growth.base import Growth
 from fishsim.parameters.base import Family
+
+SEXES_FILE = "sexes.yaml"
 
 
 @dataclass
@@ -35,17 +37,37 @@ class GrowthFile:
         return None
 
     def text(self, heading: str, warnings: Sequence[str] = ()) -> str:
-        remarks = [heading, *self.comments, *(f"Warning: {warning}" for warning in warnings)]
-        printable = ("".join(c if c.isprintable() else " " for c in remark) for remark in remarks)
-        stream = io.StringIO()
-        for remark in printable:
-            stream.writelines(f"# {line}\n" for line in textwrap.wrap(remark, 106, subsequent_indent="  "))
         blocks = {"growth": self.growth, "environment": self.environment}
-        writer = YAML()
-        writer.width = 4096
-        writer.dump({name: _for_yaml(block) for name, block in blocks.items() if block}, stream)
-        stream.writelines(f"  # {line}\n" for line in self.alternative)
-        return stream.getvalue()
+        return _text([heading, *self.comments], warnings, blocks, self.alternative)
+
+
+def sexes_text(files: Mapping[str, GrowthFile], heading: str, warnings: Sequence[str]) -> str:
+    """Join the sexes' files. Both live in one environment, which is the females'."""
+    female = files["female"]
+    comments = [f"{sex.capitalize()}s: {comment}" for sex, file in files.items() for comment in file.comments]
+    if "reference_growth" in female.environment:
+        comments.append(
+            "The G_RF under environment is the females', and males get the same share of their mean ration. "
+            "So leave stock.growth out of a scenario that uses it."
+        )
+    sexes = {sex: {"growth": file.growth} for sex, file in files.items()}
+    blocks = {"sexes": sexes, "environment": female.environment}
+    return _text([heading, *comments], warnings, blocks, female.alternative if female.environment else ())
+
+
+def _text(
+    comments: Sequence[str], warnings: Sequence[str], blocks: Mapping[str, Any], ending: Sequence[str]
+) -> str:
+    remarks = [*comments, *(f"Warning: {warning}" for warning in warnings)]
+    printable = ("".join(c if c.isprintable() else " " for c in remark) for remark in remarks)
+    stream = io.StringIO()
+    for remark in printable:
+        stream.writelines(f"# {line}\n" for line in textwrap.wrap(remark, 106, subsequent_indent="  "))
+    writer = YAML()
+    writer.width = 4096
+    writer.dump({name: _for_yaml(block) for name, block in blocks.items() if block}, stream)
+    stream.writelines(f"  # {line}\n" for line in ending)
+    return stream.getvalue()
 
 
 def reference_block(reference_growth: float, catabolism: float, age: float, mass: float) -> dict[str, object]:

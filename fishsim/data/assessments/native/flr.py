@@ -1,7 +1,9 @@
 """An FLStock of FLR, with its units, as one yearly stock."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
+from string import digits
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from fishsim.data.assessments.contents import Contents
 from fishsim.data.assessments.native import pooling
 from fishsim.data.assessments.native.flr_units import COUNTS, UNSTATED, size_of
 from fishsim.data.assessments.native.r_values import RValue, age_range, whole_numbers
+from fishsim.data.sexes import by_sex
 from fishsim.errors import FishsimError
 from fishsim.roots import falling_root
 from fishsim.text import listing, number, spans
@@ -272,7 +275,6 @@ class _Stock:
 
     def collapse(self) -> pooling.Part:
         numbers, notes = self.arrays["stock.n"], self.contents.notes
-        unit_count, season_count, area_count = numbers.shape[_UNIT:]
         merged = {axis: name for axis, name in _PARTS.items() if numbers.shape[axis] > 1}
         if fleets := _AREA in merged and self.has_fleets_as_areas():
             del merged[_AREA]
@@ -282,23 +284,41 @@ class _Stock:
             numbers[0] = np.where(
                 np.isnan(numbers[0]).all(axis=2, keepdims=True), np.nan, np.nan_to_num(numbers[0])
             )
-        seasons = []
-        for season in range(season_count):
-            parts = []
-            for unit in range(unit_count):
-                areas = [self.part(unit, season, area) for area in range(area_count)]
-                parts += [_as_fleets(areas, self.labels[_AREA])] if fleets else areas
-            seasons.append(pooling.pool(parts) if len(parts) > 1 else parts[0])
+        spawning = int(np.argmax((self.arrays["mat"] > 0).any(axis=(_AGE, _YEAR, _UNIT, _AREA))))
+        for sex, own in self.units_by_sex().items():
+            self.contents.sexes[sex] = self.yearly(own, fleets, spawning).slots
         if merged:
             what = listing(f"{name} ({', '.join(self.labels[axis])})" for axis, name in merged.items())
+            unnamed = " If the units are sexes, name them F and M, and `fishsim init` keeps them apart."
             notes.append(
                 f"The FLStock's {what} were collapsed into one yearly stock with the same SSB and catch."
+                + (pooling.KEPT_APART if self.contents.sexes else unnamed * (numbers.shape[_UNIT] == 2))
             )
-        if season_count == 1:
-            return seasons[0]
-        spawning = int(np.argmax([season.slots["maturity"].gt(0).any(axis=None) for season in seasons]))
-        notes.append(f"SSB is that of season {self.labels[_SEASON][spawning]}, the first with mature fish.")
-        return pooling.join_seasons(seasons, spawning)
+        if _SEASON in merged:
+            notes.append(
+                f"SSB is that of season {self.labels[_SEASON][spawning]}, the first with mature fish."
+            )
+        return self.yearly(range(numbers.shape[_UNIT]), fleets, spawning)
+
+    def units_by_sex(self) -> dict[str, list[int]]:
+        """Return them if every unit is of one sex or the other, as are F and M, or F1, F2, M1 and M2."""
+        labels = [label.rstrip(digits) for label in self.labels[_UNIT]]
+        found = {
+            sex: [at for at, label in enumerate(labels) if label in own]
+            for sex, own in by_sex(labels).items()
+        }
+        return found if all(found.values()) and sum(map(len, found.values())) == len(labels) else {}
+
+    def yearly(self, chosen: Sequence[int], fleets: bool, spawning: int) -> pooling.Part:
+        """Merge the areas and seasons of the `chosen` units."""
+        seasons = []
+        for season in range(len(self.labels[_SEASON])):
+            parts = []
+            for unit in chosen:
+                areas = [self.part(unit, season, area) for area in range(len(self.labels[_AREA]))]
+                parts += [_as_fleets(areas, self.labels[_AREA])] if fleets else areas
+            seasons.append(pooling.pool(parts) if len(parts) > 1 else parts[0])
+        return pooling.join_seasons(seasons, spawning) if len(seasons) > 1 else seasons[0]
 
 
 def _as_fleets(areas: list[pooling.Part], names: list[str]) -> pooling.Part:

@@ -16,6 +16,7 @@ from fishsim.arrays import Array, Value, ratio
 Tables = dict[str, pd.DataFrame]
 Arrays = dict[str, Array]
 """The values of such tables. Those of several parts lie along a first axis."""
+KEPT_APART = " The scenario of `fishsim init` keeps the sexes apart."
 _BEFORE_SPAWNING = {"f_before_spawning": "fishing_mortality", "m_before_spawning": "natural_mortality"}
 _COUNTS = ("catch_numbers", "landings_numbers", "discard_numbers")
 _ROUNDING = 1e-4

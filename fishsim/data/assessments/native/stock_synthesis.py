@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,8 @@ def read_report(path: Path) -> Contents:
     contents = Contents({}, counts="thousands")
     morphs = [Morph(layout, *labels) for labels in layout.morphs]
     spawning = _Spawning(layout, morphs, contents)
-    seasons = [pooling.pool(parts) for parts in _parts(layout, morphs, spawning)]
+    parts = _parts(layout, morphs, spawning)
+    seasons = [pooling.pool(season) for season in parts]
     stock = pooling.join_seasons(seasons, spawning.season - 1)
     contents.warnings += _compare(layout, stock.slots, seasons[0].slots, spawning)
     if (seasons[0].slots["numbers"] < stock.slots["numbers"]).any(axis=None):
@@ -36,19 +38,31 @@ def read_report(path: Path) -> Contents:
 
     # Recruits may settle at age 1, which leaves age 0 empty.
     youngest, last = int(stock.slots["numbers"].any().argmax()), layout.years[-1]
-    for name, values in stock.slots.items():
-        if name in _OF_THE_WHOLE_YEAR:
-            values = values.loc[:last].reindex(values.index, method="ffill")
-        kept = values.loc[: last if name in _OF_THE_CATCH else None, youngest:]
+    for name, kept in _known(stock.slots, last, youngest).items():
         title = "kg" if name.endswith("_mass") else ""
         contents.slots[name] = AtAge(kept, path, f"{name.replace('_', ' ')} in {path.name}", title)
     if len(stock.fleets) > 1:
         for fleet, slots in stock.fleets.items():
             contents.fleets[fleet] = {name: values.loc[:last, youngest:] for name, values in slots.items()}
+    if len(spawning.females) < len(morphs):
+        for sex in ("female", "male"):
+            chosen = [(morph.sex == _FEMALE) == (sex == "female") for morph in morphs]
+            own = [pooling.pool(list(compress(season, chosen))) for season in parts]
+            contents.sexes[sex] = _known(pooling.join_seasons(own, spawning.season - 1).slots, last, youngest)
     contents.catch = pd.Series(_stated_catch(layout, "dead(b)"), layout.years)
     _describe_parts(layout, contents)
     _describe_f(layout.report, contents)
     return contents
+
+
+def _known(slots: Tables, last: int, youngest: int) -> Tables:
+    """The year after `last` has no catch, and the M of the year before."""
+    known = {}
+    for name, values in slots.items():
+        if name in _OF_THE_WHOLE_YEAR:
+            values = values.loc[:last].reindex(values.index, method="ffill")
+        known[name] = values.loc[: last if name in _OF_THE_CATCH else None, youngest:]
+    return known
 
 
 class _Spawning:
@@ -72,8 +86,9 @@ class _Spawning:
         self.timing, self.share = self._timing_and_share()
         self.mass = self._mature_mass(contents)
         if len(self.females) < len(morphs) or self.share < 1:
+            whose = "the pooled " * (len(self.females) < len(morphs))
             contents.notes.append(
-                "SSB is that of the females, so maturity is their share of all the biomass."
+                f"SSB is that of the females, so {whose}maturity is their share of all the biomass."
             )
 
     def maturity(self, morph: Morph) -> Array:
@@ -228,6 +243,8 @@ def _describe_parts(layout: Layout, contents: Contents) -> None:
         (contents.warnings if len(parts) > (sexes > 1) else contents.notes).append(
             f"The report's {listing(parts)} were collapsed to one yearly stock, which keeps their numbers, "
             "SSB, survivors and catch. Its F and M are those that give these."
+            + pooling.KEPT_APART
+            * (sexes > 1)
         )
     if "landed_share" in contents.slots:
         contents.notes.append(
