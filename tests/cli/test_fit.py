@@ -7,6 +7,7 @@ import pytest
 
 import fishsim
 from fishsim.cli.fit import command
+from tests.fitting.test_sexes import sample
 
 
 def test_reference_writes_the_series_a_growth_file_figures_and_a_report(cli, shipped):
@@ -68,3 +69,11 @@ def test_a_mistake_exits_with_one_message_and_writes_nothing(cli, shipped, flags
 
 def test_the_command_offers_every_keyword_of_the_function():
     assert inspect.signature(fishsim.fit).parameters.keys() <= inspect.signature(command).parameters.keys()
+
+
+def test_a_fit_by_sex_prints_a_line_that_a_scenario_takes(cli):
+    sample(2, 1).to_csv("fish.csv", index=False)
+    flags = ("--model", "von_bertalanffy", "--by", "sex", "--female", 2, "--intervals", "wald")
+    line = cli("fit", "fish.csv", *flags, "-o", "a, b", "--tables-only").out.splitlines()[-1]
+    Path("lake.yaml").write_text(f"stock:\n  max_age: 5\n  natural_mortality: 0.2\n{line}\n")
+    assert fishsim.load_scenario("lake.yaml").stock.sexes.male.growth.l_inf == pytest.approx(50, rel=1e-5)

@@ -23,6 +23,7 @@ from fishsim.text import significant, spans
 _ROUNDING = 0.001
 """The mean change from year to year up to which masses are those of one growth curve."""
 _YEARS_OF_NUMBERS = 10
+_FAR_OFF = 4
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,9 @@ def calibrated(draft: Draft, recent: Recent, fbar: range, choices: Choices) -> C
         for sex, own in recent.by_sex().items():
             f = recent.status_quo(fbar) * recent.selectivity(fbar, own.assessment.f)
             mortality = own.mean(own.assessment.natural_mortality) + f
-            each[sex] = _calibrate(own, mortality, choices.catabolism, [] if sex == "male" else tried)
+            each[sex] = _calibrate(own, mortality, choices.catabolism, tried, _stand_ins(own) & bool(sex))
+            # The males' forecast allows for what drives the females, or the two would drift apart.
+            tried = [driver for driver, slope in each[sex].slopes if driver.shrunk(slope)]
     except FishsimError as error:
         if error.key == ("covariates",):
             raise FishsimError(error.cause, error.mend, file=choices.covariates) from None
@@ -96,14 +99,29 @@ def _said_of(sex: str | None, sentence: str) -> str:
     return f"{sex.capitalize()}s: {sentence}" if sex else sentence
 
 
+def _stand_ins(recent: Recent) -> pd.DataFrame:
+    """Mark a number that stands for years in which an age was not weighed: it recurs, and is far off."""
+    masses = recent.assessment.stock_mass
+    recurs = masses.apply(lambda age: age.map(age.value_counts())) >= FEWEST_YEARS
+    return recurs & (masses * _FAR_OFF < recent.mean(masses))
+
+
 def _calibrate(
-    recent: Recent, mortality: pd.Series, catabolism: float | None, tried: list[drivers.Driver]
+    recent: Recent,
+    mortality: pd.Series,
+    catabolism: float | None,
+    tried: list[drivers.Driver],
+    ignored: pd.DataFrame,
 ) -> Calibration:
     stock = recent.assessment
     weighed = stock.stock_mass.loc[:, stock.stock_mass.any()]
     table = weighed.iloc[:, :-1] if stock.plus_group else weighed
     check_years(table)
-    fit, slopes = _fit(table, catabolism, tried)
+    fit, slopes = _fit(table.mask(ignored := ignored[table.columns]), catabolism, tried)
+    remarks = [
+        f"Left out age {age} in {spans(table.index[ignored[age]])}, where one low value recurs."
+        for age in table.columns[ignored.any()]
+    ] + fit.warnings
     k, now = fit.catabolism.estimate, recent.mean(stock.stock_mass)
     numbers = stock.numbers.tail(_YEARS_OF_NUMBERS).mean()[table.columns]
     prospect = Prospect(fit, table.loc[: recent.years[-1]], now[table.columns], numbers)
@@ -127,7 +145,7 @@ def _calibrate(
         slopes=slopes,
         catch_mass_factor=factor.where(np.isfinite(factor) & (factor > 0), 1.0),
         starting_mass=_starting_mass(recent, fit),
-        warnings=([" ".join(["Stock masses:", *fit.warnings])] if fit.warnings else []) + mean.warnings,
+        warnings=([" ".join(["Stock masses:", *remarks])] if remarks else []) + mean.warnings,
     )
 
 

@@ -110,7 +110,7 @@ def population(f_scale=1.0, recruits=1000.0):
     }
 
 
-def quant(values, unit, first="age", years=None):
+def quant(values, unit, first="age", years=None, unit_names=None):
     values = values.reshape(values.shape + (1,) * (6 - values.ndim))
     labels = {
         first: [str(age) for age in AGES] if len(values) > 1 else ["all"],
@@ -118,6 +118,7 @@ def quant(values, unit, first="age", years=None):
     }
     for name, size in zip(("unit", "season", "area", "iter"), values.shape[2:], strict=True):
         labels[name] = [str(at + 1) for at in range(size)]
+    labels["unit"] = unit_names or labels["unit"]
     return R(values, {"dim": np.array(values.shape), "dimnames": named(labels), "units": [unit]})
 
 
