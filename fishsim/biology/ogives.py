@@ -1,6 +1,6 @@
 """The share of fish that are mature, selected or kept, by mass, length or age."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
@@ -28,6 +28,7 @@ from fishsim.parameters.quantities import (
     check_ages,
     percent_mend,
 )
+from fishsim.parameters.result_units import Unit
 
 _UNITS = {"mass": units.MASS, "length": units.LENGTH, "age": units.TIME}
 _OTHER_FISH = 5.0
@@ -97,7 +98,7 @@ class Ogive(Part):
     def check(self, stock: Population) -> None:
         """Refuse what cannot apply to this stock."""
 
-    def out_of_reach(self, stock: Population) -> str | None:
+    def out_of_reach(self, stock: Population, unit: Callable[[str], Unit]) -> str | None:
         """Say so if it lies far beyond the largest fish, as it does when grams are taken for kg."""
         return None
 
@@ -161,7 +162,7 @@ class AtAge(Ogive):
         if self.mass is not None:
             check_ages(self.mass, stock.ages, "mass", each=True)
 
-    def out_of_reach(self, stock: Population) -> str | None:
+    def out_of_reach(self, stock: Population, unit: Callable[[str], Unit]) -> str | None:
         if not (self.strength and self.mass):
             return None
         given, grown = sum(self.mass), float(np.sum(stock.growth.mass_at(np.array(stock.ages, dtype=float))))
@@ -299,16 +300,16 @@ class Sized(Ogive):
             cause = f"Age {self.age:g} is past the oldest age, max_age = {stock.max_age}."
             raise FishsimError(cause, "Lower it or raise max_age.", key=("age",))
 
-    def out_of_reach(self, stock: Population) -> str | None:
+    def out_of_reach(self, stock: Population, unit: Callable[[str], Unit]) -> str | None:
         oldest = stock.max_age + (50.0 if stock.plus_group else 1.0)
         largest = float(self.size_of(stock, oldest, stock.growth.mass_at(oldest)))
         if self.position < 1.5 * largest:
             return None
         if self.measure == "age":
             return f"is at age {self.position:g}, far past max_age. If a size was meant, give length or mass."
-        unit, smaller = ("kg", "g") if self.measure == "mass" else ("cm", "mm")
+        shown, smaller = unit(self.measure), "g" if self.measure == "mass" else "mm"
         return (
-            f"is at {self.position:g} {unit}, but the fish grow to {largest:.3g} {unit}. "
+            f"is at {shown.of(self.position):g} {shown.name}, but the fish grow to {shown.text(largest, 3)}. "
             f"If {smaller} were meant, write '{self.position:g} {smaller}'."
         )
 

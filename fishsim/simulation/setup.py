@@ -196,7 +196,7 @@ class Setup(Part):
         reasons: dict[str, list[str | None]] = defaultdict(list)
         for kind in self.stock.sex_kinds():
             for key, ogive in self.ogives(kind.sex).items():
-                reasons[key].append(ogive.out_of_reach(kind))
+                reasons[key].append(ogive.out_of_reach(kind, self.unit))
         return (f"{key} {whys[0]}" for key, whys in reasons.items() if all(whys))
 
     def _drift_warnings(self) -> Iterator[str]:
