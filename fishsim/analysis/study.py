@@ -1,6 +1,6 @@
 """What every kind of analysis takes and gives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -10,6 +10,7 @@ from fishsim.analysis.risk import Metrics
 from fishsim.parameters.base import Part
 from fishsim.parameters.result_units import dimension_at
 from fishsim.simulation.setup import Setup
+from fishsim.text import cell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,10 +38,15 @@ class Case:
         dimension = not isinstance(self.labels[key], str) and dimension_at(self.setup, key)
         return self.setup.unit(dimension).name if dimension else ""
 
+    def swept(self, key: str, written: Callable[[Any], str] = cell) -> str:
+        """Write a swept value, with its unit if the results have the user's own."""
+        unit = self.setup.units and self.swept_unit(key)
+        return f"{cell(self.labels[key])} {unit}" if unit else written(self.labels[key])
+
     @property
     def title(self) -> str:
-        name, *swept = self.labels.items()
-        return ", ".join([name[1], *(f"{key} = {value}" for key, value in swept)])
+        name, *swept = self.labels
+        return ", ".join([self.labels[name], *(f"{key} = {self.swept(key, str)}" for key in swept)])
 
 
 @dataclass

@@ -44,6 +44,7 @@ def _amount(value: Any, dimension: str, setup: Setup) -> float | None:
 def bare_warnings(tree: Mapping[str, Any], runs: Sequence[Case]) -> Iterator[str]:
     """Name the numbers without a unit that are not in the unit of the results, as a user may think."""
     first = runs[0].setup
+    yield from _unstated_relation(runs)
     changes = [*(tree.get("cases") or {}).values(), *_swept(tree.get("sweep") or {})]
     bare: dict[str, float] = {}
     for key, value in (pair for block in (tree, *changes) for pair in _bare_numbers(block)):
@@ -83,3 +84,15 @@ def _bare_numbers(given: Any, *key: str) -> Iterator[tuple[str, float]]:
         with suppress(FishsimError):
             if number := units.quantity(given, {}):
                 yield ".".join(key), number
+
+
+def _unstated_relation(runs: Sequence[Case]) -> Iterator[str]:
+    setup = runs[0].setup
+    asked = {f"{name}_unit": setup.unit(name) for name in ("mass", "length")}
+    relations = [law.length_mass for run in runs for law in run.setup.stock.laws().values()]
+    stated = [relation.model_fields_set for relation in relations if relation]
+    if any(key not in given and unit.size != 1 for given in stated for key, unit in asked.items()):
+        yield (
+            "units is for the results only, so a bare length_mass.a is for kg and cm. "
+            "State its mass_unit and length_unit."
+        )

@@ -57,8 +57,6 @@ def lake(kind, imperial):
         },
     }
     sweep = {"sweep": {"fishery.retention.upper": {"from": f"40 {cm}", "to": f"50 {cm}", "count": 2}}}
-    if not imperial:  # Without units, a swept value with its unit stays text.
-        sweep = {"sweep": {"fishery.retention.upper": [40.0, 50.0]}}
     changes = {
         "projection": {
             "replicates": 3,
@@ -85,7 +83,7 @@ def lake(kind, imperial):
             "analysis": {"kind": kind, "options": {"all": {"catch": f"90000 {m}"}}},
         },
     }[kind]
-    return fishsim.load_scenario(scenario | {"units": IMPERIAL if imperial else None}, changes)
+    return fishsim.load_scenario(scenario | {"units": {"mass": m, "length": cm}}, changes)
 
 
 @cache
@@ -119,7 +117,7 @@ def words_of(result, report):
     ]
     notes = [f"{section.heading} {section.note}" for section in report.sections]
     labels = [text.get_text() for figure in report.figures().values() for text in figure.findobj(Text)]
-    assumed = [words for topic, words in report.assumptions if topic != "Sweep"]
+    assumed = [words for _, words in report.assumptions]
     headline = result._headline().to_string(float_format="%.3g")
     return [*report.findings, *report.warnings, *assumed, *notes, *tables, *labels, headline]
 
@@ -129,7 +127,7 @@ def test_a_report_says_and_draws_what_that_of_the_twin_does(kind):
     imperial, metric = twins(kind)
     ours, theirs = imperial._report(), metric._report()
     for said, expected in zip(words_of(imperial, ours), words_of(metric, theirs), strict=True):
-        assert said == re.sub(r"\bcm\b", "in", re.sub(r"\bkg\b", "lb", expected))
+        assert said.replace("inches", "in") == re.sub(r"\bcm\b", "in", re.sub(r"\bkg\b", "lb", expected))
     for (name, figure), twin in zip(ours.figures().items(), theirs.figures().values(), strict=True):
         for axes, other in zip(figure.axes, twin.axes, strict=True):
             for line, expected in zip(axes.lines, other.lines, strict=True):
@@ -187,6 +185,13 @@ def test_bare_amounts_in_the_unit_of_the_results_get_no_warning():
     assert not warnings_of(cod({"units": {"length": "in"}}))
     assert not warnings_of(cod({"units": {"mass": "kg"}}))
     assert "fishery.selectivity.mass" in warnings_of(cod({"units": {"mass": "g"}}))[0]
+
+
+def test_a_length_mass_relation_without_its_units_is_warned_of():
+    relation = {"a": 4e-4, "b": 3}  # Usual for lb and in, and 36 times too heavy as kg and cm.
+    changes = {"units": {"length": "in"}, "stock.growth.length_mass": relation}
+    assert "length_mass.a is for kg and cm" in warnings_of(cod(changes))[0]
+    assert not warnings_of(cod(changes, {"stock.growth.length_mass.length_unit": "cm"}))
 
 
 def test_the_resolved_file_gives_the_same_tables_and_warnings():

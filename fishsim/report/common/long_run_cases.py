@@ -15,7 +15,6 @@ from fishsim.report.common.page import Section
 from fishsim.report.common.runs import evenly, shades
 from fishsim.report.common.style import COLOURS, new_figure, styled
 from fishsim.report.common.wording import is_number, shortened
-from fishsim.text import cell
 
 F_AXIS = "Fishing mortality F (per year)"
 MOST_SHOWN = 6
@@ -38,7 +37,7 @@ def _label(case: Case, keys: Sequence[str]) -> str:
     lasts = [key.rpartition(".")[2] for key in keys]
     names = lasts if len(set(lasts)) == len(lasts) else keys
     parts = [
-        case.labels[key] if key == "case" else f"{name} = {cell(case.labels[key])}"
+        case.labels[key] if key == "case" else f"{name} = {case.swept(key)}"
         for key, name in zip(keys, names, strict=True)
     ]
     return shortened(", ".join(parts or [case.labels["case"]]), 70)

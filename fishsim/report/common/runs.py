@@ -14,7 +14,7 @@ from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
 from fishsim.report.common.style import COLOURS, GREY, SEQUENTIAL
 from fishsim.report.common.wording import is_number, shortened
-from fishsim.text import cell, listing
+from fishsim.text import listing
 
 MOST_FEATURED = len(COLOURS)
 _FEATURED_OF_MANY = 6
@@ -77,13 +77,13 @@ class Runs:
 
     def label(self, index: int, without: Sequence[str] = ()) -> str:
         """Name a run by what sets it apart from the others."""
-        labels = self.cases[index].labels
-        parts = [self._part(key, labels[key]) for key in self.varied or ["case"] if key not in without]
+        parts = [self._part(key, self.cases[index]) for key in self.varied or ["case"] if key not in without]
         return ", ".join(shortened(part, _LONGEST_LABEL if len(parts) == 1 else 42) for part in parts)
 
-    def _part(self, key: str, value: object) -> str:
+    def _part(self, key: str, case: Case) -> str:
+        value = case.labels[key]
         speaks_for_itself = key == "case" or str(value).startswith("{")
-        return str(value) if speaks_for_itself else f"{self.key_name(key)} = {cell(value)}"
+        return str(value) if speaks_for_itself else f"{self.key_name(key)} = {case.swept(key)}"
 
     def key_name(self, key: str) -> str:
         return _SYMBOLS.get(key, key if key.count(".") < 2 else key.split(".", 1)[1])

@@ -100,7 +100,9 @@ def _relation(given: LengthMass | None, setup: Setup) -> str:
         (asked and asked.length) or relation.length_unit,
     )
     a = float(relation.mass_of(units.LENGTH[length])) / units.MASS[mass]
-    formula = f"{number(a)} × (length in {length})^{number(relation.b)}"
+    formula = (
+        f"{number(a)} × (length in {'inches' if asked and length == 'in' else length})^{number(relation.b)}"
+    )
     return f"Mass in {mass} is {formula}." if given else f"Mass in {mass} is taken as {formula}."
 
 

@@ -11,7 +11,7 @@ from fishsim.report.common.wording import counted, move, percent, trend
 from fishsim.report.projection.choices import choices, compared
 from fishsim.report.projection.outside import how_far
 from fishsim.report.projection.sweep import axis_key, strands
-from fishsim.text import cell, listing, number
+from fishsim.text import listing, number
 
 _MOST_TOLD = 6
 """Runs that get a sentence each."""
@@ -88,7 +88,7 @@ def _along_sweep(runs: Runs) -> Iterator[str]:
         return
     shown, count = strands(runs, key)
     for strand in shown if count <= 3 else ():
-        first, last = (cell(runs.cases[strand.indices[end]].labels[key]) for end in (0, -1))
+        first, last = (runs.cases[strand.indices[end]].swept(key) for end in (0, -1))
         moves = [
             trend(name, runs.at_end(column, flow)[strand.indices], unit)
             for name, column, flow, unit in (
