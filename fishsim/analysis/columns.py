@@ -1,7 +1,7 @@
 """What each column of a result measures, and the conversion of finished results to the user's units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -45,21 +45,20 @@ _COLUMNS = {
 """Patterns of names, by dimension. A quantile, a standard error and the like have their column's."""
 _ENDINGS = r"(_p\d\d|_se|_trigger)?"
 _PATTERNS = {name: re.compile(f"({'|'.join(text.split())}){_ENDINGS}") for name, text in _COLUMNS.items()}
-_BY_PERIOD = re.compile(
-    r"(mean_(catch_|landed_)?length"
-    r"|mean_(catch|landings|f)|(ssb|catch)_(median|over_highest|over_lowest)|ssb_p05|catch_variability"
-    r"|(shortfall|closure)_frequency)(_.+)?"
+_BY_PERIOD = (
+    r"mean_(catch|landings|f|(catch_|landed_)?length)|(ssb|catch)_(median|over_highest|over_lowest)|ssb_p05"
+    r"|catch_variability|(shortfall|closure)_frequency"
 )
 
 
-def dimension(column: str, kind: str, table: str) -> str:
-    """Return what a column measures. One that is not declared must not pass for converted."""
-    if (kind, table) == ("projection", "metrics") and (found := _BY_PERIOD.fullmatch(column)):
+def dimension(column: str, periods: Iterable[str] = ()) -> str:
+    """Return what a column measures, given the periods that may end its name. It must be declared."""
+    if found := re.fullmatch(f"({_BY_PERIOD})_({'|'.join(periods)})(_se)?", column):
         column = found[1]
     for name, pattern in _PATTERNS.items():
         if pattern.fullmatch(column):
             return name
-    raise LookupError(f"The column '{column}' of {table} has no dimension in {__name__}.")
+    raise LookupError(f"The column '{column}' has no dimension in {__name__}.")
 
 
 def in_result_units(outcome: StudyResults) -> StudyResults:
@@ -71,13 +70,14 @@ def in_result_units(outcome: StudyResults) -> StudyResults:
     measures = list(outcome.tables["metrics"].get("capture_measure", ["age"] * len(cases)))
     captures = [setup.unit(measure).size for measure in measures]
     own: Sequence[dict[str, pd.DataFrame]] = extras.get("cases", ())
-    tables = {}
+    projected = [case for case in cases if case.analysis.kind == "projection"]
+    tables, periods = {}, {name for case in projected for name in case.metrics.periods}
     for name, table in outcome.tables.items():
         by_row = np.repeat(captures, [len(one.get(name, ())) for one in own] or 0)
-        tables[name] = _converted(table, name, cases[0], by_row)
+        tables[name] = _converted(table, cases[0], by_row, periods if name == "metrics" else ())
     if own:
         extras["cases"] = [
-            {name: _converted(table, name, cases[0], capture) for name, table in one.items()}
+            {name: _converted(table, cases[0], capture) for name, table in one.items()}
             for one, capture in zip(own, captures, strict=True)
         ]
     if "shown" in extras:
@@ -89,10 +89,12 @@ def in_result_units(outcome: StudyResults) -> StudyResults:
     return replace(outcome, cases=cases, tables=tables, extras=extras)
 
 
-def _converted(table: pd.DataFrame, name: str, case: Case, capture: float | np.ndarray) -> pd.DataFrame:
+def _converted(
+    table: pd.DataFrame, case: Case, capture: float | np.ndarray, periods: Iterable[str] = ()
+) -> pd.DataFrame:
     changed = {}
     for column in table.columns.difference(list(case.labels)):
-        if (found := dimension(column, case.analysis.kind, name)) != UNCHANGED:
+        if (found := dimension(column, periods)) != UNCHANGED:
             size = capture if found == CAPTURE else case.setup.unit(found).size
             if np.any(size != 1):
                 changed[column] = _tidy(table[column].to_numpy(float) / size)
@@ -106,5 +108,5 @@ def _tidy(values: np.ndarray) -> np.ndarray:
 
 
 def _shown_size(name: str, case: Case) -> float:
-    found = dimension(name.removesuffix("_at_age"), "projection", "yearly")
+    found = dimension(name.removesuffix("_at_age"))
     return 1.0 if found == UNCHANGED else case.setup.unit(found).size

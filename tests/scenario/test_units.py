@@ -49,7 +49,7 @@ def lake(kind, imperial):
             "fleets": {"boat": {"share": 0.6}, "shore": {"share": 0.4}},
         },
         "management": {"rule": "hockey_stick", "f": 0.3, "b_trigger": f"4000 {m}"},
-        "metrics": {"b_lim": f"1500 {m}", "periods": {"length": [2, 3], "change": [1, 1]}},
+        "metrics": {"b_lim": f"1500 {m}", "periods": {"length_limit": [2, 3], "change": [1, 1]}},
         "history": {
             "first_year": -1,
             **{name: [f"700 {m}", f"900 {m}"] for name in ("ssb", "biomass", "catch")},
@@ -60,7 +60,9 @@ def lake(kind, imperial):
     changes = {
         "projection": {
             "replicates": 3,
-            "analysis.tables": ["monthly", "at_age", "replicates"],
+            "analysis.tables": ["monthly", "at_age", "at_length", "replicates"],
+            "analysis.lengths_above": [f"40 {cm}"],
+            "stock.sexes": {"female": {"share": 0.6}, "male": {"natural_mortality": 0.4}},
             "stock.growth.effects": {"density": density},
         },
         "sweep": sweep
@@ -99,14 +101,16 @@ def test_every_column_is_declared_and_has_the_values_of_the_twin(kind):
     imperial, metric = twins(kind)
     assert imperial.tables.keys() == metric.tables.keys()
     for name, table in metric.tables.items():
-        expected = table.replace(" kg ", " lb ", regex=True)
+        expected = table.replace(" kg ", " lb ", regex=True).rename(
+            columns=lambda name: name.replace("0cm", "0in")
+        )
         pd.testing.assert_frame_equal(imperial.tables[name], expected, rtol=1e-4, atol=1e-7, obj=name)
     assert any(map(imperial.equals, imperial.tables.values()))
 
 
 def test_a_column_without_a_dimension_is_not_passed_over():
     with pytest.raises(LookupError, match="girth"):
-        dimension("girth", "projection", "yearly")
+        dimension("girth")
 
 
 def words_of(result, report):
@@ -216,6 +220,7 @@ def test_a_swept_amount_is_labelled_in_the_unit_of_the_results(quarters, spellin
         ({"cases": {"a": {}, "b": {"units": IMPERIAL}}}, "differ in units"),
         ({"sweep": {"units.length": ["cm", "in"]}}, "differ in units"),
         ({"units": {"mass": "in"}}, "lb"),
+        ({"metrics.periods": {"length": [1, 1]}}, "cannot end a column's name"),
         ({"sweep": {"fishery.selectivity.mass": {"from": 1, "to": "3 lb", "count": 3}}}, "Only one end"),
     ],
 )
