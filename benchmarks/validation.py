@@ -130,6 +130,7 @@ def other_tools(folder):
         row = beside(what, " ".join(map(str, case["params"].values())), ours)
         yield (*row[:3], "" if row[1] == row[2] else "6")
     yield within("rFAMS: yields under a length limit", *rfams.yields(folder))
+    yield within("rFAMS: yields and numbers under a slot limit, by band", *rfams.slot_harvests(folder))
 
     found = fishsim.run(plaice.scenario(folder)).metrics.iloc[0]
     yield beside("FLBRP, plaice: F0.1, Fmax, F30%", "0.0876 0.135 0.132", found[["f_01", "f_max", "f_spr30"]])

@@ -33,7 +33,7 @@ _COLUMNS = {
     """,
     UNCHANGED: r"""
         year month time age replicate recruit_age age_at_first_capture best_capture_age rebuild_years
-        abundance numbers recruits catch_numbers natural_deaths catch_numbers_per_recruit
+        abundance numbers recruits catch_numbers natural_deaths (catch|landed)_numbers_per_recruit
         numbers_(female|male) female_share (landed|discarded)_numbers (mean_)?numbers_above_.+
         reference_growth temperature covariate_.+ condition
         f f_.+ (mean|advised|status_quo|fleet_.+)_f stochastic_f_msy spr

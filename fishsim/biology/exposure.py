@@ -72,7 +72,8 @@ def alternating(exposures: Iterable[Exposure]) -> Exposure:
     """Return the first, less the second, plus the third. Each must lie within the one before."""
     found, *others = exposures
     for index, other in enumerate(others):
-        found = found.plus(other if index % 2 else other.scaled(-1.0))
+        if not other.nil:
+            found = found.plus(other if index % 2 else other.scaled(-1.0))
     return found
 
 

@@ -66,11 +66,10 @@ class Gear(Part):
         if self.retention:
             legal = terms(self.retention)  # Edge by edge, as a fish may cross several within a step.
             kept = alternating(alternating(map(term.times, legal)) for term in selected)
-            if self.illegal_harvest is not None:
-                kept = kept.scaled(1 - self.illegal_harvest).plus(caught.scaled(self.illegal_harvest))
-            lethal = 1.0 if self.discard_survival is None else 1 - self.discard_survival
-            discarded = caught.plus(kept.scaled(-1.0)).scaled(lethal)
-            total = kept.plus(discarded)
+            others = alternating([caught, kept])
+            illegal = 0.0 if self.illegal_harvest is None else self.illegal_harvest
+            lethal = (1 - illegal) * (1.0 if self.discard_survival is None else 1 - self.discard_survival)
+            total, discarded = kept.plus(others.scaled(illegal + lethal)), others.scaled(lethal)
         if not self.open_months:
             return Deaths(total, discarded)
         effort = self.season(path.steps)[:, None]

@@ -42,7 +42,7 @@ class Capture:
         self._moves = self._own is not None and self._own.measure == self.measure and not protected
         self.present = self._own.position if self._own and self._moves else math.nan
         """Where the fishery's own first capture is."""
-        self._sizes = {"age": life.ages, "length": life.length, "mass": life.mass}[self.measure].ravel()
+        self._sizes = (life.ages if self.measure == "age" else life.mean_size(self.measure)).ravel()
 
     def gears(self, captures: Array) -> list[FleetGear]:
         """Return the fleets' gear, with an array over these first captures."""
@@ -69,7 +69,7 @@ class Capture:
 
     def default_grid(self) -> Array:
         """Return first captures until the unfished year class is down to two thirds of its peak biomass."""
-        biomass = self.life.unfished_biomass.ravel()
+        biomass = self.life.unfished_biomass().ravel()
         last = np.flatnonzero(biomass >= biomass.max() * 2 / 3)[-1]
         grid = self._grid(max(last + 1, self.life.ages.shape[1]), 121)
         top = min(1.2 * self.present, self.search_grid()[-1])

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from fishsim.analysis.grids import AgeGrid, FGrid, LengthGrid, MassGrid, Shares
 from fishsim.analysis.peaks import spr_column
+from fishsim.analysis.per_recruit.slots import SlotEnds
 from fishsim.analysis.study import Analysis, StudyResults
 from fishsim.biology.growth.base import Growth
 from fishsim.errors import FishsimError, inside
@@ -49,6 +50,7 @@ class YieldPerRecruit(Analysis):
     first_capture: FirstCapture | None = Field(
         None, description="The first captures. Default: a range in the selectivity's measure, or in age."
     )
+    slot: SlotEnds | None = Field(None, description="Other ends to try for the fishery's slot, at `at_f`.")
     at_f: Positive | None = Field(
         None, description="The F that `metrics` is for. Default: the rule's, the initial F, or else F0.1."
     )
@@ -72,6 +74,9 @@ class YieldPerRecruit(Analysis):
         if self.first_capture:
             with inside("first_capture", self.first_capture.measure):
                 self._check_first_capture(self.first_capture, setup)
+        if self.slot:
+            with inside("slot"):
+                self.slot.check(setup.in_year(FOREVER).fishery)
         if self.density is not None and stock.density_age is None:
             cause = "Growth has no density effect, and nor has M, so this biomass would do nothing."
             raise FishsimError(cause, "Remove it, or add stock.growth.effects.density.", key=("density",))
@@ -86,8 +91,8 @@ class YieldPerRecruit(Analysis):
         stock, key = setup.stock, ("last_age",)
         if age <= stock.recruit_age:
             raise FishsimError(f"{age} is not above recruit_age, {stock.recruit_age}.", "Raise it.", key=key)
-        if age > stock.max_age + 1 and not stock.plus_group:
-            cause = f"With max_age {stock.max_age} and no plus group, no fish lives past {stock.max_age + 1}."
+        if stock.lifespan and age > (oldest := stock.lifespan.months / 12):
+            cause = f"With max_age {stock.max_age} and no plus group, no fish lives past {oldest:.3g}."
             raise FishsimError(cause, "Lower it or raise max_age.", key=key)
         for gear in setup.in_year(FOREVER).fishery.gears().values():
             first = getattr(gear.selectivity.terms()[0], "age", None) if gear.selectivity else None
@@ -100,10 +105,10 @@ class YieldPerRecruit(Analysis):
         if first.length and not stock.knows_length:
             cause = "These are lengths, but the growth law knows only mass."
             raise FishsimError(cause, "Give masses, or add length_mass: {a: ..., b: ...} to stock.growth.")
-        oldest = self.last_age or (OLDEST_AGE if stock.plus_group else stock.max_age + 1)
-        if first.age and first.age[-1] > oldest:
+        oldest = self.last_age or (stock.lifespan.months / 12 if stock.lifespan else OLDEST_AGE)
+        if first.age and first.age[-1] > oldest + 1e-9:
             key = "last_age" if oldest == self.last_age else "max_age"
-            cause = f"First capture at age {first.age[-1]:g} is past the oldest age, {oldest}."
+            cause = f"First capture at age {first.age[-1]:g} is past the oldest age, {oldest:.3g}."
             raise FishsimError(cause, f"Lower it or raise {key}.")
 
     @classmethod

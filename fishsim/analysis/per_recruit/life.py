@@ -6,14 +6,13 @@ result is the integral to about one part in 100,000.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishsim.analysis.per_recruit import life_kernel as rows
-from fishsim.arrays import Array, Value, as_rows, ratio, spread
+from fishsim.arrays import Array, Value, as_rows, ratio
 from fishsim.biology.effects import Drivers
 from fishsim.biology.path import MassPath
 from fishsim.fishery.gear import FleetGear
@@ -32,26 +31,48 @@ _NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
-class PerRecruit:
-    """Amounts for each recruit, in kg, by gear and F."""
+class Totals:
+    """The mass, number or summed length of fish for each recruit, by gear and F."""
 
     landings: Array
     discards: Array
     """Those that die."""
-    catch_numbers: Array
-    mean_catch_mass: Array
-    biomass: Array
+    stock: Array
     """The mean over a year."""
     ssb: Array
+    """It is a mass, whatever the others are."""
+    landed: Array
+    """The landings per unit of F. This and the next give the size of the fish at F = 0 too."""
+    killed: Array
 
 
-class _Year(NamedTuple):
+@dataclass(frozen=True)
+class _Year:
     """One kind's year, unfished."""
 
     kind: Kind
     fish: YearClass
     path: MassPath
     natural: Value
+    _courses: dict[str, Array] = field(default_factory=dict)
+
+    def size(self, measure: str, path: MassPath) -> Array:
+        """Return what a fish counts for as `mass`, `length` or `numbers`, at the bounds of the steps."""
+        if measure == "length":
+            return np.asarray(self.kind.growth.relation.length_of(path.frames))
+        return path.mass if measure == "mass" else np.ones_like(path.mass)
+
+    def course(self, measure: str) -> Array:
+        """Return the year as `live_year` takes it."""
+        if measure in self._courses:
+            return self._courses[measure]
+        path, course = self.path, self._courses.setdefault(measure, np.empty((STEPS, 4)))
+        middle = path.along(lambda part: ((size := self.size(measure, part))[1:] + size[:-1]) / 2)
+        mean = path.mean if measure == "mass" and path.mean is not None else middle
+        course[:, rows.MEAN] = _by_step(mean if self.kind.growth.carries_mass else middle)
+        course[:, rows.CATCH_MEAN], course[:, rows.NATURAL] = _by_step(mean), _by_step(self.natural)
+        course[:, rows.GAIN] = _by_step(path.along(lambda part: np.diff(self.size(measure, part), axis=0)))
+        return course
 
 
 class Life:
@@ -59,7 +80,7 @@ class Life:
 
     In a plus group it is followed until nothing more changes, and at least to the age `followed_to`.
     Its curves of size are by year and by the bounds of that year's steps, which are at `ages`. They are
-    those of the largest pulse, and the mean over its sexes and growth groups.
+    those of the largest pulse.
     """
 
     def __init__(
@@ -70,46 +91,47 @@ class Life:
         mortality: OwnMortality | None = None,
         followed_to: float = 0,
     ) -> None:
-        changes: dict[str, Any] = {"steps_per_year": STEPS}
-        if (
-            last_age
-            and setup.stock.pulsed
-            and 12 * last_age < getattr(setup.stock.lifespan, "months", math.inf)
-        ):
-            changes["stock"] = setup.stock.model_copy(update={"max_age": last_age - 1, "plus_group": False})
-        self.rates = rates = replace(
-            Rates.of(setup.model_copy(update=changes), FOREVER, mortality).lasting(), exact=True
-        )
+        stock = setup.stock
+        self.recruit_age = months / 12 if (months := months_in(stock.recruit_age)) % 12 else months // 12
+        oldest = stock.lifespan.months / 12 if stock.lifespan else math.inf
+        end = min(last_age or math.inf, oldest)
+        self.endless = math.isinf(end)
+        if last_age and last_age < oldest and stock.pulsed:
+            # That birthday falls within a year, which only the stock's own end of life can do.
+            stock = stock.model_copy(update={"max_age": last_age - 1, "plus_group": False})
+        setup = setup.model_copy(update={"steps_per_year": STEPS, "stock": stock})
+        self.rates = rates = replace(Rates.of(setup, FOREVER, mortality).lasting(), exact=True)
         self.setup, self.stock = rates.setup, rates.setup.stock
-        self.endless = last_age is None and self.stock.plus_group
-        conditions, pulses = rates.conditions(drivers), range(len(rates.pulses))
-        by_pulse = [self._follow(pulse, conditions, last_age, followed_to) for pulse in pulses]
+        conditions = rates.conditions(drivers)
+        by_pulse = [
+            self._follow(pulse, conditions, last_age, followed_to) for pulse in range(len(rates.pulses))
+        ]
         self.groups = [group for groups in by_pulse for group in groups]
-        self._shown = by_pulse[max(pulses, key=lambda pulse: rates.pulses[pulse].share)]
-        self._shares = np.array([group[0].kind.share for group in self._shown])[:, None, None]
-        months, lifespan = months_in(self.stock.recruit_age), self.stock.lifespan
-        self.recruit_age = months / 12 if months % 12 else months // 12
-        starts = [year.fish.age + year.kind.pulse.offset / 12 for year in self._shown[0]]
-        ages, end = (
-            np.array(starts)[:, None] + np.arange(STEPS + 1) / STEPS,
-            lifespan.months / 12 if lifespan else math.inf,
-        )
+        self._shown = max(by_pulse, key=lambda groups: groups[0][0].kind.pulse.share)
+        starts = [year.kind.pulse.offset / 12 + year.fish.age for year in self._shown[0]]
+        ages = np.array(starts)[:, None] + np.arange(STEPS + 1) / STEPS
         self.lives = (ages > self.recruit_age - 1e-9) & (ages < end + 1e-9)
         """Which of `ages` the fish are in the stock at."""
         self.ages = np.clip(ages, self.recruit_age, end)
         self.ages[:, -1] -= 1e-9  # Empirical mass jumps at the birthday.
-        self.mass = (self._shares * self.sizes_of_kinds("mass")).sum(axis=0)
-        self.length = (self._shares * self.sizes_of_kinds("length")).sum(axis=0)
 
     def sizes_of_kinds(self, measure: str) -> Array:
-        """Return the `mass` or `length` of each of the kinds that those are the mean of."""
+        """Return the `mass` or `length` of each sex and growth group."""
+        return np.array([[year.size(measure, year.path)[:, 0] for year in group] for group in self._shown])
 
-        def size(year: _Year) -> Value:
-            return (
-                year.path.mass if measure == "mass" else year.kind.growth.relation.length_of(year.path.frames)
-            )
+    def mean_size(self, measure: str, sex: str | None = None) -> Array:
+        """Return the mean of those, for one sex or for both as they are among recruits."""
+        return np.average(self.sizes_of_kinds(measure), axis=0, weights=self._shares(sex))
 
-        return np.array([[size(year) for year in group] for group in self._shown])[..., 0]
+    def unfished_biomass(self, sex: str | None = None) -> Array:
+        """Return the biomass of an unfished recruit, or one sex's part of it."""
+        natural = np.array([[_by_step(year.natural) for year in group] for group in self._shown]) / STEPS
+        ends = np.cumsum(natural.reshape(len(natural), -1), axis=1).reshape(natural.shape)
+        deaths = np.concatenate([(ends - natural)[..., :1], ends], axis=2)
+        return np.tensordot(self._shares(sex), self.sizes_of_kinds("mass") * np.exp(-deaths), 1) * self.lives
+
+    def _shares(self, sex: str | None) -> list[float]:
+        return [first.kind.share * (sex in (None, first.kind.sex)) for first, *_ in self._shown]
 
     def _follow(
         self, pulse: int, conditions: Conditions, last_age: int | None, followed_to: float
@@ -145,20 +167,12 @@ class Life:
             changing += [ages[alive * np.abs(share - share[-1]) > _NEGLIGIBLE] for share in shares]
         return max([int(self.stock.max_age), *(int(some[-1] + 0.25) + 1 for some in changing if len(some))])
 
-    @cached_property
-    def unfished_biomass(self) -> Array:
-        """The biomass of an unfished recruit, at `ages`."""
-        natural = np.array([[_by_step(year.natural) for year in group] for group in self._shown]) / STEPS
-        ends = np.cumsum(natural.reshape(len(natural), -1), axis=1).reshape(natural.shape)
-        deaths = np.concatenate([(ends - natural)[..., :1], ends], axis=2)
-        return (self._shares * self.sizes_of_kinds("mass") * np.exp(-deaths)).sum(axis=0) * self.lives
-
     @property
     def oldest_capture(self) -> float:
         """The highest age at first capture worth a look. None gains from waiting past the peak of biomass."""
         if not self.endless:
             return float(self.ages[-1, -1].round(6))
-        peak = math.ceil(self.ages.flat[self.unfished_biomass.argmax()])
+        peak = math.ceil(self.ages.flat[self.unfished_biomass().argmax()])
         return min(max(self.stock.max_age, peak), self._shown[0][-1].fish.age)
 
     def meeting(self, gears: Sequence[FleetGear], count: int = 1) -> "FishedLife":
@@ -166,8 +180,8 @@ class Life:
         return FishedLife(self, gears, count)
 
 
-def _by_step(natural: Value) -> Array:
-    return np.broadcast_to(as_rows(natural), (STEPS, 1))[:, 0]
+def _by_step(values: Value) -> Array:
+    return np.broadcast_to(as_rows(values), (STEPS, 1))[:, 0]
 
 
 class FishedLife:
@@ -178,56 +192,64 @@ class FishedLife:
         # One gear is asked about many times and is small; many are asked about once and are large.
         self._kept = [list(self._years(group)) for group in life.groups] if count == 1 else None
 
-    def at(self, f: Array) -> PerRecruit:
+    def at(self, f: Array) -> Totals:
+        """Return the masses, in kg."""
+        return self.totals(f, ["mass"])["mass"]
+
+    def totals(self, f: Array, measures: Sequence[str]) -> dict[str, Totals]:
+        """Return those in each of these, among `mass`, `length` and `numbers`."""
         f = np.ascontiguousarray(f, dtype=float)
-        account = np.zeros((self._count, 6, len(f)))
-        alive = account[:, rows.ALIVE]
-        for group, years in zip(
-            self._life.groups, self._kept or map(self._years, self._life.groups), strict=True
-        ):
+        accounts = np.zeros((len(measures), self._count, rows.SSB + 1, len(f)))
+        alive, groups = accounts[:, :, rows.ALIVE], self._life.groups
+        for group, years in zip(groups, self._kept or map(self._years, groups), strict=True):
             alive[:] = group[0].kind.share * group[0].kind.pulse.share
             for year in years:
-                if year.repeats:
-                    natural, exposure = (
-                        year.course[:, rows.NATURAL].mean(),
-                        year.gear[..., rows.SHARE].mean(axis=1),
-                    )
-                    alive /= -np.expm1(-natural - np.outer(exposure, f))
+                if self._life.endless and year.unfished is group[-1]:  # It stands for all later years too.
+                    exposure = year.counted[..., rows.SHARE].mean(axis=1)
+                    alive /= -np.expm1(-np.mean(year.natural) - np.outer(exposure, f))
                 spawning = sum(
                     pulse.share * year.spawning_mass(f[:, None], pulse.spawning) for pulse in year.kind.pulses
                 )
-                rows.live_year(account, f, year.gear, year.course, as_rows(as_rows(spawning).T))
-        _, landed, killed, caught, biomass, ssb = account.swapaxes(0, 1)
-        mean_mass = ratio(killed, caught, np.nan)
-        return PerRecruit(f * landed, f * (killed - landed), f * caught, mean_mass, biomass, ssb)
+                by_gear = as_rows(as_rows(spawning).T)
+                for measure, account in zip(measures, accounts, strict=True):
+                    rows.live_year(
+                        account, f, year.rows_of_gears(measure), year.unfished.course(measure), by_gear
+                    )
+        return {
+            measure: Totals(f * landed, f * (killed - landed), stock, ssb, landed, killed)
+            for measure, (_, landed, killed, stock, ssb) in zip(
+                measures, accounts.swapaxes(1, 2), strict=True
+            )
+        }
 
     def _years(self, group: Sequence[_Year]) -> Iterator["_FishedYear"]:
-        for year in group:
-            yield _FishedYear(
-                self._life, year, self._gears, self._count, self._life.endless and year is group[-1]
-            )
+        return (_FishedYear(self._life.setup, year, self._gears, self._count) for year in group)
 
 
 class _FishedYear(CohortYear):
-    """A year as `live_year` takes it, with the variants of the gear in place of replicates."""
+    """One fish's year, whose exposure runs over the variants of the gear in place of replicates."""
 
-    def __init__(
-        self, life: Life, year: _Year, gears: Sequence[FleetGear], count: int, repeats: bool
-    ) -> None:
-        path, mass = year.path, year.path.mass[:, 0]
-        fish = year.fish.map(lambda values: spread(values, count))
-        super().__init__(life.setup, year.kind, fish, path.repeated(count), year.natural, gears)
-        self.repeats = repeats
-        """Whether it stands for all later years too."""
-        self.course = np.empty((STEPS, 4))
-        gain = path.gain[:, 0]
-        middle = (mass[:-1] + gain / 2) * _by_step(path.along(lambda _: 1.0))
-        mean = middle if path.mean is None else path.mean[:, 0]
-        self.course[:, rows.MEAN] = mean if year.kind.growth.carries_mass else middle
-        self.course[:, rows.CATCH_MEAN], self.course[:, rows.GAIN] = mean, gain
-        self.course[:, rows.NATURAL] = _by_step(year.natural)
-        self.gear = np.empty((count, STEPS, 4))
-        by_row = self.gear.T
+    def __init__(self, setup: Setup, year: _Year, gears: Sequence[FleetGear], count: int) -> None:
+        super().__init__(setup, year.kind, year.fish, year.path, year.natural, gears)
+        self.unfished = year
+        each = zip(self.shares, self.deaths, strict=True)
+        discarded = sum(share * dead.share for share, (_, dead) in each if dead)
+        self.counted = np.empty((count, STEPS, 4))
+        by_row = self.counted.T
         by_row[rows.SHARE], by_row[rows.LAG] = self.exposure.share, self.exposure.lag
-        by_row[rows.MASS_FACTOR] = self.catch_mass_factor
-        by_row[rows.KEPT] = 1 - self.fates[:, :, DISCARDED].sum(axis=1) if self.is_split else 1
+        by_row[rows.KEPT] = 1 - ratio(discarded, self.exposure.share) if setup.fishery.discards else 1.0
+        by_row[rows.MASS_FACTOR] = 1.0
+        self._has_factors = any(gear.discard_mass_factor for gear in gears) or any(
+            factors != [1.0] for factors in self._mass_factors
+        )
+
+    def rows_of_gears(self, measure: str) -> Array:
+        """Return the gears as `live_year` takes them."""
+        return self._weighed if measure == "mass" and self._has_factors else self.counted
+
+    @cached_property
+    def _weighed(self) -> Array:
+        gears = self.counted.copy()
+        gears.T[rows.MASS_FACTOR] = self.catch_mass_factor
+        gears.T[rows.KEPT] = 1 - self.fates[:, :, DISCARDED].sum(axis=1)
+        return gears

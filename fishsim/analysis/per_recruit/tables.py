@@ -14,7 +14,8 @@ from fishsim.analysis.msy import Equilibria
 from fishsim.analysis.peaks import f_grid, per_recruit_points, summit
 from fishsim.analysis.per_recruit.capture import Capture
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
-from fishsim.analysis.per_recruit.life import Life, PerRecruit
+from fishsim.analysis.per_recruit.life import FishedLife, Life
+from fishsim.analysis.per_recruit.slots import SlotEnds
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
 from fishsim.biology.effects import DENSITY
@@ -91,7 +92,7 @@ class Study:
         self.warnings += held_warnings(self.setup, drivers.covariates)
         oldest = math.ceil(max((first and first.age) or [0]))
         life = Life(self.setup, drivers, self.analysis.last_age, self._mortality, followed_to=oldest)
-        if not life.mass.any():
+        if not life.mean_size("mass").any():
             cause = "Held for life, this environment and density give the fish no mass."
             raise FishsimError(cause, "Raise environment.reference_growth, or check analysis.density.")
         return life
@@ -123,12 +124,20 @@ class Study:
         captures = np.array(
             analysis.first_capture.values if analysis.first_capture else self.capture.default_grid()
         )
-        surface = self._columns(self._at(captures, np.append(f, at_f)))
-        by_f = self._columns(fished.at(np.append(f, at_f)))
+        surface = self._columns(self._from(captures), np.append(f, at_f))
+        by_f = self._columns(fished, np.append(f, at_f))
         present = {name: values[0, -1] for name, values in by_f.items()}
         self._warn_of_empty_nets(present["yield_per_recruit"], captures, surface["yield_per_recruit"])
+        grid = self.capture.search_grid()
+        searched = self._from(grid).at(np.append(f[f > 0], at_f)).landings
         metrics = {"f": at_f, "first_capture": self.capture.present, "capture_measure": self.capture.measure}
-        metrics |= present | points | self._best(at_f) | {"recruit_age": self.life.recruit_age} | self.density
+        metrics |= (
+            present
+            | points
+            | self._best(at_f, grid, searched[:, -1])
+            | {"recruit_age": self.life.recruit_age}
+            | self.density
+        )
         pairs = {"f": np.repeat(f, len(captures)), "first_capture": np.tile(captures, len(f))}
         columns = {
             "metrics": {name: [value] for name, value in metrics.items()},
@@ -136,29 +145,53 @@ class Study:
             "by_first_capture": {"first_capture": captures}
             | {n: values[:, -1] for n, values in surface.items()},
             "surface": pairs | {name: values[:, :-1].T.ravel() for name, values in surface.items()},
-            "best_first_capture": self._ridge(f[f > 0]),
-            "growth": self._growth(),
+            "best_first_capture": self._ridge(f[f > 0], grid, searched[:, :-1]),
+            "growth": pd.concat(
+                [self._growth(kind.sex) for kind in self.life.stock.sex_kinds()], ignore_index=True
+            ),
         }
+        if analysis.slot:
+            columns["by_slot"] = self._by_slot(analysis.slot, at_f)
         return {name: pd.DataFrame(table) for name, table in columns.items()}
 
-    def _at(self, captures: Array, f: Array) -> PerRecruit:
-        return self.life.meeting(self.capture.gears(captures), len(captures)).at(f)
+    def _from(self, captures: Array) -> FishedLife:
+        return self.life.meeting(self.capture.gears(captures), len(captures))
 
-    def _columns(self, found: PerRecruit) -> dict[str, Array]:
-        return {
-            "yield_per_recruit": found.landings,
-            "biomass_per_recruit": found.biomass,
-            "ssb_per_recruit": found.ssb,
-            "spr": ratio(found.ssb, self.unfished_ssb, np.nan),
-            "mean_catch_mass": found.mean_catch_mass,
-            "catch_numbers_per_recruit": found.catch_numbers,
-        } | ({"discards_per_recruit": found.discards} if self.setup.fishery.discards else {})
+    def _columns(self, fished: FishedLife, f: Array) -> dict[str, Array]:
+        found = fished.totals(f, ["mass", "numbers", *["length"] * self.life.stock.knows_length])
+        mass, numbers, length, discards = (
+            found["mass"],
+            found["numbers"],
+            found.get("length"),
+            self.setup.fishery.discards,
+        )
+        columns = {
+            "yield_per_recruit": mass.landings,
+            "biomass_per_recruit": mass.stock,
+            "ssb_per_recruit": mass.ssb,
+            "spr": ratio(mass.ssb, self.unfished_ssb, np.nan),
+            "mean_catch_mass": ratio(mass.killed, numbers.killed, np.nan),
+            "catch_numbers_per_recruit": f * numbers.killed,
+        }
+        if discards:
+            columns |= {"discards_per_recruit": mass.discards, "landed_numbers_per_recruit": numbers.landings}
+        if length:
+            columns["mean_length"] = ratio(length.stock, numbers.stock, np.nan)
+            columns["mean_catch_length"] = ratio(length.killed, numbers.killed, np.nan)
+        if length and discards:
+            columns["mean_landed_length"] = ratio(length.landed, numbers.landed, np.nan)
+        return columns
 
-    def _best(self, f: float) -> dict[str, float]:
+    def _by_slot(self, ends: SlotEnds, f: float) -> dict[str, Array]:
+        lower, upper = ends.pairs(self.setup.fishery)
+        found = self._columns(self.life.meeting(ends.gears(self.setup.fishery), len(lower)), np.array([f]))
+        return {"slot_lower": lower, "slot_upper": upper} | {name: each[:, 0] for name, each in found.items()}
+
+    def _best(self, f: float, grid: Array, on_grid: Array) -> dict[str, float]:
         def yields(captures: Array) -> Array:
-            return self._at(captures, np.array([f])).landings[:, 0]
+            return on_grid if captures is grid else self._from(captures).at(np.array([f])).landings[:, 0]
 
-        capture = summit(yields, self.capture.search_grid())
+        capture = summit(yields, grid)
         highest = yields(np.array([capture]))[0]
         capture = capture if highest > 0 else math.nan
         age = self.capture.age_of(capture)
@@ -166,32 +199,31 @@ class Study:
             self.warnings.append("The best first capture is at the plus group or beyond it. Raise max_age.")
         return {"best_first_capture": capture, "best_capture_age": age, "best_yield_per_recruit": highest}
 
-    def _ridge(self, f: Array) -> dict[str, Array]:
+    def _ridge(self, f: Array, grid: Array, yields: Array) -> dict[str, Array]:
         """Return the best first capture at each F: the top of a parabola through the grid's best three."""
-        grid, rows = self.capture.search_grid(), np.arange(len(f))
-        yields = self._at(grid, f).landings
-        best = yields.argmax(axis=0)
+        rows, best = np.arange(len(f)), yields.argmax(axis=0)
         before, top, after = (yields[np.clip(best + side, 0, len(grid) - 1), rows] for side in (-1, 0, 1))
         inner = (best > 0) & (best < len(grid) - 1)
         shift = inner * ratio(after - before, 2 * (2 * top - before - after))
         captures = np.interp(best + shift, np.arange(len(grid)), grid)
-        there = np.diagonal(self._at(captures, f).landings) if len(f) else top
+        there = np.diagonal(self._from(captures).at(f).landings) if len(f) else top
         captures = np.where(top > 0, np.where(there > top, captures, grid[best]), np.nan)
         return {"f": f, "first_capture": captures, "yield_per_recruit": np.maximum(there, top)}
 
-    def _growth(self) -> dict[str, Array]:
-        life = self.life
-        years = min(len(life.ages), len(life.stock.ages))
-
-        def shown(values: Array) -> Array:
-            return np.append(values[:years, :-1:2], values[years - 1, -1])
-
-        ages, curve = shown(life.ages), self.analysis.length_curve
-        columns = {"age": ages.round(8), "mass": shown(life.mass)}
+    def _growth(self, sex: str | None) -> pd.DataFrame:
+        life, curve = self.life, self.analysis.length_curve
+        shown = life.lives & (life.ages < life.stock.max_age + 1 + 1e-9)
+        shown[:, 1::2] = False  # Half months are enough.
+        shown[:-1, -1] &= ~shown[1:, 1:].any(axis=1)  # Each year ends where the next begins.
+        shown[1:, 0] &= ~shown[:-1, -1]
+        ages = life.ages[shown]
+        columns = ({"sex": sex} if sex else {}) | {
+            "age": ages.round(8),
+            "mass": life.mean_size("mass", sex)[shown],
+        }
         if curve or life.stock.knows_length:
-            columns["length"] = np.asarray(curve.length_at(ages)) if curve else shown(life.length)
-        columns["unfished_biomass"] = shown(life.unfished_biomass)
-        return {name: values[shown(life.lives).astype(bool)] for name, values in columns.items()}
+            columns["length"] = curve.length_at(ages) if curve else life.mean_size("length", sex)[shown]
+        return pd.DataFrame(columns | {"unfished_biomass": life.unfished_biomass(sex)[shown]})
 
     def _warn_of_empty_nets(self, present: float, captures: Array, yields: Array) -> None:
         if not present:

@@ -1,7 +1,7 @@
 """Curves and isopleths of a per-recruit analysis."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +17,8 @@ from fishsim.report.common.style import styled
 from fishsim.text import number
 
 _LINES_OF_F = 5
+_WIDTHS: dict[Hashable, float] = {"": 1.8, "female": 2.6, "male": 1.0}
+"""Of the lines of growth, by sex."""
 _OUTLINE = [withStroke(linewidth=3.2, foreground=drawing.INK)]
 
 
@@ -155,12 +157,28 @@ def growth(shown: Sequence[Shown]) -> Figure:
     if not any("length" in one.tables["growth"] for one in shown):
         del quantities["length"]
     figure, grid = panels(len(quantities), 3, 3.3)
-    for axes, (name, (label, scale)) in zip(grid, quantities.items(), strict=True):
-        curves = [(one.tables["growth"], one.colour) for one in shown if name in one.tables["growth"]]
-        drawing.overlay(
-            axes, [(rows["age"].to_numpy(), scale * rows[name].to_numpy(), c) for rows, c in curves]
+    tables = [
+        (sex, rows, one.colour)
+        for one in shown
+        for sex, rows in (
+            one.tables["growth"].groupby("sex")
+            if one.case.setup.stock.sexes
+            else [("", one.tables["growth"])]
         )
+    ]
+    sexes = {sex: _WIDTHS[sex] for sex, _, _ in tables}
+    for axes, (name, (label, scale)) in zip(grid, quantities.items(), strict=True):
+        for sex, width in sexes.items():
+            curves = [(rows, colour) for own, rows, colour in tables if own == sex and name in rows]
+            drawing.overlay(
+                axes,
+                [(rows["age"].to_numpy(), scale * rows[name].to_numpy(), c) for rows, c in curves],
+                width,
+            )
         axes.set(xlabel="Age (years)", ylabel=label)
         drawing.from_zero(axes)
-    drawing.legend(figure, case_keys(shown))
+    keys = [
+        drawing.line_key(f"{sex}s", color=drawing.INK, linewidth=width) for sex, width in sexes.items() if sex
+    ]
+    drawing.legend(figure, [*case_keys(shown), *keys])
     return figure

@@ -18,18 +18,23 @@ from fishsim.report.common.long_run_cases import (
     table,
 )
 from fishsim.report.common.page import Report, Section
-from fishsim.report.common.wording import percent, sentences
-from fishsim.report.yield_per_recruit import figures
+from fishsim.report.common.wording import counted, percent, sentences
+from fishsim.report.yield_per_recruit import figures, regulations
 from fishsim.text import listing, number
 
 
 def build(outcome: StudyResults, title: str, description: str) -> Report:
     shown = featured(outcome)
-    ages = listing(sorted(set(outcome.tables["metrics"]["recruit_age"])))
-    findings = [named(shown, one, _finding(one, *figures.mass_unit(shown))) for one in shown]
+    ages = listing(map(_age, sorted(set(outcome.tables["metrics"]["recruit_age"]))))
+    findings = [*regulations.comparisons(outcome, shown), *regulations.best_slots(shown)]
+    findings += [named(shown, one, _finding(one, *figures.mass_unit(shown))) for one in shown]
     findings += [*selection(outcome), f"Recruits are counted at age {ages}."]
     assumed = [*_method(shown), *assumptions(outcome.cases)]
     return Report(title, findings, list(_sections(outcome, shown)), assumed, outcome.warnings, description)
+
+
+def _age(years: float) -> str:
+    return counted(months, "month") if (months := round(12 * years)) % 12 else str(months // 12)
 
 
 def _finding(one: Shown, unit: str, factor: float) -> str:
@@ -78,6 +83,7 @@ def _sections(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[Section
         "Fmax gives the highest yield per recruit. At F0.1 yield rises a tenth as fast as at F = 0. "
         "F30% leaves 30 % of unfished SSB per recruit. A dash means that there is no such F up to max_f."
     )
+    yield from regulations.sections(outcome, shown)
     yield Section("Reference points per recruit", note, table(outcome, headings))
     yield Section("Over F", "With the gear as given.", figure=figures.over_f(shown), name="yield_by_f")
     figure = figures.over_first_capture(shown)
@@ -114,6 +120,5 @@ def _method(shown: Sequence[Shown]) -> Iterator[tuple[str, str]]:
 def _end_of_life(one: Shown) -> str:
     analysis, stock = one.case.analysis, one.case.setup.stock
     assert isinstance(analysis, YieldPerRecruit)
-    if analysis.last_age is None and stock.plus_group:
-        return "None: fish in the plus group live and grow on"
-    return f"At age {analysis.last_age or stock.max_age + 1}"
+    end = analysis.last_age or (stock.lifespan and stock.lifespan.months / 12)
+    return f"At age {_age(end)}" if end else "None: fish in the plus group live and grow on"

@@ -1,0 +1,192 @@
+"""Ways of fishing one stock, side by side: cases against the first, and the slots of a scan."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fishsim.analysis.per_recruit.kind import YieldPerRecruit
+from fishsim.analysis.per_recruit.slots import slot_of
+from fishsim.analysis.study import StudyResults
+from fishsim.arrays import Array
+from fishsim.biology.ogives import Slot
+from fishsim.parameters.by_year import FOREVER
+from fishsim.report.common import drawing
+from fishsim.report.common.long_run_cases import Shown, mark_key, named, panels
+from fishsim.report.common.page import Section
+from fishsim.report.common.style import SEQUENTIAL, styled
+from fishsim.report.common.wording import counted, percent, sentences
+from fishsim.report.yield_per_recruit.figures import mass_unit
+from fishsim.text import listing, number
+
+
+def _comparable(outcome: StudyResults) -> bool:
+    """Whether there are several cases, no sweep, and one stock."""
+    first, *others = outcome.cases
+    fish = [
+        (case.setup.stock.model_dump(exclude={"initial"}), case.setup.environment) for case in outcome.cases
+    ]
+    return bool(others) and list(first.labels) == ["case"] and fish.count(fish[0]) == len(fish)
+
+
+def _landed(metrics: "pd.Series[Any] | pd.DataFrame", name: str) -> Any:
+    """Return a value for the landings. Without discards it is that of the catch."""
+    catch = metrics.get(name.format("catch"), np.nan)
+    landed = metrics.get(name.format("landed"), catch)
+    return np.where(np.isnan(metrics.get("discards_per_recruit", np.nan)), catch, landed)[()]
+
+
+def _change(value: float, base: float, more: str, less: str, same: str) -> str:
+    share = value / base - 1 if base else np.inf if value else 0.0
+    if abs(share) < 5e-4:
+        return same
+    return f"{percent(abs(share)) if share < 100 else 'far'} {more if share > 0 else less}"
+
+
+def comparisons(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[str]:
+    if not _comparable(outcome):
+        return
+    (unit, factor), first, length = mass_unit(shown), shown[0], shown[0].case.setup.unit("length").name
+    for one in shown[1:]:
+        ours, base = one.metrics, first.metrics
+
+        def pair(name: str, scale: float = 1.0, one: Shown = one) -> str:
+            return " against ".join(number(scale * each.metrics[name], 3) for each in (one, first))
+
+        yields, ssb = "yield_per_recruit", "ssb_per_recruit"
+        gives = [
+            f"{_change(ours[yields], base[yields], 'more', 'less', 'the same')} yield "
+            f"({pair(yields, factor)} {unit} per recruit)"
+        ]
+        if np.isfinite([ours["spr"], base["spr"]]).all():
+            spawning = _change(ours[ssb], base[ssb], "more", "less", "the same")
+            gives.append(f"{spawning} spawning (SPR {pair('spr', 100)} %)")
+        lengths = {
+            "landed": [_landed(each, "mean_{}_length") for each in (ours, base)],
+            "in the stock": [each.get("mean_length", np.nan) for each in (ours, base)],
+        }
+        sizes = [
+            f"the fish {which} are {_change(own, other, 'longer', 'shorter', 'as long')} "
+            f"({number(own, 3)} against {number(other, 3)} {length})"
+            for which, (own, other) in lengths.items()
+            if np.isfinite(own + other)
+        ]
+        f = number(ours["f"], 3) if ours["f"] == base["f"] else pair("f")
+        yield sentences(
+            f"Compared with '{first.label}', '{one.label}' gives {listing(gives)}, at F = {f}.",
+            sizes and f"On average {listing(sizes)}.",
+        )
+
+
+def _slot(one: Shown) -> Slot:
+    return slot_of(one.case.setup.in_year(FOREVER).fishery)[1]
+
+
+def _best(one: Shown) -> dict[float, "pd.Series[Any] | None"]:
+    """Return the slot of highest yield under 0, and under each SPR that it misses the best that does not."""
+    slots, analysis = one.tables["by_slot"], one.case.analysis
+    assert isinstance(analysis, YieldPerRecruit)
+    # Ends beyond the largest fish give the same yield, so the order among equals must not rest on rounding.
+    ranked = slots.iloc[np.argsort(-slots["yield_per_recruit"].to_numpy(np.float32), kind="stable")]
+    best: dict[float, pd.Series[Any] | None] = {0.0: (last := ranked.iloc[0])}
+    for share in analysis.spr:
+        if last["spr"] < share:
+            if (enough := ranked[ranked["spr"] >= share]).empty:
+                return best | {share: None}
+            best[share] = last = enough.iloc[0]
+    return best
+
+
+def best_slots(shown: Sequence[Shown]) -> Iterator[str]:
+    unit, factor = mass_unit(shown)
+    for one in shown:
+        if "by_slot" not in one.tables or not one.tables["by_slot"]["yield_per_recruit"].any():
+            continue
+        count, length, words = len(one.tables["by_slot"]), one.case.setup.unit("length").name, []
+        overall = (
+            f"of {counted(count, 'protected slot' if _slot(one).protected else 'harvest slot')}, "
+            f"the best for yield at F = {number(one.metrics['f'], 3)} is"
+        )
+        for share, row in _best(one).items():
+            if row is None:
+                words.append(f"None leaves an SPR of {percent(share)}.")
+                continue
+            opening = f"The best that leaves at least {percent(share)} is" if share else overall
+            spr = "" if np.isnan(row["spr"]) else f" and an SPR of {percent(row['spr'])}"
+            words.append(
+                f"{opening} {number(row['slot_lower'])} to {number(row['slot_upper'])} {length}, with "
+                f"{number(factor * row['yield_per_recruit'], 3)} {unit} per recruit{spr}."
+            )
+        yield named(shown, one, sentences(*words))
+
+
+def sections(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[Section]:
+    """The `metrics` of this outcome have their yield in the unit of the figures."""
+    metrics, (unit, _), length = (
+        outcome.tables["metrics"],
+        mass_unit(shown),
+        shown[0].case.setup.unit("length").name,
+    )
+    if _comparable(outcome):
+        columns = {
+            "Case": metrics["case"],
+            "F": metrics["f"],
+            f"Yield per recruit ({unit})": metrics["yield_per_recruit"],
+            "SPR (%)": 100 * metrics["spr"],
+            "Fish landed per recruit": _landed(metrics, "{}_numbers_per_recruit"),
+            f"Mean length landed ({length})": _landed(metrics, "mean_{}_length"),
+            f"Mean length in the stock ({length})": metrics.get("mean_length", np.nan),
+        }
+        note = "SPR is SSB per recruit as a share of what it would be without fishing."
+        yield Section("The cases side by side", note, pd.DataFrame(columns).dropna(axis=1, how="all"))
+    if scanned := [one for one in shown if "by_slot" in one.tables]:
+        note = "Each cell is one slot. The rest of the gear and F stay as they are."
+        yield Section("Over both ends of the slot", note, figure=_over_ends(shown, scanned), name="slots")
+
+
+@styled
+def _over_ends(shown: Sequence[Shown], scanned: Sequence[Shown]) -> Figure:
+    (unit, factor), length = mass_unit(shown), shown[0].case.setup.unit("length").name
+    quantities = {"yield_per_recruit": (f"Yield per recruit ({unit})", factor), "spr": ("SPR (%)", 100.0)}
+    figure, grid = panels(2 * len(scanned), 2, 3.6)
+    keys = {}
+    for column, (name, (label, scale)) in enumerate(quantities.items()):
+        every = scale * pd.concat(one.tables["by_slot"][name] for one in scanned).fillna(0.0)
+        for axes, one in zip(grid[column::2], scanned, strict=True):
+            cells = scale * one.tables["by_slot"].pivot(index="slot_upper", columns="slot_lower", values=name)
+            lower, upper, slot = _bounds(cells.columns), _bounds(cells.index), _slot(one)
+            mesh = axes.pcolormesh(lower, upper, cells, cmap=SEQUENTIAL, vmin=every.min(), vmax=every.max())
+            given = one.case.setup.unit("length").of(np.array([slot.position, slot.upper]))
+            marks = {"the slot as given": ("o", given)} | {
+                f"best with SPR ≥ {percent(share)}" if share else "best yield": (marker, row.iloc[:2])
+                for marker, (share, row) in zip(cycle("*^sDv"), _best(one).items())
+                if row is not None
+            }
+            for words, (marker, (x, y)) in marks.items():
+                if lower[0] <= x <= lower[-1] and upper[0] <= y <= upper[-1]:
+                    look: dict[str, Any] = {
+                        "color": "white",
+                        "mec": drawing.INK,
+                        "ms": 11 if marker == "*" else 7,
+                    }
+                    axes.plot(x, y, marker, clip_on=False, **look)
+                    keys[words, marker] = mark_key(words, marker, **look)
+            kind = "protected" if slot.protected else "harvest"
+            axes.set(xlabel=f"Lower end of the {kind} slot ({length})", ylabel=f"Upper end ({length})")
+            axes.set_title(textwrap.fill(one.label, 32) if len(shown) > 1 else "", fontsize=10)
+            axes.grid(False)
+            axes.locator_params(steps=[1, 2, 5, 10])
+        figure.colorbar(mesh, ax=grid[column::2], label=label, aspect=25 * len(scanned))
+    drawing.legend(figure, list(keys.values()))
+    return figure
+
+
+def _bounds(centres: "pd.Index[Any]") -> Array:
+    """Return the edges of cells about these values."""
+    values = centres.to_numpy(float)
+    halves = np.diff(values) / 2 if len(values) > 1 else np.array([0.5])
+    return np.concatenate([values[:1] - halves[0], values[:-1] + halves, values[-1:] + halves[-1]])
