@@ -35,7 +35,7 @@ def by_quad(integrand) -> np.ndarray:
 
 
 def by_fishsim(setup) -> np.ndarray:
-    """It works out biomass, SSB and the catch's numbers and mean mass on the way."""
+    """It works out biomass, SSB and discards on the way."""
     life = Life(setup)
     return life.meeting(Capture(life, "age").gears(AGES), len(AGES)).at(F).landings
 

@@ -26,7 +26,7 @@ _COLUMNS = {
         (best_yield|yield|biomass|ssb|discards)_per_recruit unfished_biomass
     """,
     "length": r"""
-        length mean_length mean_(catch|landed)_length
+        length mean_length mean_(catch|landed)_length slot_(lower|upper)
     """,
     CAPTURE: r"""
         (best_)?first_capture
@@ -39,7 +39,7 @@ _COLUMNS = {
         f f_.+ (mean|advised|status_quo|fleet_.+)_f stochastic_f_msy spr
         p_.+ prob.+ risk risk_at_f_msy (shortfall|closure)_frequency catch_variability
         (biomass|ssb|catch)_change (ssb|catch)_over_(highest|lowest)
-        capture_measure trigger basis reached note
+        capture_measure sex trigger basis reached note
     """,
 }
 """Patterns of names, by dimension. A quantile, a standard error and the like have their column's."""
