@@ -1,11 +1,12 @@
 """How many fish the fleets kill in each step of a year, and how long they are when they die."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishsim.arrays import Array, as_row, as_rows, ratio, total
+from fishsim.arrays import Array, as_row, as_rows, pick, ratio, total
+from fishsim.biology.crossing import Crossing
 from fishsim.biology.exposure import Exposure
 from fishsim.biology.mortality import PADE_LIMIT, long_decay, short_decay
 from fishsim.jit import TILE, fma, inline, kernel, load, offset
@@ -40,13 +41,24 @@ class CatchLengths:
         self._years[year] = None
         if year.exposure.nil:
             return
-        sizes = _lengths(year, first, last)
-        rates = as_row(numbers), as_row(f), as_rows(year.natural), *_rows(year.exposure)
+        common = *_lengths(year, first, last), as_row(numbers), as_row(f), as_rows(year.natural)
+        exposure, when = year.exposure, (1 / year.steps, first)
         for fleet, fate, part in _parts(year):
             if (key := (year, fleet, fate)) not in self._sums:
                 self._sums[key] = np.zeros((2, self._replicates))
                 self._by_step[key] = np.zeros((3, year.steps, self._replicates)) if self._keeps else _NOT_KEPT
-            _count(self._sums[key], self._by_step[key], *sizes, *rates, *_rows(part), 1 / year.steps, first)
+            sums, by_step = self._sums[key], self._by_step[key]
+            if not isinstance(exposure, Crossing):
+                _count(sums, by_step, *common, *_rows(exposure), *_rows(part), *when)
+                continue
+            # It is one fleet's landings, and steady in all but the replicates that cross an edge.
+            crossers = exposure.crossers
+            _count(sums, by_step, *common, *_rows(Exposure(exposure.others)) * 2, *when)
+            picked: list[Any] = [pick(values, crossers) for values in (sums, by_step, *common)]
+            _count(*[*picked, *_rows(exposure.picked) * 2, *when])
+            sums[:, crossers] = picked[0]
+            if self._keeps:
+                by_step[..., crossers] = picked[1]
 
     def _keys(self) -> Iterator[tuple[CohortYear, int, int]]:
         """Yield them in an order that does not depend on when each first met a gear."""
@@ -81,6 +93,8 @@ def _lengths(year: CohortYear, first: int, last: int) -> tuple[Array, Array, Arr
     """Return the lengths at which the steps begin and end, and how far their middles lie above the line."""
     path, growth = year.path, year.kind.growth
     frames = path.frames[first : last + 1]
+    if (frames[-1] == frames[-1, 0]).all() and (frames == frames[:, :1]).all():
+        frames = frames[:, :1]  # All replicates have grown alike, and powers are slow.
     lengths = np.asarray(growth.relation.length_of(frames))
     begins, ends, bend = lengths[:-1], lengths[1:], _STRAIGHT
     if not growth.carries_mass:  # A jump at a birthday is no growth within a step.
@@ -97,7 +111,8 @@ def _lengths(year: CohortYear, first: int, last: int) -> tuple[Array, Array, Arr
 
 
 # The rows of a tile's scratch array.
-_ALIVE, _F, _NATURAL, _SHARE, _LAG, _PART, _PART_LAG, _BEND, _SURVIVAL, _TAKEN, _TIME, _BOW = range(12)
+_NATURAL, _SHARE, _LAG, _PART, _PART_LAG, _BEGIN, _END, _BEND = range(8)
+_ALIVE, _F, _SURVIVAL, _TAKEN, _TIME, _BOW, _CAUGHT, _LENGTH = range(8, 16)
 
 
 @inline
@@ -108,6 +123,7 @@ def _set_rates(tile: Array, i: int, dt: float, decay: tuple[float, float, float]
     time = lag - span * early / mean
     tile[_TAKEN, i] = tile[_F, i] * tile[_PART, i] * dt * fma(fma(delay, 0.5, -1.0), delay, 1.0) * mean
     tile[_SURVIVAL, i], tile[_TIME, i] = survival, time
+    # The mean of 1 − 4 t² over the span, which narrows to nothing if all are caught at one end.
     tile[_BOW, i] = (
         1.0 - 4.0 * time * time - span * span * (1 / 3) * min(4.0 * (1.0 - 4.0 * time * time), 1.0)
     )
@@ -116,11 +132,6 @@ def _set_rates(tile: Array, i: int, dt: float, decay: tuple[float, float, float]
 @inline
 def _mortality(tile: Array, i: int, dt: float) -> float:
     return tile[_NATURAL, i] * dt + tile[_F, i] * tile[_SHARE, i] * dt
-
-
-@inline
-def _load_step(row: Array, rows: Array, step: int, start: int, size: int) -> None:
-    load(row, rows[min(step, len(rows) - 1)], start, size)
 
 
 @kernel
@@ -142,17 +153,17 @@ def _count(
 ) -> None:
     """Follow the fish as `survive` does. Add to `sums` the numbers and lengths that `part` takes."""
     steady = max(len(natural), len(share), len(lag), len(part), len(part_lag)) == 1
-    replicates, tile, found = sums.shape[1], np.empty((12, TILE)), np.empty((2, TILE))
+    replicates, tile = sums.shape[1], np.empty((16, TILE))
     for start in range(0, replicates, TILE):
         size = min(TILE, replicates - start)
         load(tile[_ALIVE], numbers, start, size)
         load(tile[_F], f, start, size)
         for row in range(len(begins)):
             step = first + row
+            for place, rows in enumerate((natural, share, lag, part, part_lag, begins, ends, bend)):
+                if row == 0 or len(rows) > 1:
+                    load(tile[place], rows[min(step if place < _BEGIN else row, len(rows) - 1)], start, size)
             if row == 0 or not steady:
-                for place, rows in enumerate((natural, share, lag, part, part_lag)):
-                    if row == 0 or len(rows) > 1:
-                        _load_step(tile[_NATURAL + place], rows, step, start, size)
                 long_steps = 0
                 for i in range(size):
                     _set_rates(tile, i, dt, short_decay(_mortality(tile, i, dt)))
@@ -160,20 +171,15 @@ def _count(
                 for i in range(size if long_steps else 0):
                     if _mortality(tile, i, dt) > PADE_LIMIT:
                         _set_rates(tile, i, dt, long_decay(_mortality(tile, i, dt)))
-            if row == 0 or len(bend) > 1:
-                _load_step(tile[_BEND], bend, row, start, size)
             for i in range(size):
-                begin, end = begins[row, offset(start, i)], ends[row, offset(start, i)]
-                found[0, i] = tile[_ALIVE, i] * tile[_TAKEN, i]
-                found[1, i] = fma(
-                    end - begin, 0.5 + tile[_TIME, i], fma(tile[_BEND, i], tile[_BOW, i], begin)
-                )
+                bowed = fma(tile[_BEND, i], tile[_BOW, i], tile[_BEGIN, i])
+                tile[_LENGTH, i] = fma(tile[_END, i] - tile[_BEGIN, i], 0.5 + tile[_TIME, i], bowed)
+                tile[_CAUGHT, i] = tile[_ALIVE, i] * tile[_TAKEN, i]
             for i in range(size):
                 tile[_ALIVE, i] *= tile[_SURVIVAL, i]
-                sums[0, offset(start, i)] += found[0, i]
-                sums[1, offset(start, i)] += found[0, i] * found[1, i]
+                sums[0, offset(start, i)] += tile[_CAUGHT, i]
+                sums[1, offset(start, i)] += tile[_CAUGHT, i] * tile[_LENGTH, i]
             for i in range(size if by_step.size else 0):
-                replicate = offset(start, i)
-                by_step[0, step, replicate], by_step[1, step, replicate] = found[0, i], found[1, i]
-                gain = ends[row, replicate] - begins[row, replicate]
-                by_step[2, step, replicate] = gain * (1.0 - 2.0 * abs(tile[_TIME, i]))
+                replicate, span = offset(start, i), 1.0 - 2.0 * abs(tile[_TIME, i])
+                by_step[0, step, replicate], by_step[1, step, replicate] = tile[_CAUGHT, i], tile[_LENGTH, i]
+                by_step[2, step, replicate] = span * (tile[_END, i] - tile[_BEGIN, i])
