@@ -73,7 +73,10 @@ def lake(kind, imperial):
             "cases": {
                 "length": {"analysis.first_capture": {"length": [f"20 {cm}", f"30 {cm}", f"70 {cm}"]}},
                 "mass": {"analysis.first_capture": {"mass": [f"1 {m}", f"2 {m}"]}},
-                "age": {"analysis.first_capture": {"age": [2, 3]}},
+                "age": {
+                    "analysis.first_capture": {"age": [2, 3]},
+                    "analysis.slot": {"lower": [f"30 {cm}", f"35 {cm}"], "upper": [f"45 {cm}", f"50 {cm}"]},
+                },
             },
         },
         "reference_points": {
