@@ -353,10 +353,11 @@ class Slot(Sized):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
+        unit = next(iter(_UNITS[self.measure]))
         if self.upper <= self.position:
-            cause = f"The slot ends at {self.upper:g}, but begins at {self.position:g}."
+            cause = f"The slot ends at {self.upper:g}, but begins at {self.position:g} {unit}."
             mend = (
-                "Raise upper. A sweep pairs all values, so to compare slots whose ends overlap, list them "
+                f"Raise upper; a bare number is in {unit}. If a sweep pairs these ends, list the slots "
                 "under cases, or scan them with analysis: {kind: yield_per_recruit, slot: ...}."
             )
             raise FishsimError(cause, mend, key=("upper",))
@@ -364,7 +365,7 @@ class Slot(Sized):
             cause = "This slot takes only the fish inside it, so a minimum would do nothing."
             raise FishsimError(cause, "Remove it, or add protected: true.", key=("minimum",))
         if self.minimum is not None and self.minimum > self.position:
-            cause = f"The minimum, {self.minimum:g}, is above the slot's lower end, {self.position:g}."
+            cause = f"The minimum, {self.minimum:g}, is above the slot's lower end, {self.position:g} {unit}."
             raise FishsimError(cause, "Lower it.", key=("minimum",))
         return self
 

@@ -86,6 +86,12 @@ def test_edges_that_are_all_crossed_within_a_step_or_two(edges, order):
     )
 
 
+def test_reference_points_land_the_illegal_harvest():
+    curve = fishsim.run(lake(PROJECTED, {"analysis": {"kind": "reference_points"}})).equilibrium
+    found = np.interp(F, curve["f"], curve["yield_per_recruit"])
+    assert found == pytest.approx(plain()["landed", "mass"], rel=2e-3)
+
+
 @pytest.mark.parametrize(("steps", "rel"), [(12, 2e-3), (96, 5e-5)])
 def test_a_projection_and_its_equilibrium_land_the_illegal_harvest(steps, rel):
     yearly, expected = fishsim.run(lake(PROJECTED, {"steps_per_year": steps, "years": 3})).yearly, plain()

@@ -44,6 +44,8 @@ def _finding(one: Shown, unit: str, factor: float) -> str:
     better = ""
     if best > 0:
         place = f"{number(found['best_first_capture'], 3)} {one.case.setup.unit(measure).name}"
+        if measure == "age" and 0 < found["best_first_capture"] < 1:
+            place = f"{number(12 * found['best_first_capture'], 2)} months"
         if math.isclose(found["best_capture_age"], found["recruit_age"], abs_tol=1e-3):
             place = f"at recruitment ({place})"
         gain = f" ({percent(best / now - 1, signed=True)})" if best < 100 * now else ""
