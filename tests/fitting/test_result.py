@@ -76,7 +76,8 @@ def test_millar_myers_in_mm_comes_back(variant, tmp_path):
     data = made.data.assign(length_mm=10 * made.data["length_cm"]).drop(columns="length_cm")
     fit = fishsim.fit(data, **made.options | {"form": "inverse"})
     law, environment = saved(fit, tmp_path)
-    assert environment.warnings(law, range(2001, 2010)) == []
+    effects = {name: {("growth", "effects", name): effect} for name, effect in law.effects.items()}
+    assert environment.warnings(effects, range(2001, 2010)) == []
     table = made.options["covariates"].set_index("year").rename(columns={"biomass": "density"})
     length = law.length_at(2.0)
     for age in range(2, 8):
