@@ -54,13 +54,6 @@ class MassPath:
         """As `along`, for an exposure."""
         return found(self)
 
-    def repeated(self, count: int) -> "MassPath":
-        """Return a path of one replicate as that of several alike."""
-        path = MassPath(self.steps, count)
-        path.mass[:], path.mean = self.mass, self.mean
-        path.begin(self.age, self.frame)
-        return path
-
     def set_mean(self, mean: Value) -> None:
         if self.mean is None:
             self.mean = np.empty((self.steps, self.replicates))
@@ -132,9 +125,6 @@ class SplicedPath(MassPath):
         for (first, last, _), own in zip(self.pieces, each, strict=True):
             rows[first:last] = own[: last - first] if len(own) > 1 else own
         return rows
-
-    def repeated(self, count: int) -> MassPath:
-        return SplicedPath([Piece(first, last, path.repeated(count)) for first, last, path in self.pieces])
 
     def scale(self, factor: Value) -> None:
         super().scale(factor)

@@ -85,6 +85,15 @@ class Gear(Part):
             legal if self.illegal_harvest is None else legal + self.illegal_harvest * (1 - legal)
         )
 
+    def unprotected(self, sex: str | None) -> Self:
+        """Return it with only the minimum size of any protected slot."""
+        changes = {
+            key: own.terms()[0]
+            for key in ("selectivity", "retention")
+            if (ogive := getattr(self, key)) and isinstance(own := ogive.of_sex(sex), Slot) and own.protected
+        }
+        return self.model_copy(update=changes) if changes else self
+
     def season(self, steps: int) -> Array:
         """Return the F of each step over that of the year."""
         return by_step(tuple(float(month in (self.open_months or [month])) for month in range(1, 13)), steps)

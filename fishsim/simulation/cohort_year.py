@@ -73,6 +73,15 @@ class CohortYear:
         weighed = sum(factor * share * deaths.total.share for factor, share, deaths in each)
         return as_rows(ratio(weighed, self.exposure.share))
 
+    @property
+    def unprotected(self) -> Exposure:
+        """The exposure without any protected slot, whose gap is no part of first capture."""
+        each = [gear.unprotected(self.kind.sex) for gear in self.gears]
+        if all(gear is own for gear, own in zip(each, self.gears, strict=True)):
+            return self.exposure
+        found = (gear.deaths(self.kind, self.path).total for gear in each)
+        return reduce(Exposure.plus, map(Exposure.scaled, found, self.shares))
+
     def rescale(self, factor: Array) -> None:
         """Change the masses laid out. The exposure stays as it is."""
         self.path.scale(factor)

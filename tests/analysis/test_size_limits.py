@@ -245,3 +245,9 @@ def test_the_report_begins_by_comparing_regulations():
         f"({slot['mean_landed_length'] / 2.54:.3g} against {base['mean_landed_length'] / 2.54:.3g} in)"
         in finding
     )
+
+
+def test_the_age_at_first_capture_is_that_at_the_minimum_below_a_protected_slot():
+    changes = {"fishery.retention.length": 33, "fishery.discard_survival": 1, "fishery.illegal_harvest": 0}
+    age = fishsim.run(lake(PROJECTED, changes)).yearly["age_at_first_capture"][0]
+    assert age == pytest.approx(-0.1 - np.log(1 - 30 / 70) / 0.25, rel=1e-4)

@@ -108,7 +108,7 @@ def _relation(given: LengthMass | None, setup: Setup) -> str:
 
 def term_in_units(term: Term, setup: Setup) -> tuple[Term, Unit]:
     """Return a curve's parameter with the results' unit in its label and words, and that unit."""
-    if not term.only_in:
+    if not (term.only_in and term.unit):
         return term, Unit(term.unit)
     unit = setup.unit(term.only_in)
     label, words = (text.replace(term.unit, unit.name) for text in (term.label, term.words))

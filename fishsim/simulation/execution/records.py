@@ -197,7 +197,7 @@ def _age_at_first_capture(model: StockModel) -> Value:
             first, last, *_ = kind.window(age)
             if (span := (last - first) / 12) > 0:
                 if year := years.get((age, group)):
-                    selected = year.exposure.until(1.0, year.steps) / span
+                    selected = year.unprotected.until(1.0, year.steps) / span
                     plain = isinstance(selected, float) and isinstance(highest, float)
                     highest = (max if plain else np.maximum)(highest, selected)
                 total, end = total + span * highest, end + span
