@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from fishsim.errors import FishsimError as FishsimError
     from fishsim.fitting.api import fit as fit
     from fishsim.forecast.api import forecast_mass as forecast_mass
+    from fishsim.management.assessment.estimator import Estimate as Estimate
+    from fishsim.management.assessment.estimator import Estimator as Estimator
     from fishsim.management.rules import Advice as Advice
     from fishsim.management.rules import Rule as Rule
     from fishsim.scenario.loading import load_scenario as load_scenario
@@ -29,6 +31,8 @@ __version__ = "0.1.0"
 _HOMES = {
     "Advice": "management.rules",
     "Cohort": "simulation.agents.cohort",
+    "Estimate": "management.assessment.estimator",
+    "Estimator": "management.assessment.estimator",
     "FishsimError": "errors",
     "Fleet": "simulation.agents.fleet",
     "Manager": "simulation.agents.manager",

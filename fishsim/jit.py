@@ -66,6 +66,15 @@ def kernel(function: _Function) -> _Function:
         return cast(_Function, njit(error_model="numpy", nogil=True)(function))
 
 
+def lean(function: _Function) -> _Function:
+    """Compile a function that only kernels call, and that makes no array.
+
+    It then counts no references to arrays, which in short loops costs more than the arithmetic.
+    """
+    options: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, njit(error_model="numpy", **options)(function))
+
+
 def inline(function: _Function) -> _Function:
     """Compile a scalar helper into the loops that call it, so that they still vectorise."""
     options: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}

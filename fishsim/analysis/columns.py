@@ -16,7 +16,7 @@ UNCHANGED = "unchanged"
 
 _COLUMNS = {
     "biomass": r"""
-        biomass(_female|_male)? ssb catch catch_target shortfall landings discards
+        biomass(_female|_male)? ssb(_seen)? catch catch_target shortfall landings discards
         fleet_.+_catch yield density
         mean_catch mean_landings ssb_median catch_median final_biomass lowest_ssb b_lim b_trigger
         (stochastic_)?(b_)?msy unfished_ssb last_catch advised_(catch|ssb)
@@ -39,6 +39,7 @@ _COLUMNS = {
         f f_.+ (mean|advised|status_quo|fleet_.+)_f stochastic_f_msy spr
         p_.+ prob.+ risk risk_at_f_msy (shortfall|closure)_frequency catch_variability
         (biomass|ssb|catch)_change (ssb|catch)_over_(highest|lowest)
+        ssb_error mohns_rho failed_fit
         capture_measure sex trigger basis reached note
     """,
 }

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from fishsim.analysis.history import History
 from fishsim.analysis.risk import Metrics
+from fishsim.management.history import History
 from fishsim.parameters.base import Part
 from fishsim.parameters.result_units import dimension_at
 from fishsim.simulation.setup import Setup

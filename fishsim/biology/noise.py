@@ -74,8 +74,12 @@ class Noise(Uncertain):
         self.one_of("sd", "innovation_sd")
         return self
 
+    @property
+    def marginal_sd(self) -> Value:
+        return self.sd if self.sd is not None else self.innovation_sd / np.sqrt(1 - self.rho * self.rho)
+
     def factors(self, draws: Draws, rows: int) -> Array:
-        sd: Value = self.sd if self.sd is not None else self.innovation_sd / np.sqrt(1 - self.rho * self.rho)
+        sd = self.marginal_sd
         centre = np.log1p(self.bias) - (sd * sd / 2 if self.bias_correction else 0.0)
         if self.wander is not None:
             centre = centre + wandering(draws.slow().normal(rows), self.wander)

@@ -2,14 +2,49 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Protocol
+from typing import Annotated, Protocol, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from fishsim.arrays import Array, Value
 from fishsim.biology.noise import Noise
-from fishsim.parameters.base import Part
-from fishsim.parameters.quantities import NonNegative, Whole, at_most
+from fishsim.biology.ogives import AnyOgive, Population
+from fishsim.errors import FishsimError, inside
+from fishsim.management.assessment import catch_at_age  # noqa: F401 - makes the model known
+from fishsim.management.assessment.estimator import Estimate, Estimator
+from fishsim.management.samples import Samples
+from fishsim.parameters.base import Family, Part
+from fishsim.parameters.quantities import Length, NonNegative, Whole, at_most
+
+_SampleSize = Annotated[Whole, Field(ge=0, le=10**9)]
+_OLDEST_SAMPLED = 19
+"""Years past the recruit age."""
+FEWEST_YEARS = 3
+
+
+class Sampling(Noise):
+    """A total with a lognormal error, and fish that are aged and weighed."""
+
+    sample_size: _SampleSize = Field(200, description="Fish aged each year.")
+    mass_sd: Annotated[NonNegative, at_most(1)] = Field(
+        0.0, description="Sd of log mass among fish of one age. At 0, masses are known exactly."
+    )
+
+
+class SurveySampling(Sampling):
+    """The yearly survey. The error is that of its index."""
+
+    selectivity: AnyOgive | None = Field(None, description="Share of fish that it can catch. Default: all.")
+    time: Annotated[NonNegative, Field(lt=1)] = Field(0.0, description="Its date, as a fraction of the year.")
+
+
+class CatchSampling(Sampling):
+    """The samples of the catch. The error is that of its reported mass."""
+
+    length_sample_size: _SampleSize | None = Field(
+        None, description="Fish measured. Default: as many as are aged."
+    )
+    length_bin: Annotated[Length, Field(gt=0)] = Field(1.0, description="Width of the 250 length classes.")
 
 
 class Observation(Part):
@@ -18,10 +53,55 @@ class Observation(Part):
     array_fields = ("reference_growth_sd",)
 
     delay: Whole = Field(0, ge=0, le=20, description="Age of the latest observations, in years.")
+    project: bool | None = Field(
+        None, description="Whether they are projected through that delay. Default: only an assessment is."
+    )
     biomass: Noise | None = Field(None, description="A yearly factor on the numbers, biomass and SSB seen.")
     reference_growth_sd: Annotated[NonNegative, at_most(3)] = Field(
         0.0, description="Sd of the error in G_RF."
     )
+    survey: SurveySampling | None = Field(None, description="A survey index, with its ages and masses.")
+    catch: CatchSampling | None = Field(None, description="The catch, with its ages, masses and lengths.")
+    assessment: Annotated[Estimator, Family(Estimator, default="catch_at_age")] | None = Field(
+        None, description="A model that is fitted to those each year, in place of `biomass`."
+    )
+    years_before: Whole = Field(20, ge=FEWEST_YEARS, le=200, description="Years of samples before the start.")
+    oldest_age: Whole | None = Field(
+        None,
+        description=f"The samples' plus group. Default: max_age, but at most {_OLDEST_SAMPLED + 1} ages.",
+    )
+
+    @model_validator(mode="after")
+    def _enough_data(self) -> Self:
+        for name in ("survey", "catch") if self.assessment else ():
+            if getattr(self, name) is None:
+                mend = f"Add {name}: {{sd: ..., sample_size: ...}} beside it."
+                raise FishsimError(f"The assessment has no {name} data to fit.", mend, key=("assessment",))
+        if self.is_sampled and self.years_before < self.delay + FEWEST_YEARS:
+            cause = f"After the delay, these leave fewer than {FEWEST_YEARS} years of data at the start."
+            raise FishsimError(cause, "Raise it.", key=("years_before",))
+        return self
+
+    @property
+    def is_sampled(self) -> bool:
+        return bool(self.survey or self.catch)
+
+    @property
+    def projects(self) -> bool:
+        return self.assessment is not None if self.project is None else self.project
+
+    def sampled_ages(self, ages: range) -> range:
+        return range(ages.start, min(ages[-1], self.oldest_age or ages.start + _OLDEST_SAMPLED) + 1)
+
+    def check(self, stock: Population) -> None:
+        if self.oldest_age is not None and self.oldest_age < stock.recruit_age + 2:
+            raise FishsimError("That leaves fewer than three ages.", "Raise it.", key=("oldest_age",))
+        if self.survey and self.survey.selectivity:
+            with inside("survey", "selectivity"):
+                self.survey.selectivity.check(stock)
+        if self.assessment:
+            with inside("assessment"):
+                self.assessment.check(stock.ages)
 
 
 class CatchForecast(Protocol):
@@ -50,13 +130,18 @@ class Seen:
     ssb: Array
     biomass: Array
     index: Sequence[Array]
-    """Every biomass seen so far, the latest last."""
+    """The survey's index of biomass, or without one every biomass seen so far. The latest is last."""
     reference_growth: Array | None
     """G_RF of the latest year seen to its end; at first, the mean."""
     mean_reference_growth: Value | None
     last_quota: Array
+    """This and the catches are landings if the rule's quota is."""
     last_catch: Array
     initial_f: Array
     initial_catch: Array
     catch_at: CatchForecast = field(repr=False)
+    data: Samples | None = field(default=None, repr=False)
+    """The samples so far, if any are taken."""
+    estimate: Estimate | None = field(default=None, repr=False)
+    """This year's assessment, if there is one."""
     _sparing: SparingForecast | None = field(default=None, repr=False)

@@ -92,6 +92,10 @@ class Rule(Part):
     max_change_above: Biomass = Field(
         0.0, description="That limit is lifted while the SSB seen is below this."
     )
+    quota_on: Literal["catch", "landings"] = Field(
+        "catch", description="Whether a quota counts all that fishing kills, or the landings alone."
+    )
+    interval: Whole = Field(1, ge=1, le=50, description="Years for which each advice holds.")
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         """Start a user's rule with its defaults, so that it may have an ordinary `__init__` of its own."""
@@ -112,6 +116,11 @@ class Rule(Part):
     def forecasts(self) -> bool:
         """Whether it may call `catch_at`, for which the manager must keep the stock's age structure."""
         return True
+
+    @property
+    def _reads_lengths(self) -> bool:
+        """Whether it may look at the lengths of the catch, which take time to sample."""
+        return not self.built_in()
 
     @property
     def continues_catch(self) -> bool:

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
 import numpy as np
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    GetPydanticSchema,
     ValidationInfo,
     WrapValidator,
 )
 
 from fishsim import units
-from fishsim.errors import FishsimError
+from fishsim.errors import FishsimError, suggest
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,21 @@ def at_most(limit: float) -> AfterValidator:
 
 def percent_mend(value: float) -> str:
     return f"Rates and shares are fractions: for {value:g} % write {value / 100:g} or '{value:g} %'."
+
+
+def word_or(item: Any, *words: str) -> GetPydanticSchema:
+    """For a field that is one of these words, or else a list by age of `item`."""
+
+    def check(value: Any, validate: Callable[[Any], Any]) -> Any:
+        word = "true" if value is True else value
+        if not (isinstance(word, str) and word[:1].isalpha()):
+            return validate(value)
+        if word not in words:
+            raise FishsimError(f"'{word}' is neither a choice nor a number.", suggest(word, words))
+        return word
+
+    either = WrapValidator(check, json_schema_input_type=Literal[words] | float | list[float | str])
+    return GetPydanticSchema(lambda _, handler: handler.generate_schema(Annotated[ByAge[item], either]))
 
 
 def _one_or_list(value: Any, validate: Callable[[Any], Any]) -> Any:

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 import fishsim.analysis.kinds  # noqa: F401 - makes the kinds of analysis known
-from fishsim.analysis.history import History
 from fishsim.analysis.projection.kind import Projection
 from fishsim.analysis.risk import Metrics
 from fishsim.analysis.study import Analysis
@@ -30,7 +29,6 @@ class ScenarioKeys(Setup):
         Projection.model_construct(), description="What to compute. Default: a projection."
     )
     metrics: Metrics = Field(Metrics.model_construct(), description="Limits and periods for risks.")
-    history: History | None = Field(None, description="The stock's past, for the report.")
     assumed: dict[str, str] | None = Field(
         None, description="By dotted key, why a value is not from data. The report lists them."
     )

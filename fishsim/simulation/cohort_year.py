@@ -5,7 +5,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, as_row, as_rows, pick, ratio
+from fishsim.arrays import Array, Value, as_row, as_rows, pick, ratio, total
 from fishsim.biology.crossing import Crossing
 from fishsim.biology.exposure import Exposure
 from fishsim.biology.mortality import CATCH, DIED, survive
@@ -210,10 +210,12 @@ class CohortYear:
         return [self.spawning_mass(f, pulse.spawning) for pulse in self.kind.pulses]
 
 
-def catch_at(f: Array, years: Iterable[CohortYear]) -> Array:
-    """Return the catch that `f` would take over these years from their fish."""
-    tally = np.zeros((1, len(f)))
+def catch_at(f: Array, years: Iterable[CohortYear], landed: bool = False) -> Array:
+    """Return the catch, or only what is `landed`, that `f` would take over these years from their fish."""
+    tally, by_fleet = np.zeros((1, len(f))), None
     for year in years:
+        if landed and year.is_split and by_fleet is None:
+            by_fleet = np.zeros((len(year.gears), 2, len(f)))
         if not year.exposure.nil:
-            year.trial(year.fish.numbers, f, tally)
-    return tally[CATCH]
+            year.trial(year.fish.numbers, f, tally, by_fleet)
+    return tally[CATCH] if by_fleet is None else total(by_fleet[:, LANDED])

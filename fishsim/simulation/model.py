@@ -23,6 +23,7 @@ from fishsim.simulation.agents.state import Accounts, ModelState, derived_seed
 from fishsim.simulation.batch import Batch
 from fishsim.simulation.cohort_year import DISCARDED, LANDED, CohortYear
 from fishsim.simulation.collecting import Collecting, collector
+from fishsim.simulation.lengths.catch import CatchLengths
 from fishsim.simulation.nursery import Nursery
 from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.setup import Setup
@@ -92,7 +93,7 @@ class StockModel(ModelState):
             advice = self.manager._decide()
             self._fix_environment()
             self._lay_out_cohorts()
-            self._effort = Effort(self, self.fleets, advice)
+            self._effort = Effort(self, self.fleets, advice, self.manager.rule.quota_on == "landings")
             self._spawn()
         self._grow_and_die(leap=may_leap and self.month == 1 and not self._stepping)
         if self.month > self.setup.steps_per_year:
@@ -169,6 +170,8 @@ class StockModel(ModelState):
         if rates.spawns_in_year and self._nursery.brood:
             self._accounts.brood = self._nursery.brood.as_counted(classes, spawners)
         self._open_year = self.year
+        if self._keeps_hauls is not None:
+            self._catch_lengths = CatchLengths(self.replicates, self._keeps_hauls)
 
     def _covariates(self) -> dict[str, Value]:
         """Return this year's series, and the density. After the run the last year's series stand."""
@@ -258,6 +261,7 @@ class StockModel(ModelState):
                 fleet.landings = self.catch
 
     def _close_accounts(self) -> None:
+        self.manager._close_year(self.fleets)
         spawners = self._accounts.spawners
         self._nursery.remember(spawners, self._conditions.covariates)
         for pulse, ssb in zip(self._rates.pulses, spawners, strict=True):

@@ -261,8 +261,10 @@ class Rates:
         kind, tally = self.kinds[fish.group], spare.tally if spare else None
         return CohortYear(self.setup, kind, fish, path, natural, self.gears, tally)
 
-    def expected_catch(self, classes: Sequence[YearClass], conditions: Conditions, f: Array) -> Array:
-        return catch_at(f, self._in_turn(classes, conditions))
+    def expected_catch(
+        self, classes: Sequence[YearClass], conditions: Conditions, f: Array, landed: bool = False
+    ) -> Array:
+        return catch_at(f, self.in_turn(classes, conditions), landed)
 
     def expected_spawners(
         self, classes: Sequence[YearClass], conditions: Conditions, f: Array
@@ -288,13 +290,13 @@ class Rates:
     ) -> Iterator[list[Value]]:
         """Yield what a fish of each class is expected to add to the SSB of each spawning."""
         if self.spawns_in_year:
-            return (year.spawning_masses(f) for year in self._in_turn(classes, conditions))
+            return (year.spawning_masses(f) for year in self.in_turn(classes, conditions))
         return (
             [self.kinds[fish.group].mature_mass(fish.age, fish.mass, fish.full_mass, fish.mass)]
             for fish in classes
         )
 
-    def _in_turn(self, classes: Sequence[YearClass], conditions: Conditions) -> Iterator[CohortYear]:
+    def in_turn(self, classes: Sequence[YearClass], conditions: Conditions) -> Iterator[CohortYear]:
         """The years share their arrays, so use each before the next."""
         year = None
         for fish in classes:

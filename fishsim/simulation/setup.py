@@ -14,6 +14,8 @@ from fishsim.biology.recruitment import Resampled, YearlyRecruits
 from fishsim.environment.drivers import Environment
 from fishsim.errors import FishsimError, inside
 from fishsim.fishery.gear import Fishery, Gear, check_f
+from fishsim.management.assessment.catch_at_age import CatchAtAge
+from fishsim.management.history import History
 from fishsim.management.observation import Observation
 from fishsim.management.rules import ConstantF, Rule
 from fishsim.parameters.base import Family, Part
@@ -49,6 +51,9 @@ class Setup(Part):
     observation: Observation = Field(
         Observation.model_construct(), description="Errors in what the rule sees."
     )
+    history: History | None = Field(
+        None, description="The stock's past, for the report and for samples of it."
+    )
     implementation: Noise | None = Field(
         None, description="A yearly factor on the F or catch that the rule sets."
     )
@@ -68,6 +73,10 @@ class Setup(Part):
         with inside("fishery"):
             for kind in stock.sex_kinds():
                 self.fishery.check(kind)
+        with inside("observation"):
+            for kind in stock.sex_kinds():
+                self.observation.check(kind)
+            self._check_assessment()
         for key, rule in versions(self.management, "management"):
             with inside(*key):
                 rule.check(stock.growth, self.years_of_rule(int(key[-1]) if key[1:] else 0), max_f)
@@ -76,6 +85,18 @@ class Setup(Part):
                 stock.recruitment.check(self.span, isinstance(stock.initial, Numbers) and not stock.pulsed)
         check_f(stock.initial.f, max_f, "stock", "initial", "f")
         return self
+
+    def _check_assessment(self) -> None:
+        if not isinstance(self.observation.assessment, CatchAtAge):
+            return
+        if self.stock.pulsed or len(self.stock.ages) < 3:
+            cause = "The catch-at-age model needs three ages or more, and fish that enter on 1 January."
+            raise FishsimError(
+                cause, "Use observation.biomass, or an estimator of your own.", key=("assessment",)
+            )
+        if not (self.stock.initial.f or (self.history and any(self.history.f or ()))):
+            cause = "The stock was never fished, so no catch tells the assessment how large it is."
+            raise FishsimError(cause, "Give stock.initial.f.", key=("assessment",))
 
     def check_environment(self, years: range) -> None:
         self.environment.check(list(self.stock.laws().values()), self.stock.effects(), years)
@@ -112,6 +133,9 @@ class Setup(Part):
         """Return those that a sex meets in any year, by their dotted keys."""
         found = [*versions(self.stock.of_sex(sex, "maturity"), "stock", *self.stock.key_of(sex, "maturity"))]
         found += versions(getattr(self.stock.initial, "selectivity", None), "stock", "initial", "selectivity")
+        found += versions(
+            getattr(self.observation.survey, "selectivity", None), "observation", "survey", "selectivity"
+        )
         for key, gear in self.gear_blocks().items():
             found += [
                 *versions(gear.selectivity, *key, "selectivity"),
@@ -129,6 +153,7 @@ class Setup(Part):
             or any(one.random for one in (environment.reference_growth, *environment.drivers.values()) if one)
             or isinstance(stock.recruitment, Resampled)
             or bool(any(law.resamples for law in stock.laws().values()) or seen.reference_growth_sd)
+            or seen.is_sampled
             or has_errors(self)
         )
 
@@ -175,6 +200,8 @@ class Setup(Part):
         initial = self.stock.initial
         if isinstance(initial, Numbers):
             found += initial.warnings(self.replicates)
+        if self.observation.assessment and self.observation.biomass:
+            found.append("The manager goes by the assessment, so observation.biomass plays no part.")
         _, first_rule = next(versions(self.management))
         if first_rule.continues_catch and not (initial.f or getattr(initial, "catch", None)):
             found.append(

@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from fishsim.analysis.history import History
 from fishsim.arrays import Array
+from fishsim.management.history import History
 from fishsim.report.common.runs import Run
 
 INK = "#202124"

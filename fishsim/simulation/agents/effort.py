@@ -11,7 +11,7 @@ from fishsim.fishery.quota import TOLERANCE, solve_f
 from fishsim.management.rules import Advice, checked
 from fishsim.simulation.agents.fleet import Fleet
 from fishsim.simulation.agents.state import ModelState
-from fishsim.simulation.cohort_year import CohortYear, catch_at
+from fishsim.simulation.cohort_year import LANDED, CohortYear, catch_at
 
 _MOST_ROUNDS = 200
 
@@ -19,7 +19,9 @@ _MOST_ROUNDS = 200
 class Effort:
     """Sets each fleet's `f`, and the model's `f` and `_rate`, and keeps them in step through the year."""
 
-    def __init__(self, model: ModelState, fleets: Sequence[Fleet], advice: Advice) -> None:
+    def __init__(self, model: ModelState, fleets: Sequence[Fleet], advice: Advice, landed: bool) -> None:
+        self._landed = landed
+        """Whether quotas count the landings alone."""
         self.model, self.fleets, self.max_f = model, fleets, model.setup.fishery.max_f
         self._shares: list[Value] = [fleet.gear.share for fleet in fleets] if len(fleets) > 1 else [1.0]
         self._quota: Array | None = None
@@ -53,7 +55,9 @@ class Effort:
         return [Advice(f=model.f * share) for share in self._shares]
 
     def _f_for(self, quota: Array) -> Array:
-        return solve_f(lambda f: catch_at(f, self._years_at(f)), quota, self.model.f, self.max_f)
+        return solve_f(
+            lambda f: catch_at(f, self._years_at(f), self._landed), quota, self.model.f, self.max_f
+        )
 
     def _years_at(self, f: Array) -> list[CohortYear]:
         """Return the cohorts' years. Fishing before spawning may thin the recruits that are in them."""
@@ -90,7 +94,7 @@ class Effort:
             year.weigh(efforts)
         for year in self._years_at(np.ones(1)):
             year.trial(year.fish.numbers, np.ones(1), tally, by_fleet)
-        return total(by_fleet[index])
+        return by_fleet[index, LANDED] if self._landed else total(by_fleet[index])
 
     def follow_fleets(self) -> None:
         """From the coming step on, let the fish meet each fleet's `f` as it now stands."""
@@ -121,12 +125,10 @@ class Effort:
 
     def shortfall(self) -> Value:
         """Return the part of the year's quotas that even `max_f` could not take."""
-        aims = [
-            (quota, self.fleets[index].catch, self.fleets[index].f)
-            for index, quota in self._own_quotas.items()
-        ]
+        taken = [fleet.landings if self._landed else fleet.catch for fleet in self.fleets]
+        aims = [(quota, taken[index], self.fleets[index].f) for index, quota in self._own_quotas.items()]
         if self._quota is not None:
-            aims = [(self._quota, self.model.catch, self.model.f)]
+            aims = [(self._quota, total(taken) if self._landed else self.model.catch, self.model.f)]
         return sum(
             np.where((f >= self.max_f) & (quota - catch > TOLERANCE * catch), quota - catch, 0.0)
             for quota, catch, f in aims

@@ -1,18 +1,24 @@
 """The agent that observes the stock and advises."""
 
 from collections import deque
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 
 import mesa
 import numpy as np
 
-from fishsim.arrays import Array
+from fishsim.arrays import Array, Value, ratio, spread, total
+from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.management.observation import Seen
 from fishsim.management.rules import Advice, checked
+from fishsim.management.samples import Samples
 from fishsim.parameters.by_year import versions
-from fishsim.simulation.agents.short_term import YEARS_AVERAGED, Forecast, Survey
+from fishsim.simulation.agents.fleet import Fleet
 from fishsim.simulation.agents.state import ModelState
+from fishsim.simulation.observing.assessor import Assessor
+from fishsim.simulation.observing.sampler import Sampler
+from fishsim.simulation.observing.short_term import YEARS_AVERAGED, Decision, Forecast, Survey
 from fishsim.simulation.population.year_class import YearClass
 
 
@@ -31,41 +37,60 @@ class Manager(mesa.Agent):
         self.rule = self._scheduled = model._rates.setup.management
         self.quota: Array | None = None
         """This year's quota, if one is set."""
-        self._surveys: deque[Survey] = deque(maxlen=model.setup.observation.delay + YEARS_AVERAGED)
+        keys = model.setup.observation
+        self._surveys: deque[Survey] = deque(maxlen=keys.delay + YEARS_AVERAGED)
         self._index: list[Array] = []
-        rules = (rule for _, rule in versions(model.setup.management))
-        self._forecasts = type(self) is not Manager or any(rule.forecasts for rule in rules)
+        rules, own = [rule for _, rule in versions(model.setup.management)], type(self) is not Manager
+        self._forecasts = own or any(rule.forecasts for rule in rules) or keys.projects
+        self._decisions: deque[Decision] = deque(maxlen=keys.delay + 1)
+        self._landings = model._start.landings
+        self._sampler: Sampler | None = None
+        self._assessor: Assessor | None = None
+        self._data: Samples | None = None
+        if keys.is_sampled:
+            reads = (
+                own or any(rule._reads_lengths for rule in rules) or not (keys.assessment or keys).built_in()
+            )
+            lengths = bool(reads and keys.catch and model.setup.stock.knows_length)
+            self._sampler = Sampler(model._batch, model._rates, model._start, model._year_classes(), lengths)
+            self._assessor = Assessor(keys.assessment, model.setup) if keys.assessment else None
+            if lengths:
+                model._measure_catch(by_length=True)
 
     def observe(self) -> Seen:
         """Return what is known on 1 January."""
-        model, start, known = self.model, self.model._start, self._known()
-        brood = model._accounts.brood
-        brood = brood and replace(
-            brood, strengths={at: model._rates.pulses[at].share for at in brood.strengths}
-        )
-        forecast = Forecast(known, model._rates, model.year, start.conditions, brood)
+        model, start, known, data = self.model, self.model._start, self._known(), self._data
+        landed, forecast, index = self.rule.quota_on == "landings", self._forecast(), self._index
+        (biomass, ssb), catch = forecast.now(), self._landings if landed else model.catch
+        if data and model.setup.observation.survey:
+            index = list(data.index_biomass[: -1 if data.survey_time else None])
+        quota = self.quota if self._decisions and self._decisions[-1].landed == landed else None
         return Seen(
             year=model.year,
             elapsed=model._row,
             rule_elapsed=model.year - model.setup.years_of_rule(model.year).start,
-            ssb=model._rates.ssb(known[-1].spawners),
-            biomass=known[-1].biomass.copy(),
-            index=tuple(self._index),
+            ssb=ssb,
+            biomass=biomass,
+            index=tuple(index),
             reference_growth=copy(known[-1].reference_growth),
             mean_reference_growth=model.setup.stock.growth.reference_growth_in(
                 start.conditions.map(np.copy).level()
             ),
-            last_quota=(model.catch if self.quota is None else self.quota).copy(),
-            last_catch=model.catch.copy(),
+            last_quota=(catch if quota is None else quota).copy(),
+            last_catch=catch.copy(),
             initial_f=start.f.copy(),
-            initial_catch=start.catch.copy(),
+            initial_catch=(start.landings if landed else start.catch).copy(),
             catch_at=forecast,
+            data=data,
+            estimate=self._assessor.estimate if self._assessor else None,
             _sparing=forecast.sparing,
         )
 
     def advise(self) -> Advice:
         """Decide the year's F or quota from what is `seen`."""
         seen, rule = self.seen, self.rule
+        if seen.rule_elapsed % rule.interval and self._decisions:
+            return self._decisions[-1].advice
         last_quota, ssb = seen.last_quota.copy(), seen.ssb.copy()  # The rule may change what it is shown.
         advice = checked(rule.advise(seen), f"{type(rule).__name__}.advise", self.model.replicates, seen.year)
         if (change := rule.max_change) is None:
@@ -81,12 +106,69 @@ class Manager(mesa.Agent):
         if (scheduled := model._rates.setup.management) is not self._scheduled:
             self.rule = self._scheduled = scheduled
         self._survey()
+        if self._sampler:
+            self._sampler.open_year(model._rates, model._accounts.classes)
+            self._data = self._sampler.known_by(model.year - model.setup.observation.delay)
+            if self._assessor:
+                self._assessor.assess(self._data)
         self.seen = self.observe()
+        self._ssb_seen = spread(self.seen.ssb, model.replicates)  # The rule may change what it is shown.
         advice = self.advise()
         if type(self) is not Manager:
             advice = checked(advice, f"{type(self).__name__}.advise", model.replicates, model.year)
+        if self._assessor and np.any(failed := self._assessor.estimate.failed):
+            advice = self._standing(advice, np.asarray(failed))
         self.quota = None if advice.catch is None else np.asarray(advice.catch)
+        self._decisions.append(Decision(advice, self.rule.quota_on == "landings"))
         return advice
+
+    def _standing(self, advice: Advice, failed: np.ndarray) -> Advice:
+        """Where the fit failed, keep the last advice, or else last year's F or catch."""
+        self.model._flag("The assessment failed, and the last advice stood,", failed)
+        self._ssb_seen[failed] = np.nan
+        if advice.f is None:
+            return Advice(catch=np.where(failed, self.seen.last_quota, np.asarray(advice.catch)))
+        last = self._decisions[-1].advice.f if self._decisions else None
+        return Advice(f=np.where(failed, self.model.f if last is None else last, advice.f))
+
+    def _forecast(self) -> Forecast:
+        """Return the forecast from the assessment or, without one, from the truth with its error."""
+        model, start, keys = self.model, self.model._start, self.model.setup.observation
+        earlier = [Decision(Advice(catch=start.catch), False)] * keys.delay * bool(self._assessor)
+        decisions = [*earlier, *self._decisions]
+        interim = decisions[max(len(decisions) - keys.delay, 0) :] if keys.projects else []
+        landed = self.rule.quota_on == "landings"
+        if not (self._assessor and self._sampler):
+            shares = {
+                at: model._rates.pulses[at].share for at in getattr(model._accounts.brood, "strengths", ())
+            }
+            brood = model._accounts.brood and replace(model._accounts.brood, strengths=shares)
+            return Forecast(self._known(), model._rates, model.year, start.conditions, brood, interim, landed)
+        forecast, gear, law = None, self._sampler.gear[-1 - keys.delay], model.setup.stock.growth
+        for growth in [law, None] if isinstance(law, ReferenceGrowth) else [None]:
+            rates = self._assessor.believed(*gear, growth)
+            surveys = self._assessor.surveys(rates)
+            forecast = Forecast(
+                surveys, rates, model.year, rates.conditions(), None, interim, landed, forecast
+            )
+        assert forecast
+        return forecast
+
+    def _close_year(self, fleets: Sequence[Fleet]) -> None:
+        model = self.model
+        self._landings = total(fleet.landings for fleet in fleets)
+        if self._sampler:
+            self._sampler.close_year(model._rates, model._accounts.years, model.f, model._catch_lengths)
+
+    def _record(self) -> dict[str, Value]:
+        """Return the year's columns on how well the stock was known."""
+        keys, columns = self.model.setup.observation, dict[str, Value](ssb_seen=self._ssb_seen)
+        if keys.assessment or keys.biomass or keys.delay:
+            columns["ssb_error"] = ratio(self._ssb_seen, self.model._accounts.ssb, np.nan) - 1
+        if self._assessor:
+            failed = np.asarray(self._assessor.estimate.failed, dtype=float)
+            columns |= {"mohns_rho": self._assessor.mohns_rho(), "failed_fit": failed}
+        return columns
 
     def _survey(self) -> None:
         model, truth = self.model, self.model._accounts

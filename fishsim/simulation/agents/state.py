@@ -65,6 +65,7 @@ class ModelState(mesa.Model):
         """The F of all fleets now, which differs from the year's once a fleet changes its effort."""
         self._conditions = self._start.conditions
         self._streams: dict[str, Stream] = {}
+        self._keeps_hauls: bool | None = None
         self._catch_lengths: CatchLengths | None = None
         """Is told of all that the cohorts live through, if anyone wants the lengths of the catch."""
 
@@ -82,6 +83,10 @@ class ModelState(mesa.Model):
     def stream(self, name: str) -> Stream:
         """Return random numbers for a process of your own. A replicate's do not depend on blocks or cases."""
         return self._streams.setdefault(name, self._batch.stream(f"own {name}"))
+
+    def _measure_catch(self, by_length: bool) -> None:
+        """From the coming year on, count the catch's mean length, and if asked its numbers by length."""
+        self._keeps_hauls = self._keeps_hauls or by_length
 
     def _year_classes(self) -> list[YearClass]:
         """Return all the fish as they are now."""

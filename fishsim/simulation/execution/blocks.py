@@ -5,6 +5,8 @@ from itertools import pairwise
 from math import ceil
 
 from fishsim.simulation.batch import Batch
+from fishsim.simulation.observing.sampler import LENGTH_CLASSES
+from fishsim.simulation.setup import Setup
 
 _WORKING_VALUES = 3_000_000
 """Values that a block's cohorts hold. Fewer would repeat the Python overhead; more would leave the cache."""
@@ -13,6 +15,7 @@ _LEAST_WIDTH = 3400
 _MOST_VALUES = 36_000_000
 """Values that a block holds in all, with its records."""
 _MOST_WIDTH = 10_240
+_SECONDS_A_FIT = 1.5e-3
 
 
 def _year_classes(batch: Batch) -> int:
@@ -22,7 +25,15 @@ def _year_classes(batch: Batch) -> int:
 
 def seconds(batch: Batch) -> float:
     """Return roughly how long it takes on one core. A year's own work is worth a few steps."""
-    return 5e-9 * batch.size * batch.setup.years * _year_classes(batch) * (batch.setup.steps_per_year + 4)
+    year = 5e-9 * _year_classes(batch) * (batch.setup.steps_per_year + 4)
+    return batch.size * batch.setup.years * (year + _SECONDS_A_FIT * bool(batch.setup.observation.assessment))
+
+
+def _sampled(setup: Setup) -> int:
+    """Return about how many values a replicate's samples take, with the copies that an assessment makes."""
+    seen = setup.observation
+    a_year = 30 * len(seen.sampled_ages(setup.stock.ages)) + LENGTH_CLASSES * 2 * setup.stock.knows_length
+    return seen.is_sampled * (seen.years_before + setup.years) * a_year
 
 
 def cut(batch: Batch, tables: Set[str], multiple: int, bins: int = 0) -> list[tuple[range, range]]:
@@ -33,7 +44,7 @@ def cut(batch: Batch, tables: Set[str], multiple: int, bins: int = 0) -> list[tu
         16 + 4 * steps * ("monthly" in tables) + 6 * len(setup.stock.ages) * ("at_age" in tables) + 4 * bins
     )
     efficient = max(_WORKING_VALUES // working, _LEAST_WIDTH)
-    most = max(min(efficient, _MOST_VALUES // (working + recorded), _MOST_WIDTH), 1)
+    most = max(min(efficient, _MOST_VALUES // (working + recorded + _sampled(setup)), _MOST_WIDTH), 1)
     if setup.replicates <= most and batch.cases >= multiple:
         count = _round_up(ceil(batch.cases / (most // setup.replicates)), multiple)
         return [(cases, batch.replicates) for cases in _equal_parts(batch.cases, count)]

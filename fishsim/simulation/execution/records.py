@@ -124,6 +124,7 @@ class _Recorder:
             "catch_numbers": accounts.tally[CAUGHT],
             "natural_deaths": accounts.tally[DIED],
         }
+        flows |= model.manager._record()
         if model.setup.fishery.discards:
             flows["landings"] = model._total(fleet.landings for fleet in model.fleets)
             flows["discards"] = model._total(fleet.discards for fleet in model.fleets)

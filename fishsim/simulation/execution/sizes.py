@@ -7,7 +7,6 @@ import numpy as np
 
 from fishsim.arrays import Array, Value, ratio, total
 from fishsim.simulation.cohort_year import DISCARDED, LANDED
-from fishsim.simulation.lengths.catch import CatchLengths
 from fishsim.simulation.lengths.composition import catch_by_length, stock_by_length
 from fishsim.simulation.lengths.stock import mean_condition, mean_length
 from fishsim.simulation.model import StockModel
@@ -39,7 +38,7 @@ class Sizes:
             not kind.growth.in_length and kind.growth.carries_mass for kind in stock.sex_kinds()
         )
         if lengths and self.knows_length:
-            model._catch_lengths = CatchLengths(self.replicates, at_length)
+            model._measure_catch(at_length)
 
     def _means(self, classes: Sequence[YearClass], length: str) -> dict[str, Value]:
         found: dict[str, Value] = {}
@@ -76,10 +75,9 @@ class Sizes:
         return found
 
     def flows(self) -> dict[str, dict[str, Value]]:
-        """Return the columns of the year's catch, by table, and begin to count the next."""
+        """Return the columns of the year's catch, by table."""
         if not (self.lengths and (catch := self.model._catch_lengths)):
             return {}
-        self.model._catch_lengths = CatchLengths(self.replicates, self.at_length)
         yearly: dict[str, Value] = {"mean_catch_length": catch.numbers_and_mean(LANDED, DISCARDED)[1]}
         if self.lengths.by_fate:
             yearly["landed_numbers"], yearly["mean_landed_length"] = catch.numbers_and_mean(LANDED)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, spread
+from fishsim.arrays import Array, Value, ratio, spread
 from fishsim.biology.effects import DENSITY, Drivers
 from fishsim.parameters.quantities import at_age
 from fishsim.simulation.batch import Batch
@@ -25,6 +25,7 @@ class Start:
     """Those whose recruits of the first year are not among them."""
     f: Array
     catch: Array
+    landings: Array
     past_spawners: list[Sequence[Array]]
     """Each spawning's SSB in the years before the first, the latest last. It may be empty."""
     conditions: Conditions
@@ -46,6 +47,13 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         classes = from_numbers(before, initial.numbers, initial.mass, f)
         conditions = before.conditions(Drivers(covariates={DENSITY: before.density(classes, batch.cases)}))
         catch = before.expected_catch(classes, conditions, f) if initial.catch is None else initial.catch
+        landings = catch
+        if before.setup.fishery.discards:
+            landings = catch * ratio(
+                before.expected_catch(classes, conditions, f, True),
+                before.expected_catch(classes, conditions, f),
+                1.0,
+            )
         past, unbalanced = [[ssb] * len(rates.pulses) for ssb in initial.past_ssb], np.zeros(1)
         if to_come and not past:
             past = [before.expected_spawners(classes, conditions, f)]
@@ -63,7 +71,7 @@ def first_state(batch: Batch, rates: Rates) -> Start:
             if not (rates.is_new(fish) and rates.kinds[fish.group].pulse_index in to_come)
         ]
         conditions, catch, unbalanced = state.conditions, state.catch * state.recruits, state.unbalanced
-        past = [list(state.spawners * state.recruits)]
+        landings, past = state.landings * state.recruits, [list(state.spawners * state.recruits)]
 
     sexes = [sex for _, sex in stock.sexes.each()] if stock.sexes and isinstance(initial, Numbers) else []
     if not (getattr(initial, "mass", None) or any(sex.initial_mass for sex in sexes)):
@@ -83,6 +91,7 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         pulses_to_come=to_come,
         f=by_replicate(f),
         catch=by_replicate(catch),
+        landings=by_replicate(landings),
         past_spawners=[[by_replicate(ssb) for ssb in year] for year in past],
         conditions=conditions.map(by_replicate),
         unfished=[by_replicate(anchor) for anchor in anchors],

@@ -1,4 +1,4 @@
-"""The `history` block: what an assessment found, for reports to draw before the future."""
+"""The `history` block: what an assessment found, for reports to draw and for the manager's first samples."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, Self
@@ -14,7 +14,7 @@ from fishsim.parameters.result_units import Unit
 
 
 class History(Part):
-    """Each list has a value for each year, or null for a gap. None of it changes what is simulated."""
+    """Each list has a value for each year, or null for a gap. None of it changes the stock."""
 
     first_year: Whole = Field(ge=-10_000, le=10_000, description="Year of the first values.")
     recruits: list[FishCount | None] | None = Field(None, description="Numbers at the recruit age.")

@@ -1,13 +1,19 @@
 """The manager's short-term forecast: this year's catch and next year's SSB, from the stock as it was seen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from fishsim.arrays import Array, Value, ratio, spread, total
+from fishsim.errors import FishsimError
+from fishsim.fishery.quota import solve_f
+from fishsim.management.rules import Advice
 from fishsim.roots import falling_root
 from fishsim.simulation.brood import Brood
+from fishsim.simulation.cohort_year import CohortYear, catch_at
 from fishsim.simulation.population.conditions import Conditions
 from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.rates import Rates
@@ -26,6 +32,13 @@ class Survey:
     classes: list[YearClass]
 
 
+class Decision(NamedTuple):
+    """A year's advice, and whether a quota in it counts the landings alone."""
+
+    advice: Advice
+    landed: bool
+
+
 @dataclass
 class Forecast:
     """`Seen.catch_at`. It holds observations and the year's rates, never the model."""
@@ -34,17 +47,34 @@ class Forecast:
     rates: Rates
     year: int
     mean_conditions: Conditions
-    brood: Brood | None
+    brood: Brood | None = None
     """This year's recruits, if they are still to be spawned."""
+    interim: Sequence[Decision] = ()
+    """Those of the years since the latest survey, if the stock is to be taken through them."""
+    landed: bool = False
+    growing: "Forecast | None" = None
+    """The forecast to use for a given G_RF, if these rates have masses at age in place of growth."""
 
     def __call__(self, f: Value, reference_growth: Value | None = None) -> Array:
-        return self.rates.expected_catch(*self._assumed(f, reference_growth))
+        if self.growing and reference_growth is not None:
+            return self.growing(f, reference_growth)
+        return self.rates.expected_catch(*self._assumed(f, reference_growth), self.landed)
+
+    def now(self) -> tuple[Array, Array]:
+        """Return the biomass and SSB of this year, as far as they can be known before its F is."""
+        if not (self.interim and self.surveys[-1].classes):
+            return self.surveys[-1].biomass.copy(), self.rates.ssb(self.surveys[-1].spawners)
+        classes, f = self._at_mean_growth
+        biomass = total((fish.numbers * fish.mass for fish in self.rates.present(classes)), len(f))
+        return biomass, self.rates.ssb(self.rates.expected_spawners(classes, self.mean_conditions, f))
 
     def sparing(self, f: Value, ssb: Value, reference_growth: Value | None = None) -> Array:
         """Return `f`, lowered as far as zero where it would leave less than `ssb` next year.
 
         Each year class adds to that SSB what it would without fishing, times exp(−F × its exposure).
         """
+        if self.growing and reference_growth is not None:
+            return self.growing.sparing(f, ssb, reference_growth)
         classes, conditions, f = self._assumed(f, reference_growth)
         parts = [
             [spread(value, len(f)) for value in part] for part in self._next_spawners(classes, conditions)
@@ -60,27 +90,53 @@ class Forecast:
 
     def _assumed(self, f: Value, reference_growth: Value | None) -> tuple[list[YearClass], Conditions, Array]:
         """Return the fish, the conditions and the F of a forecast."""
-        *earlier, latest = self.surveys[-YEARS_AVERAGED if reference_growth is None else -1 :]
+        rates, conditions, latest = self.rates, self.mean_conditions, self.surveys[-1]
+        if not latest.classes:
+            cause = "The rule needs a forecast, and the assessment gives no numbers at age."
+            raise FishsimError(cause, "Give Estimate its numbers, or use a rule such as harvest_rate.")
+        if reference_growth is None:
+            classes, _ = self._at_mean_growth
+        else:
+            conditions = conditions.with_reference_growth(rates.setup.stock, reference_growth)
+            classes, _ = self._through_interim(latest.classes, conditions)
+        f = spread(np.maximum(f, 0.0), len(latest.biomass))
+        if self.brood and not self.interim:
+            brood = self.brood.as_counted(classes, latest.spawners)
+            classes = brood.among(classes, rates.spawning_masses(classes, conditions, f))
+        return classes, conditions, f
+
+    @cached_property
+    def _at_mean_growth(self) -> tuple[list[YearClass], Array]:
+        *earlier, latest = self.surveys[-YEARS_AVERAGED:]
         known = [{(fish.age, fish.group): fish for fish in survey.classes} for survey in earlier]
         classes = [
             _at_mean_size(fish, [year[key] for year in known if (key := (fish.age, fish.group)) in year])
             for fish in latest.classes
         ]
-        rates, conditions = self.rates, self.mean_conditions
-        if reference_growth is not None:
-            conditions = conditions.with_reference_growth(rates.setup.stock, reference_growth)
-        f = spread(np.maximum(f, 0.0), len(latest.biomass))
-        if self.brood:
-            brood = self.brood.as_counted(classes, latest.spawners)
-            classes = brood.among(classes, rates.spawning_masses(classes, conditions, f))
-        return classes, conditions, f
+        return self._through_interim(classes, self.mean_conditions)
+
+    def _through_interim(
+        self, classes: list[YearClass], conditions: Conditions
+    ) -> tuple[list[YearClass], Array]:
+        """Return the fish of this 1 January if each year's advice was carried out, and the last such F."""
+        f = np.zeros(len(self.surveys[-1].biomass))
+        for year, (advice, landed) in enumerate(self.interim, self.year - len(self.interim)):
+            rates = self.rates.in_year(year)
+            years, max_f = [rates.lay_out(fish, conditions) for fish in classes], rates.setup.fishery.max_f
+            if advice.f is None:
+                f = solve_f(partial(catch_at, years=years, landed=landed), np.asarray(advice.catch), f, max_f)
+            else:
+                f = np.minimum(advice.f, max_f)
+            older = self._next_classes(years, conditions, self.rates.in_year(year + 1))
+            classes = [fish.having(fish.numbers * np.exp(-f * exposure)) for fish, exposure in older]
+        return classes, f
 
     def _next_spawners(
         self, classes: list[YearClass], conditions: Conditions
     ) -> Iterator[tuple[Value, Value]]:
         """Yield each class's SSB next year without fishing, and its exposure to an F that lasts till then."""
         rates, year = self.rates.in_year(self.year + 1), None
-        for fish, exposure in self._next_classes(classes, conditions, rates):
+        for fish, exposure in self._next_classes(self.rates.in_turn(classes, conditions), conditions, rates):
             if not rates.spawns_in_year:
                 ((mass,),) = rates.spawning_masses([fish], conditions, np.zeros(1))
                 yield fish.numbers * mass, exposure
@@ -91,19 +147,20 @@ class Forecast:
                 yield pulse.share * fish.numbers * unfished, exposure + np.log(ratio(unfished, fished, 1.0))
 
     def _next_classes(
-        self, classes: list[YearClass], conditions: Conditions, coming: Rates
+        self, years: Iterable[CohortYear], conditions: Conditions, coming: Rates
     ) -> Iterator[tuple[YearClass, Value]]:
         """Yield the fish of next 1 January without fishing, and their exposure so far.
 
         The recruits are the mean of those seen of late.
         """
-        rates, year, recent = self.rates, None, self.surveys[-YEARS_AVERAGED:]
+        rates, recent = self.rates, self.surveys[-YEARS_AVERAGED:]
         stock, replicates = rates.setup.stock, len(recent[-1].biomass)
-        for fish in classes:
-            if stock.plus_group or fish.age < stock.max_age:
-                year = rates.lay_out(fish, conditions, spare=year)
-                older = year.grown(fish, fish.numbers * np.exp(-year.natural_until(1.0)))
-                older.age = min(fish.age + 1, coming.merge_age)
+        for year in years:
+            if stock.plus_group or year.fish.age < stock.max_age:
+                older = year.grown(
+                    year.fish, year.trial(year.fish.numbers, np.zeros(1), np.zeros((1, replicates)))
+                )
+                older.age = min(older.age + 1, coming.merge_age)
                 yield coming.at_new_year(older, conditions), year.exposure.until(1.0, year.steps)
         seen = [fish for survey in recent for fish in survey.classes if rates.is_new(fish)]
         for pulse in range(len(rates.pulses)):

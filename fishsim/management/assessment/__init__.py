@@ -1,0 +1,1 @@
+"""Estimating the stock from its samples, within a simulation."""

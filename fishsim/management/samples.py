@@ -1,0 +1,76 @@
+"""The data that the manager has gathered."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from fishsim.arrays import Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Samples:
+    """Arrays run over `years`, then any ages or lengths, and last the replicates. Totals are NaN if unknown.
+
+    The last year is that of the latest 1 January that the manager knows of. So it has no catch, and a survey
+    only if that is held on 1 January. What is not yet known of it is as in the year before.
+    """
+
+    years: range
+    ages: range
+    plus_group: bool
+    catch: Array
+    """The mass that fishing killed, as it was reported."""
+    catch_ages: Array
+    """The number of fish of each age among those that were aged."""
+    catch_mass: Array
+    """The mean mass of a fish of each age."""
+    index: Array
+    """The survey's numbers, in proportion to those that it can catch."""
+    index_biomass: Array
+    survey_ages: Array
+    stock_mass: Array
+    """On 1 January."""
+    natural_mortality: Array
+    maturity: Array
+    """What a fish of each age adds to SSB, over its mass and before the deaths until spawning."""
+    landed: Array
+    """The share of each age's catch that is landed, by mass."""
+    catch_sd: Array
+    """Of the log of `catch`, by replicate."""
+    index_sd: Array
+    survey_time: float = 0.0
+    survey_selects: bool = True
+    """If not, the survey is known to catch all ages alike."""
+    f_before: Array
+    """By age, the share of the year's F before spawning."""
+    m_before: Array
+    lengths: Array | None = None
+    """The lower edge of each length class, in cm."""
+    catch_lengths: Array | None = None
+    """The number of fish in each class among those that were measured."""
+
+    def _by_year(self) -> Iterator[tuple[str, Array]]:
+        every = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return (
+            (name, values) for name, values in every if np.ndim(values) > 1 and name not in ("years", "ages")
+        )
+
+    def latest(self, count: int) -> "Samples":
+        """Return those of the last `count` years."""
+        cut: dict[str, Any] = {name: values[-count:] for name, values in self._by_year()}
+        return replace(self, years=self.years[-count:], **cut)
+
+    def ssb(self, numbers: Array, f: Array) -> Array:
+        """Return each year's, given the numbers and F at age."""
+        deaths = f * self.f_before[:, None] + self.natural_mortality * self.m_before[:, None]
+        return sum_of_ages(numbers * self.stock_mass * self.maturity * np.exp(-deaths))
+
+
+def sum_of_ages(values: Array) -> Array:
+    """Add along the axis before the replicates', in an order that does not depend on their number."""
+    found = values[..., 0, :].copy()
+    for age in range(1, values.shape[-2]):
+        found += values[..., age, :]
+    return found

@@ -1,0 +1,143 @@
+"""A year of the stock by age, as samples without error would show it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishsim.arrays import Array, Value, ratio, total
+from fishsim.biology.mortality import CATCH, CAUGHT
+from fishsim.management.observation import SurveySampling
+from fishsim.parameters.quantities import at_age
+from fishsim.simulation.cohort_year import LANDED, CohortYear
+from fishsim.simulation.population.conditions import Conditions
+from fishsim.simulation.population.year_class import YearClass
+from fishsim.simulation.rates import Rates
+
+
+@dataclass(frozen=True)
+class Surveyed:
+    """Each array is by age and replicate."""
+
+    numbers: Array
+    """Those that the survey can catch."""
+    biomass: Array
+    stock_mass: Array
+    """Of all fish on 1 January. This, like any mean, is NaN for an age that has no fish."""
+
+
+@dataclass(frozen=True)
+class Lived:
+    numbers: Array
+    natural_mortality: Array
+    selectivity: Array
+    maturity: Array
+    caught: Array
+    catch_mass: Array
+    landed: Array
+
+
+def before_spawning(rates: Rates, ages: range) -> tuple[Array, Array]:
+    """Return the shares of F and of M that come before it, by age."""
+    spawning, time = rates.pulses[0].spawning, rates.pulses[0].spawning_time
+    f, m = (getattr(spawning, name, None) or [time] for name in ("f_before", "m_before"))
+    return np.array([at_age(f, row) for row in range(len(ages))]), np.array(
+        [at_age(m, row) for row in range(len(ages))]
+    )
+
+
+def _by_age(ages: range, rows: Iterable[tuple[int, Sequence[Value]]], width: int, replicates: int) -> Array:
+    sums = np.zeros((width, len(ages), replicates))
+    for age, values in rows:
+        for row, value in zip(sums, values, strict=True):
+            row[min(max(age - ages.start, 0), len(ages) - 1)] += value
+    return sums
+
+
+def at_new_year(rates: Rates, classes: Sequence[YearClass], survey: SurveySampling, ages: range) -> Surveyed:
+    """Return what a survey on 1 January meets."""
+    each = ((fish, fish.numbers, fish) for fish in rates.present(classes))
+    return _surveyed(rates, each, survey, ages, len(classes[0].numbers))
+
+
+def within_year(
+    rates: Rates, years: Sequence[CohortYear], f: Array, survey: SurveySampling, ages: range
+) -> Surveyed:
+    """Return what a later survey meets."""
+
+    def then(year: CohortYear) -> tuple[YearClass, Value, YearClass]:
+        time, fish = survey.time, year.fish
+        alive = np.exp(-f * year.exposure.until(time, year.steps) - year.natural_until(time))
+        step, part = divmod(time * year.steps, 1)
+        grown = fish.along(year.path, fish.numbers, last=int(step))
+        grown.mass += part * year.path.gain[int(step)]
+        return fish, fish.numbers * alive * year.kind.window(fish.age).holds(time), grown
+
+    return _surveyed(rates, map(then, years), survey, ages, len(f))
+
+
+def _surveyed(
+    rates: Rates,
+    each: Iterable[tuple[YearClass, Value, YearClass]],
+    survey: SurveySampling,
+    ages: range,
+    replicates: int,
+) -> Surveyed:
+    """`each` gives the fish on 1 January, and their numbers and sizes on the day."""
+
+    def row(first: YearClass, numbers: Value, now: YearClass) -> tuple[int, list[Value]]:
+        kind = rates.kinds[first.group]
+        if survey.selectivity:
+            age = kind.exact_age(first.age, survey.time)
+            numbers = numbers * survey.selectivity.for_fish(
+                kind, max(age, kind.recruit_age), now.mass, now.full_mass, first.mass
+            )
+        return first.age, [numbers, numbers * now.mass, first.numbers, first.numbers * first.mass]
+
+    seen, seen_biomass, numbers, biomass = _by_age(ages, (row(*one) for one in each), 4, replicates)
+    return Surveyed(seen, seen_biomass, ratio(biomass, numbers, np.nan))
+
+
+def foreseen_maturity(
+    rates: Rates, classes: Sequence[YearClass], conditions: Conditions, natural: Array, ages: range
+) -> Array:
+    """Return the maturity of `lived` as it can be known on 1 January, under these conditions and this M."""
+    each = zip(classes, rates.spawning_masses(classes, conditions, np.zeros(natural.shape[1])), strict=True)
+    rows = ((fish.age, [fish.numbers * rates.ssb(masses), fish.numbers * fish.mass]) for fish, masses in each)
+    ssb, biomass = _by_age(ages, rows, 2, natural.shape[1])
+    return ratio(ssb, biomass * np.exp(-natural * before_spawning(rates, ages)[1][:, None]))
+
+
+def lived(rates: Rates, years: Sequence[CohortYear], f: Array, ages: range) -> Lived:
+    """Return the year that these cohorts have just been through.
+
+    Maturity is what gives the true SSB when that is counted as assessments do, at the masses of 1 January.
+    """
+
+    def row(year: CohortYear) -> tuple[int, list[Value]]:
+        fish, exposure = year.fish, year.exposure.until(1.0, year.steps)
+        landed = total(year.by_fleet[:, LANDED]) if year.is_split else year.tally[CATCH]
+        per_fish = 1.0, fish.mass, year.natural_until(1.0), exposure, rates.ssb(year.spawning_masses(f))
+        return fish.age, [
+            *(fish.numbers * value for value in per_fish),
+            year.tally[CAUGHT],
+            year.tally[CATCH],
+            landed,
+        ]
+
+    numbers, biomass, natural, exposure, ssb, caught, catch, landings = _by_age(
+        ages, map(row, years), 8, len(f)
+    )
+    natural, selectivity = ratio(natural, numbers, np.nan), ratio(exposure, numbers, np.nan)
+    f_before, m_before = before_spawning(rates, ages)
+    alive = np.exp(-f * selectivity * f_before[:, None] - natural * m_before[:, None])
+    maturity = ratio(ssb, biomass * alive, np.nan)
+    return Lived(
+        numbers,
+        natural,
+        selectivity,
+        maturity,
+        caught,
+        ratio(catch, caught, np.nan),
+        ratio(landings, catch, np.nan),
+    )
