@@ -15,7 +15,9 @@ from fishsim.management.samples import Samples, sum_of_ages
 from fishsim.parameters.quantities import Factor, Positive, Whole, at_age, at_most, check_ages, word_or
 
 _Selectivity = Annotated[Any, word_or(Factor, "at_age", "logistic")]
-_LEAST_SD, _LEAST_RATE = 0.01, 1e-6
+_LEAST_SD = 0.01
+"""No total, and no sample of ages, is trusted more than this. The model itself is no more exact."""
+_LEAST_RATE = 1e-6
 _USUAL_F = 0.3
 _RECRUIT_RHO = 0.5
 """The autocorrelation that the prior gives log recruits, so that a run of poor years is believed."""
@@ -42,7 +44,7 @@ class CatchAtAge(Estimator):
         None, description="The survey's, likewise. Default: logistic, or level if the survey has none."
     )
     flat_from: Whole | None = Field(
-        None, ge=0, description="Age from which an `at_age` selectivity is level. Default: from the gear's."
+        None, ge=0, description="Age from which an `at_age` selectivity is level. Default: the last but one."
     )
     recruitment_sd: Annotated[Positive, at_most(3)] = Field(0.6, description="Prior sd of log recruits.")
     years: Whole = Field(40, ge=5, le=200, description="The most years of data that it uses.")
@@ -112,7 +114,11 @@ class CatchAtAge(Estimator):
 def packed(data: Samples) -> tuple[Array, Array]:
     """Return the data by age and the totals as the likelihood takes them, each replicate by itself."""
     natural = np.maximum(data.natural_mortality, _LEAST_RATE)
-    by_age = np.array([natural, data.catch_mass, data.catch_ages, data.survey_ages], dtype=float)
+    aged = [
+        counts / np.maximum(sum_of_ages(counts) * _LEAST_SD**2, 1.0)[:, None]
+        for counts in (data.catch_ages, data.survey_ages)
+    ]
+    by_age = np.array([natural, data.catch_mass, *aged], dtype=float)
     totals = np.zeros((2, 2, *data.catch.shape))
     for own, values, sd in zip(totals, (data.catch, data.index), (data.catch_sd, data.index_sd), strict=True):
         own[rows.LOG_TOTAL] = np.log(np.where(values > 0, values, 1.0))

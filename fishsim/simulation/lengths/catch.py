@@ -55,7 +55,8 @@ class CatchLengths:
             crossers = exposure.crossers
             _count(sums, by_step, *common, *_rows(Exposure(exposure.others)) * 2, *when)
             picked: list[Any] = [pick(values, crossers) for values in (sums, by_step, *common)]
-            _count(*[*picked, *_rows(exposure.picked) * 2, *when])
+            picked += [*_rows(exposure.picked) * 2, *when]
+            _count(*picked)
             sums[:, crossers] = picked[0]
             if self._keeps:
                 by_step[..., crossers] = picked[1]
