@@ -94,11 +94,13 @@ def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Gr
     def parameter(key: str, slider: Slider) -> Control:
         usual, high = slider.usual_and_highest(now)
         shown = unit if "{unit}" in slider.label else Unit("")
-        value = own[key] if isinstance(own.get(key), float) else significant(shown.of(usual), 4) * shown.size
-        label, high = slider.label.format(unit=unit.name), round_up(shown.of(max(high, 1.5 * value)))
+        value = usual and significant(shown.of(usual), 4) * shown.size
+        if isinstance(own.get(key), float) and (usual is not None or key in first.model_fields_set):
+            value = own[key]
+        label, high = slider.label.format(unit=unit.name), round_up(shown.of(max(high, 1.5 * (value or 0))))
         rules = tuple(name for name in offered if key in _sliders(offered[name]))
         name = f"rule_{key}" if key in Metrics.model_fields else key  # The run has a control for those.
-        return Control(name, label, value, 0, high, rules=rules, unit=shown)
+        return Control(name, label, value, 0, high, rules=rules, unit=shown, optional=usual is None)
 
     sliders = {key: slider for rule in offered.values() for key, slider in _sliders(rule).items()}
     parameters = {key: parameter(key, slider) for key, slider in sliders.items()}
@@ -141,16 +143,16 @@ def _sliders(rule: type[Rule]) -> dict[str, Slider]:
 
 
 def _offered_rules(setup: Setup) -> dict[str, type[Rule]]:
-    """Return the rules that suit this growth, and that have a slider for each value that they need."""
+    """Return the rules that suit this growth and these samples, and have a slider for all that they need."""
     kinds: dict[str, Any] = Family(Rule, tag="rule").members()
     offered = {}
     for name, kind in kinds.items():
         needed = {key for key, field in kind.model_fields.items() if field.is_required()}
         if needed <= _sliders(kind).keys():
             with suppress(FishsimError):
-                kind.model_construct(**dict.fromkeys(needed, 0.0)).check(
-                    setup.stock.growth, setup.span, setup.fishery.max_f
-                )
+                rule = kind.model_construct(**dict.fromkeys(needed, 0.0))
+                rule.check(setup.stock.growth, setup.span, setup.fishery.max_f)
+                rule._check_samples(setup.observation, setup.stock.knows_length, setup.span)
                 offered[name] = kind
     return offered
 

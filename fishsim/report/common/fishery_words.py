@@ -79,7 +79,7 @@ def management(setup: Setup) -> str:
             f"The quota changes by at most {percent(rule.max_change)} a year"
             f"{lifted if rule.max_change_above else ''}."
         )
-    by_quota = type(rule).__module__ == rules.__name__ and getattr(rule, "control", "") == "quota"
+    by_quota = rule.built_in() and getattr(rule, "control", "") == "quota"
     forecast = "The quota is the catch that this F is forecast to take." if by_quota else ""
     return sentences(_rule(rule, setup), forecast, limit)
 
@@ -87,7 +87,7 @@ def management(setup: Setup) -> str:
 def _rule(rule: rules.Rule, setup: Setup) -> str:
     unit = setup.unit("biomass")
     # A user's subclass of one of fishsim's rules may do anything, so it gets the general words.
-    match rule if type(rule).__module__ == rules.__name__ else None:
+    match rule if rule.built_in() else None:
         case rules.ConstantF(f=f):
             return f"Constant F of {number(setup.stock.initial.f if isinstance(f, str) else f)} per year."
         case rules.FSchedule(f=schedule):

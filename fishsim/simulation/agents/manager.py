@@ -4,12 +4,14 @@ from collections import deque
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 
 import mesa
 import numpy as np
 
 from fishsim.arrays import Array, Value, ratio, spread, total
 from fishsim.biology.growth.reference import ReferenceGrowth
+from fishsim.errors import inside
 from fishsim.management.observation import Seen
 from fishsim.management.rules import Advice, checked
 from fishsim.management.samples import Samples
@@ -20,6 +22,7 @@ from fishsim.simulation.observing.assessor import Assessor
 from fishsim.simulation.observing.sampler import Sampler
 from fishsim.simulation.observing.short_term import YEARS_AVERAGED, Decision, Forecast, Survey
 from fishsim.simulation.population.year_class import YearClass
+from fishsim.simulation.start.equilibrium import equilibrium
 
 
 class Manager(mesa.Agent):
@@ -88,9 +91,17 @@ class Manager(mesa.Agent):
 
     def advise(self) -> Advice:
         """Decide the year's F or quota from what is `seen`."""
-        seen, rule = self.seen, self.rule
-        if seen.rule_elapsed % rule.interval and self._decisions:
+        seen, setup = self.seen, self.model.setup
+        if seen.rule_elapsed % self.rule.interval and self._decisions:
             return self._decisions[-1].advice
+        rule = self.rule._for_stock(setup.stock.growth, lambda: self._unfished_ssb)
+        if not seen.rule_elapsed:
+            keys = setup.observation
+            years = range(setup.start_year - keys.years_before, seen.year - keys.delay)
+            with inside("management"):
+                rule._check_samples(keys, setup.stock.knows_length, years)
+            for warning, applies in rule._doubts(seen):
+                self.model._flag(warning, applies)
         last_quota, ssb = seen.last_quota.copy(), seen.ssb.copy()  # The rule may change what it is shown.
         advice = checked(rule.advise(seen), f"{type(rule).__name__}.advise", self.model.replicates, seen.year)
         if (change := rule.max_change) is None:
@@ -100,6 +111,11 @@ class Manager(mesa.Agent):
         limited = (ssb >= rule.max_change_above) & (last_quota > 0) & (quota > 0)
         bounded = np.clip(quota, (1 - change) * last_quota, (1 + change) * last_quota)
         return Advice(catch=np.where(limited, bounded, quota))
+
+    @cached_property
+    def _unfished_ssb(self) -> Array:
+        unfished = equilibrium(self.model._rates.before_start(), np.zeros(self.model.replicates))
+        return unfished.ssb * unfished.recruits
 
     def _decide(self) -> Advice:
         model = self.model
