@@ -1,4 +1,4 @@
-"""A catch-at-age fit in the loop against a cold one of the same data, and a whole closed loop, in CPU seconds."""
+"""A catch-at-age fit in the loop against a cold one, and a whole closed loop, in CPU seconds."""
 
 import time
 

@@ -25,6 +25,7 @@ stock:
     r0: 20000
     effects:
       temperature: {form: dome, optimum: 7, width: 4, baseline: 8}
+  initial: {model: equilibrium, f: 0.14} # For a projection, as in the explorer.
 fishery:
   selectivity: {model: logistic, length: 40, width: 8}
 analysis: {kind: reference_points}

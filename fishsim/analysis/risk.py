@@ -46,9 +46,8 @@ class Metrics(Part):
 
     @model_validator(mode="after")
     def _plain_names(self) -> Self:
-        taken = [f"length_{name}" for name in self.periods]  # As in mean_catch_length_late.
         for name in self.periods:
-            if not re.fullmatch(r"\w+", name) or name in ("se", "length", *taken):
+            if not re.fullmatch(r"\w+", name) or name == "se":
                 cause = f"'{name}' cannot end a column's name."
                 raise FishsimError(
                     cause,

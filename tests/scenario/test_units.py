@@ -223,7 +223,6 @@ def test_a_swept_amount_is_labelled_in_the_unit_of_the_results(quarters, spellin
         ({"cases": {"a": {}, "b": {"units": IMPERIAL}}}, "differ in units"),
         ({"sweep": {"units.length": ["cm", "in"]}}, "differ in units"),
         ({"units": {"mass": "in"}}, "lb"),
-        ({"metrics.periods": {"length": [1, 1]}}, "cannot end a column's name"),
         ({"sweep": {"fishery.selectivity.mass": {"from": 1, "to": "3 lb", "count": 3}}}, "Only one end"),
     ],
 )

@@ -199,3 +199,8 @@ def test_the_stock_needs_no_growth_where_both_sexes_have_their_own(tmp_path):
 def test_mistakes_are_named(changes, message):
     with pytest.raises(fishsim.FishsimError, match=message):
         cod(SEXES, changes)
+
+
+def test_a_period_named_length_keeps_its_mean_catch():
+    result = fishsim.run(cod({"metrics.periods.length": [2, 2]}))
+    assert result.metrics.mean_catch_length[0] == pytest.approx(result.yearly.catch[1])

@@ -68,7 +68,9 @@ def _longest(setup: Setup) -> float:
 
 def score(yearly: Mapping[str, Array], periods: Mapping[str, slice]) -> dict[str, Array]:
     """Return each replicate's means over the periods. A mean length is over all the fish of their years."""
-    scores = {}
+    scores: dict[str, Array] = {}
+    if any(f"_length{suffix}" in periods for suffix in periods):
+        return scores  # The mean catch of such a period has the name that the catch's mean length would.
     for suffix, rows in periods.items():
         for name, values in yearly.items():
             if name in _WEIGHTS:

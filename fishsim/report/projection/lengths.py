@@ -31,7 +31,9 @@ _MOST_COUNTS = 3
 def length_sections(runs: Runs, selection: str) -> Iterator[Section]:
     """`selection` says which runs the figures name."""
     means = {
-        name: of for name, of in _MEANS.items() if name in runs.metrics and runs.metrics[name].notna().any()
+        name: of
+        for name, of in _MEANS.items()
+        if "mean_length" in runs.metrics and name in runs.metrics and runs.metrics[name].notna().any()
     }
     counts = {
         name: _at_least(name, runs)
