@@ -150,8 +150,8 @@ class Manager(mesa.Agent):
     def _forecast(self) -> Forecast:
         """Return the forecast from the assessment or, without one, from the truth with its error."""
         model, start, keys = self.model, self.model._start, self.model.setup.observation
-        earlier = [Decision(Advice(catch=start.catch), False)] * keys.delay * bool(self._assessor)
-        decisions = [*earlier, *self._decisions]
+        past = self._sampler.past_catches if self._sampler and self._assessor else []
+        decisions = [*(Decision(Advice(catch=catch), False) for catch in past), *self._decisions]
         interim = decisions[max(len(decisions) - keys.delay, 0) :] if keys.projects else []
         landed = self.rule.quota_on == "landings"
         if not (self._assessor and self._sampler):

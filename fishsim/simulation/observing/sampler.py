@@ -73,6 +73,8 @@ class Sampler:
         self.gear: list[tuple[Array, Array]] = []
         """Each year's true selectivity and numbers. They say what an F of 1 means, and are not sampled."""
         self._sample_past(rates.before_start(), start, classes)
+        self.past_catches = list(self._rows["catch"])
+        """As they were reported. They stand for the quotas of the years before the start."""
 
     def _sample_past(self, rates: Rates, start: Start, classes: Sequence[YearClass]) -> None:
         years, hauls = (
