@@ -15,7 +15,7 @@ from fishsim.text import number
 
 DENSITY, CONDITION = "density", "condition"
 _DEFAULT_DENSITY_AGE = 3
-_LARGEST_LOG = 30.0
+_LARGEST_FACTOR = 100.0
 
 Flag = Callable[[str, np.ndarray], None]
 """Takes a warning and the replicates that it applies to this year."""
@@ -150,7 +150,7 @@ def factor_of(effects: Mapping[str, Effect], covariates: Mapping[str, Value]) ->
     if not effects:
         return 1.0
     log, factor = _added_and_factor(0.0, effects, covariates)
-    return np.exp(np.minimum(log, _LARGEST_LOG)) * factor
+    return np.minimum(np.exp(np.minimum(log, 100.0)) * factor, _LARGEST_FACTOR)
 
 
 def _added_and_factor(
@@ -170,12 +170,30 @@ def _added_and_factor(
 def flag_ranges(effects: Mapping[str, Effect], drivers: Drivers, target: str) -> None:
     """Warn where a covariate has left the range that its effect on `target` is known for."""
     for name, effect in by_covariate(effects):
-        if effect.range and (x := drivers.covariates.get(name)) is not None:
+        if (x := drivers.covariates.get(name)) is None:
+            continue
+        if (
+            effect.form in ("inverse", "log")
+            and name != DENSITY
+            and not (effect.hold and effect.range and effect.range[0] > 0)
+        ):
+            warning = (
+                f"The {effect.form} effect of '{name}' on {target} needs values above zero, and gave nonsense"
+            )
+            drivers.flag(warning, np.less_equal(x, 0))
+        if effect.range:
             low, high = effect.range
             what = "Biomass" if name == DENSITY else f"'{name}'"
             warning = f"{what} left the range of its effect on {target} ({number(low)} to {number(high)})"
             warning += ", and the effect was held at its end" * bool(effect.hold)
             drivers.flag(warning, np.less(x, low) | np.greater(x, high))
+
+
+def flag_factor(effects: Mapping[str, Effect], drivers: Drivers, target: str) -> None:
+    """As `flag_ranges`, for effects that give a `factor_of`."""
+    flag_ranges(effects, drivers, target)
+    warning = f"Effects raised {target} {_LARGEST_FACTOR:g} times or more, and were held there"
+    drivers.flag(warning, np.greater_equal(factor_of(effects, drivers.covariates), _LARGEST_FACTOR))
 
 
 def of_condition(effects: Mapping[str, Effect]) -> dict[str, Effect]:

@@ -29,12 +29,11 @@ _FEWEST_PAIRS = 5
 
 
 def _even_if_listed(months: Any) -> Any:
-    listed = [months] if isinstance(months, int) else months
-    return (
-        dict.fromkeys(listed, 1 / len(listed))
-        if isinstance(listed, list) and all(map(np.isscalar, listed or [()]))
-        else months
-    )
+    listed = months if isinstance(months, list | Mapping) else [months]
+    if not all(str(month).strip().isdecimal() for month in listed) or len(set(listed)) < len(listed):
+        cause = "Expected months, each once and as a number from 1 to 12."
+        raise FishsimError(cause, "Write [3, 9], or with shares {3: 0.6, 9: 0.4}.")
+    return listed if isinstance(listed, Mapping) else {month: 1 / len(listed) for month in listed}
 
 
 def _adding_up(months: dict[int, float]) -> dict[int, float]:
@@ -58,7 +57,7 @@ class Recruitment(Part):
         None,
         ge=0,
         le=100,
-        description="Years since spawning; 0 only at age 0. Default: from the recruit age.",
+        description="Years since spawning. Default: the recruit age, and 1 at least without `months`.",
     )
     noise: Noise | None = Field(None, description="Lognormal deviations from the curve.")
     months: _Pulses | None = Field(

@@ -173,10 +173,12 @@ class Fishery(Gear):
     def warnings(self, sexes: list[str | None]) -> Iterator[str]:
         for name, gear in self.gears().items():
             limits = (ogive.of_sex(sex) for _, ogive in versions(gear.retention) for sex in sexes)
+            key = f"fishery.fleets.{name}" if self.fleets else "fishery"
+            if gear.illegal_harvest and not gear.retention:
+                yield f"{key} has no retention, so illegal_harvest does nothing. Put the size limit there."
             if gear.discard_survival is None and any(
                 isinstance(one, Slot) and one.protected for one in limits
             ):
-                key = f"fishery.fleets.{name}" if self.fleets else "fishery"
                 yield (
                     f"{key} has a protected slot but no discard_survival, so every released fish dies and "
                     "the slot protects none. Give the share that lives, such as discard_survival: 0.9."

@@ -198,6 +198,26 @@ def test_a_rate_that_is_held_at_a_bound_is_reported(kind):
 
 
 @pytest.mark.parametrize(
+    ("key", "effect", "warning"),
+    [
+        ("recruitment.effects", {"form": "log", "slope": 0.1, "baseline": 4}, "needs values above zero"),
+        ("growth.effects", {"form": "inverse", "slope": 0.1, "baseline": 4}, "needs values above zero"),
+        ("recruitment.effects", {"slope": -2, "baseline": 4}, "raised recruitment 100 times"),
+        (
+            "mortality_effects",
+            {"form": "dome", "slope": 0.1, "optimum": 4, "width": 2},
+            "highest at the optimum",
+        ),
+    ],
+)
+def test_effects_that_make_no_sense_are_reported(key, effect, warning):
+    result = fishsim.run(
+        perch({f"stock.{key}.temperature": effect, "environment.temperature": [4, -0.5], "years": 2})
+    )
+    assert warning in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
     ("changes", "message"),
     [
         ({"stock.growth.effects.temperature": {"form": "dome", "optimum": 9}}, "width: This key is missing"),

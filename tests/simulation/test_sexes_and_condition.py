@@ -141,6 +141,18 @@ def test_the_analyses_agree_on_sexes_that_starve_each_winter():
     assert found == pytest.approx([life.yield_per_recruit, life.ssb_per_recruit], rel=0.002)
 
 
+def test_a_start_from_numbers_is_as_lean_as_each_new_year():
+    changes = {"years": 2, "analysis.tables": ["at_age"], "stock.plus_group": False}
+    steady = fishsim.run(cod(WINTERS, changes))
+    ages = steady.at_age.query("year == 1")
+    start = {"model": "numbers", "f": 0.3, "numbers": ages.numbers.tolist(), "mass": ages.mass.tolist()}
+    found = fishsim.run(cod(WINTERS, changes, {"stock.initial": start})).yearly
+    assert steady.yearly.condition[0] < 0.95
+    np.testing.assert_allclose(
+        found[[*AMOUNTS, "condition"]], steady.yearly[[*AMOUNTS, "condition"]], rtol=1e-9
+    )
+
+
 def test_a_start_from_numbers_is_shared_between_the_sexes():
     quiet = {"environment": None, "years": 2, "analysis.tables": ["at_age"]}
     steady = fishsim.run(cod(SEXES, quiet))

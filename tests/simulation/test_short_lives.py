@@ -243,7 +243,8 @@ def test_ages_in_months_survive_the_resolved_file_and_a_sweep(tmp_path):
     [
         ({"stock.recruitment.months": {3: 0.6, 9: 0.6}}, "add up to 1.2"),
         ({"stock.recruitment.months": {13: 1}}, "at most 12"),
-        ({"stock.recruitment.months": [3, 3]}, "add up to 0.5"),
+        ({"stock.recruitment.months": [3, 3]}, "each once"),
+        ({"stock.recruitment.months": ["March"]}, "from 1 to 12"),
         ({"stock.recruit_age": "10 days"}, "whole number of years or months"),
         ({"stock.max_age": "2 months"}, "not above recruit_age"),
         ({"stock.max_age": "9 months", "stock.plus_group": True}, "plus_group: false"),

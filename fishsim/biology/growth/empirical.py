@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from fishsim.arrays import Value, ratio, stacked
-from fishsim.biology.effects import Drivers, factor_of, flag_ranges
+from fishsim.biology.effects import Drivers, factor_of, flag_factor
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
@@ -76,8 +76,10 @@ class Empirical(Growth):
     def level(self, drivers: Drivers) -> Value:
         """Return the number of the year's row and, under it, the factor that any effects give."""
         row = _MEAN_ROW if drivers.draw is None else np.floor(drivers.draw * len(self.mass))
-        flag_ranges(self.effects, drivers, "growth")
-        return stacked(row, factor_of(self.effects, drivers.covariates)) if self.effects else row
+        if not self.effects:
+            return row
+        flag_factor(self.effects, drivers, "mass")
+        return stacked(row, factor_of(self.effects, drivers.covariates))
 
     def check_sizes(self, recruit_age: float, last_age: float) -> None:
         """A mass of zero is allowed here."""

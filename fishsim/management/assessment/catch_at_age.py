@@ -47,7 +47,7 @@ class CatchAtAge(Estimator):
         None, ge=0, description="Age from which an `at_age` selectivity is level. Default: the last but one."
     )
     recruitment_sd: Annotated[Positive, at_most(3)] = Field(0.6, description="Prior sd of log recruits.")
-    years: Whole = Field(40, ge=5, le=200, description="The most years of data that it uses.")
+    years: Whole = Field(60, ge=5, le=200, description="The most years of data that it uses.")
 
     def check(self, ages: range) -> None:
         super().check(ages)

@@ -11,6 +11,8 @@ from fishsim.simulation.observing.truth import Lived, Surveyed
 from fishsim.simulation.population.initial import Numbers
 from fishsim.simulation.setup import Setup
 
+_MOST_SCALED = 100.0
+
 
 def past_years(
     setup: Setup, ages: range, lived: Lived, surveyed: Surveyed
@@ -65,16 +67,19 @@ def _numbers(recruits: list[Value], deaths: list[Array], final: Array, plus_grou
         cohorts[0, -1] /= -np.expm1(-deaths[0][-1])
     for year, (young, z) in enumerate(zip(recruits[1:], deaths, strict=True)):
         born = years - year
-        cohorts[year + 1, born:] = cohorts[year, born:] * np.exp(-z[np.minimum(np.arange(ages + year), ages - 1)])
+        cohorts[year + 1, born:] = cohorts[year, born:] * np.exp(
+            -z[np.minimum(np.arange(ages + year), ages - 1)]
+        )
         cohorts[year + 1, born - 1] = np.maximum(young, 1e-9)
     scales, apart = np.ones(cohorts.shape[1:]), ages - plus_group
     scales[:apart] = ratio(final[:apart], cohorts[-1, :apart])
     if plus_group:  # A cohort that has all but died out says little, and keeps about its recruits.
         old = cohorts[-1, apart:]
         weights = ratio(old, old.max(axis=0))
-        target = np.maximum(final[-1], 0.01 * total(old))
-        scale = falling_root(lambda scale: 1 - total(old * scale**weights) / target, np.ones(len(target)))
-        scales[apart:] = scale**weights
+        scale = falling_root(
+            lambda scale: ratio(final[-1], total(old * scale**weights)) - 1, np.ones(len(final[-1]))
+        )
+        scales[apart:] = np.clip(scale, 1 / _MOST_SCALED, _MOST_SCALED) ** weights
     for year, alive in enumerate(cohorts[:-1] * scales):
         by_age = alive[years - year :]
         yield np.vstack([by_age[: ages - 1], total(by_age[ages - 1 : None if plus_group else ages])])

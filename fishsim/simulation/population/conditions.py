@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fishsim.arrays import Value
-from fishsim.biology.effects import Drivers, affected, flag_ranges
+from fishsim.biology.effects import Drivers, affected, flag_factor, flag_ranges
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.parameters.by_year import versions
@@ -35,7 +35,8 @@ class Conditions:
         for sex, law in stock.laws().items():
             given = _reference_growth(law, stock.growth, drivers.reference_growth)
             levels[sex] = law.level(noted if sex is None else replace(noted, reference_growth=given))
-        flag_ranges(stock.recruitment.effects, noted, "recruitment")
+        if stock.recruitment.effects:
+            flag_factor(stock.recruitment.effects, noted, "recruitment")
         if stock.mortality_effects:
             _flag_mortality(stock, noted)
         for warning, applies in flags.items():

@@ -23,6 +23,18 @@ def doubts(stock: Stock) -> Iterator[str]:
             f"Fish live on past max_age, {stock.max_age}, in a plus group. "
             "To end life at that age, set stock.plus_group: false."
         )
+    for name, effect in stock.mortality_effects.items():
+        if effect.form == "dome" and (effect.slope or 0) > 0:
+            yield (
+                f"With its positive slope, stock.mortality_effects.{name} makes M highest at the optimum. "
+                "For the lowest M there, give a negative slope, or none."
+            )
+    recruitment = stock.recruitment
+    if recruitment.months and recruitment.lag is None and not (stock.pulsed or stock.recruit_age):
+        yield (
+            "Recruits that all enter in January at age 0 come from the year before, unlike those of other "
+            "months. For the SSB and environment of their own year, give stock.recruitment.lag: 0."
+        )
     if stock.sexes:
         yield from _of_sexes(stock, stock.sexes)
 

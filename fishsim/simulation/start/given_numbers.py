@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -22,6 +23,7 @@ def from_numbers(
 ) -> list[YearClass]:
     """Sexes and pulses share each age as in the equilibrium at `f`, and growth groups share it evenly."""
     stock, kinds, survivors, classes = rates.setup.stock, rates.kinds, _survivors(rates, f), []
+    leanness = _leanness(rates, f)
     for index, age in enumerate(stock.ages):
         here = [group for group, kind in enumerate(kinds) if kind.window(age).holds(0.0)]
         shares = _shares(
@@ -35,12 +37,27 @@ def from_numbers(
             fish = rates.year_class(
                 age, group, numbers[index] * shares[group], given.get(group, usual[group]), len(f)
             )
+            newcomers = rates.year_class(age, group, 1.0, usual[group], len(f))
+            if (group, age) in leanness:
+                fish.frame, newcomers.frame = (one.mass * leanness[group, age] for one in (fish, newcomers))
             if age == stock.max_age and stock.plus_group:
-                newcomers = rates.year_class(age, group, 1.0, usual[group], len(f))
                 classes += _spread_over_ages(rates, fish, newcomers, f, weighed=group in given)
             else:
                 classes.append(fish)
     return classes
+
+
+def _leanness(rates: Rates, f: Array) -> dict[tuple[int, int], Array]:
+    """Return frame over mass on 1 January by kind and age, for fish that lose mass in part of each year."""
+    found = {}
+    for pulse in range(len(rates.pulses)):
+        for recruit in rates.recruits(pulse, 1.0, len(f)):
+            if recruit.frame is not None and not rates.kinds[recruit.group].growth.monotone:
+                for fish, _ in islice(
+                    rates.growing(recruit, rates.conditions()), len(rates.setup.stock.ages) + 1
+                ):
+                    found[fish.group, fish.age] = ratio(fish.full_mass, fish.mass, 1.0)
+    return found
 
 
 def _survivors(rates: Rates, f: Array) -> Mapping[tuple[str | None, int, int], Value]:
