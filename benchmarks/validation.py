@@ -15,7 +15,7 @@ import pandas as pd
 import fishsim
 from fishsim.biology.growth.reference_step import mass_after
 from fishsim.fitting.core.least_squares import f_test
-from tests import advice, plaice, rfams, saithe
+from tests import advice, channel_plaice, plaice, rfams, saithe
 from tests.analysis import test_density_temperature as millar_myers
 from tests.analysis import test_per_recruit_agents as agents
 from tests.fitting import test_published as fits
@@ -155,6 +155,12 @@ def forecasts(folder):
         yield within("The same: mean catch", theirs.catch, ours.catch, "9")
     printed = " ".join(map(str, advice.P_STAR.values()))
     yield beside("AGEPRO, haddock: catch in t at a P* of 0.1 to 0.5", printed, advice.p_star(folder), "9")
+    what = "cat3advice, Channel plaice: rfb, rb and chr in t"
+    yield beside(
+        f"{what}, before the stability clause", "1134 643 1138", channel_plaice.quotas(folder, False)
+    )
+    yield beside("The same after it", "1219.4 1219.4 1219.4", channel_plaice.quotas(folder, True))
+    yield beside("The same for the tuned chr", "795.623468", [channel_plaice.tuned_advice(folder)])
 
 
 def main(page=None):

@@ -114,8 +114,13 @@ class CatchForecast(Protocol):
 
 
 class SparingForecast(Protocol):
-    def __call__(self, f: Value, ssb: Value, reference_growth: Value | None = None) -> Array:
-        """Return `f`, lowered as far as zero where it is forecast to leave less than `ssb` next year."""
+    def __call__(
+        self, f: Value, ssb: Value, reference_growth: Value | None = None, soonest: bool = False
+    ) -> Array:
+        """Return `f`, lowered as far as zero where it is forecast to leave less than `ssb` next year.
+
+        With `soonest` that goes for each spawning that follows this year's fishing, even within the year.
+        """
 
 
 @dataclass

@@ -9,8 +9,8 @@ from fishsim.analysis.projection.tables import project
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
 from fishsim.management.observation import Observation
-from fishsim.management.rules import ConstantCatch, ConstantF
-from fishsim.parameters.by_year import ByYear
+from fishsim.management.rules import ConstantCatch, ConstantF, Safeguarded
+from fishsim.parameters.by_year import ByYear, versions
 from fishsim.roots import falling_root
 from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.batch import Batch
@@ -55,8 +55,15 @@ class Future:
         rules = setup.management.by_year | {self.year: first, self.year + 1: held}
         return setup.model_copy(update={"management": ByYear.model_construct(by_year=rules), **changes})
 
+    def _exact_observation(self) -> Observation:
+        """Return one that shows the truth, with samples only if an interim rule goes by them."""
+        setup = self.case.setup
+        sampled = any(isinstance(rule, Safeguarded) for _, rule in versions(setup.management))
+        kept = ("survey", "catch", "years_before", "oldest_age") if sampled else ()
+        return Observation.model_construct(**{name: getattr(setup.observation, name) for name in kept})
+
     def _central_batch(self, choices: Sequence[Choice], years: int) -> Batch:
-        plain = {"replicates": 1, "implementation": None, "observation": Observation.model_construct()}
+        plain = {"replicates": 1, "implementation": None, "observation": self._exact_observation()}
         batch = Batch.of([self._under(choice, years=years, **plain) for choice in choices])
         return replace(batch, central=True, merge_age=self._merge_age)
 

@@ -7,6 +7,7 @@ from fishsim.analysis.catch_options.kind import CatchOptions
 from fishsim.analysis.msy import TRIGGER_OVER_LIMIT, Equilibria, default_b_lim, suggested_f
 from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.analysis.study import Case
+from fishsim.management.rules import Escapement, FortyTen, Safeguarded
 from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.start.merge_age import rates_of
 from fishsim.text import listing, number
@@ -42,4 +43,6 @@ def reference_points(case: Case, year: int) -> Points:
         f_msy, ends = target.f, ends or target.ends
         assumed.append(f"the rule's F is {number(f_msy, 3)}, {target.reason} (analysis.f_msy)")
     warnings = [f"Some reference points are not given, so {listing(assumed)}."] if assumed else []
+    if isinstance(rule, FortyTen | Escapement | Safeguarded):
+        warnings.append(f"No option follows the rule {rule.rule} in {year}. For its quota, run a projection.")
     return Points(b_lim, b_trigger, f_msy, *(ends or (math.nan, math.nan)), warnings)

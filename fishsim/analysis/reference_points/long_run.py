@@ -7,18 +7,21 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import Akima1DInterpolator, PchipInterpolator
 
-from fishsim.analysis.msy import NEAR_MSY
+from fishsim.analysis.msy import NEAR_MSY, default_b_lim
 from fishsim.analysis.peaks import falls_to, peak
 from fishsim.analysis.projection.tables import project
 from fishsim.analysis.reference_points.kind import ReferencePoints
+from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
 from fishsim.environment.drivers import Environment
 from fishsim.environment.series import Series
 from fishsim.management.rules import Rule
 from fishsim.parameters.by_year import FOREVER, settled
+from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.execution.workers import Execution
 from fishsim.simulation.setup import Setup
+from fishsim.simulation.start.merge_age import rates_of
 
 RISK = 0.05
 DEFAULT_REPLICATES = 200
@@ -90,9 +93,15 @@ class Scan:
                 found[trigger] |= {"risk_at_f_msy": row["risk"]}
         points = {"b_lim": self._b_lim} | found[False]
         if True in found:
-            points["b_trigger"] = self._rules[True].b_trigger  # type: ignore[attr-defined]
+            points["b_trigger"] = (
+                self._rules[True]._for_stock(self._setup.stock.growth, self._unfished_ssb)._trigger
+            )
             points |= {f"{name}_trigger": value for name, value in found[True].items()}
         return points
+
+    def _unfished_ssb(self) -> float:
+        rates = rates_of(self._setup, own_mortality(self._agents.get("cohort")))
+        return float(default_b_lim(rates, 1)[0]) / DEFAULT_B_LIM
 
     def metrics_at(self, f: Array) -> pd.DataFrame:
         """Return the whole rule's metrics at each F, for the period `long` and any other `periods`."""

@@ -19,6 +19,9 @@ from fishsim.text import significant
 if TYPE_CHECKING:
     import pandas as pd
 
+_KEPT = ("max_change_above", "quota_on", "interval")
+"""The keys that stay as they are when another rule is chosen."""
+
 
 def gear_group(setup: Setup) -> Group:
     """Return a control for the fishery's selectivity, and one for each fleet or sex that has its own."""
@@ -91,11 +94,13 @@ def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Gr
     f = setup.stock.initial.f if own.get("f") == "initial" else float(first_year["f"])
     now = Present(f, setup.fishery.max_f, ssb, biomass, catch, b_lim)
 
+    chosen = {key: value for key, value in first if value != type(first).model_fields[key].default}
+
     def parameter(key: str, slider: Slider) -> Control:
         usual, high = slider.usual_and_highest(now)
         shown = unit if "{unit}" in slider.label else Unit("")
         value = usual and significant(shown.of(usual), 4) * shown.size
-        if isinstance(own.get(key), float) and (usual is not None or key in first.model_fields_set):
+        if isinstance(own.get(key), float) and (usual is not None or key in chosen):
             value = own[key]
         label, high = slider.label.format(unit=unit.name), round_up(shown.of(max(high, 1.5 * (value or 0))))
         rules = tuple(name for name in offered if key in _sliders(offered[name]))
@@ -109,7 +114,7 @@ def rule_group(setup: Setup, first_year: "pd.Series[float]", b_lim: float) -> Gr
         rule, same = values["rule"], values["rule"] == own_name
         if rule == "by_year":
             return {}
-        block = dict(own) if same else {"rule": rule, "max_change_above": first.max_change_above}
+        block = dict(own) if same else {key: chosen[key] for key in _KEPT if key in chosen} | {"rule": rule}
         if not same and "control" in offered[rule].model_fields:
             block["control"] = getattr(first, "control", "f" if first._target_f is None else "quota")
         for key, one in parameters.items():

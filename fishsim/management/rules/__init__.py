@@ -1,8 +1,8 @@
 """Harvest rules. Importing them makes them known to scenarios."""
 
 from fishsim.management.rules.base import Advice, ConstantF, Present, Rule, Slider, checked
-from fishsim.management.rules.by_index import Chr, IndexTrend, Rb, Rfb
-from fishsim.management.rules.by_stock import GrowthAware, HarvestRate, HockeyStick
+from fishsim.management.rules.by_index import Chr, IndexTrend, Rb, Rfb, Safeguarded
+from fishsim.management.rules.by_stock import Escapement, FortyTen, GrowthAware, HarvestRate, HockeyStick
 from fishsim.management.rules.fixed import CatchSchedule, ConstantCatch, FSchedule
 
 __all__ = [
@@ -11,7 +11,9 @@ __all__ = [
     "Chr",
     "ConstantCatch",
     "ConstantF",
+    "Escapement",
     "FSchedule",
+    "FortyTen",
     "GrowthAware",
     "HarvestRate",
     "HockeyStick",
@@ -20,6 +22,7 @@ __all__ = [
     "Rb",
     "Rfb",
     "Rule",
+    "Safeguarded",
     "Slider",
     "checked",
 ]

@@ -141,6 +141,11 @@ class Rule(Part):
         """Return it without whatever cuts F in a small stock, or else itself."""
         return self
 
+    @property
+    def _trigger(self) -> float:
+        """The SSB below which that begins."""
+        return np.nan
+
     def _without_reference_growth(self) -> "Rule":
         """Return the nearest rule that can do without G_RF."""
         return self
@@ -151,7 +156,7 @@ class Rule(Part):
     def _check_samples(self, observation: Observation, knows_length: bool, years: range) -> None:
         """Refuse a run that lacks samples which it needs. The catches of `years` are known on taking over."""
 
-    def _for_stock(self, growth: Growth, unfished_ssb: Callable[[], Value]) -> "Rule":
+    def _for_stock(self, growth: Growth, unfished_ssb: Callable[[], Value]) -> Self:
         """Return it with the stock's own values for those that it was not given."""
         return self
 

@@ -87,7 +87,7 @@ class Safeguarded(SetsCatch):
     def index_trigger(self, seen: Seen) -> Value:
         if self.trigger is not None:
             return self.trigger
-        return self.trigger_factor * np.min(seen.index[: len(seen.index) - seen.rule_elapsed], axis=0)
+        return self.trigger_factor * np.min(seen.index[: len(seen.index) - _years_in_force(seen)], axis=0)
 
     def safeguard(self, seen: Seen) -> Array:
         """Return b."""
@@ -135,7 +135,7 @@ class ByLength(Safeguarded):
         assert seen.data
         l_c: Value | None = self.l_c
         if l_c is None:
-            l_c = first_capture(seen.data, len(seen.data.years) - 1 - seen.rule_elapsed)
+            l_c = first_capture(seen.data, len(seen.data.years) - 1 - _years_in_force(seen))
         reference: Value | None = self.reference_length
         if reference is None:
             reference = l_c + (known(self, "l_inf") - l_c) / (2 * self.m_over_k + 1)
@@ -245,7 +245,7 @@ class Chr(ByLength):
     def harvest_rates(self, seen: Seen) -> Array:
         """Return catch over index in each year that was known on taking over, or NaN."""
         assert seen.data
-        years = len(seen.data.years) - 1 - seen.rule_elapsed
+        years = len(seen.data.years) - 1 - _years_in_force(seen)
         caught = catches(seen.data, self.quota_on == "landings")
         return ratio(caught[:years], np.array(seen.index[:years]), np.nan)
 
@@ -295,6 +295,11 @@ class Chr(ByLength):
             cause = f"When the rule takes over, the catches of {years[0]} to {years[-1]} are known."
             raise FishsimError(cause, "Give the first and last of some of those.", key=("rate_years",))
         super()._check_samples(observation, knows_length, years)
+
+
+def _years_in_force(seen: Seen) -> int:
+    """A rule that is dated before the run takes over at its start."""
+    return min(seen.rule_elapsed, seen.elapsed)
 
 
 def _l_inf(growth: Growth) -> Any:

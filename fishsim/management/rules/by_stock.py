@@ -1,27 +1,47 @@
 """Rules that go by the size of the stock, as it is seen or assessed."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable, Iterator
+from statistics import NormalDist
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from fishsim.arrays import Value, ratio
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.errors import FishsimError
 from fishsim.fishery.gear import check_f
-from fishsim.management.observation import Seen
-from fishsim.management.rules.base import TARGET_F, Advice, Rule, SetsCatch, SetsF, Slider
-from fishsim.parameters.quantities import Biomass, NonNegative, Share, at_most
+from fishsim.management.observation import Seen, SparingForecast
+from fishsim.management.rules.base import TARGET_F, Advice, ConstantF, Rule, SetsCatch, SetsF, Slider, known
+from fishsim.parameters.quantities import Biomass, NonNegative, Positive, Share, at_most
 
 _TRIGGER = Slider("SSB that triggers cuts ({unit})", lambda now: (1.4 * now.b_lim, 2 * now.ssb))
 _CLOSURE = Slider("SSB that closes fishing ({unit})", lambda now: (0, max(now.ssb, now.b_lim)))
 _SPARED = Slider("SSB to leave next year ({unit})", lambda now: (0, max(now.ssb, now.b_lim)))
+_ESCAPEMENT = Slider("SSB to leave to spawn ({unit})", lambda now: (1.4 * now.b_lim, 2 * now.ssb))
 _RATE = Slider("Quota over biomass (per year)", lambda now: (now.catch / (now.biomass or 1), 0.6))
 
 
-class _Sloped(Rule):
+def _sparing(seen: Seen) -> SparingForecast:
+    if seen._sparing is None:
+        cause = "The rule needs the manager's forecast of SSB, which this Seen lacks."
+        raise FishsimError(cause, "Make it with dataclasses.replace from what Manager.observe returns.")
+    return seen._sparing
+
+
+class _AimsAtF(Rule):
     f: Annotated[NonNegative, TARGET_F] = Field(description="The target F.")
+
+    def _untriggered(self) -> Rule:
+        shared = {name: getattr(self, name) for name in _AimsAtF.model_fields if name != "rule"}
+        return ConstantF.model_construct(**shared, control="quota")
+
+    def check(self, growth: Growth, years: range, max_f: float) -> None:
+        check_f(self.f, max_f, "f")
+
+
+class _Sloped(_AimsAtF):
     b_trigger: Annotated[Biomass, _TRIGGER] = Field(0.0, description="SSB below which F falls in proportion.")
     b_close: Annotated[Biomass, _CLOSURE] = Field(0.0, description="SSB below which the fishery is closed.")
     b_lim: Annotated[Biomass, _SPARED] = Field(
@@ -35,12 +55,7 @@ class _Sloped(Rule):
         return self.f * np.minimum(ratio(seen.ssb, self.b_trigger, 1.0), 1.0) * (seen.ssb >= self.b_close)
 
     def _sparing(self, seen: Seen, f: Value, reference_growth: Value | None = None) -> Value:
-        if not np.any(self.b_lim):
-            return f
-        if seen._sparing is None:
-            cause = "The rule's b_lim needs the manager's forecast, which this Seen lacks."
-            raise FishsimError(cause, "Make it with dataclasses.replace from what Manager.observe returns.")
-        return seen._sparing(f, self.b_lim, reference_growth)
+        return _sparing(seen)(f, self.b_lim, reference_growth) if np.any(self.b_lim) else f
 
     @property
     def forecasts(self) -> bool:
@@ -50,8 +65,9 @@ class _Sloped(Rule):
         levels = dict.fromkeys(("b_trigger", "b_close", "b_lim"), 0.0)
         return self.model_copy(update=levels) if any(getattr(self, name) for name in levels) else self
 
-    def check(self, growth: Growth, years: range, max_f: float) -> None:
-        check_f(self.f, max_f, "f")
+    @property
+    def _trigger(self) -> float:
+        return self.b_trigger
 
 
 class HockeyStick(_Sloped, SetsF):
@@ -94,6 +110,82 @@ class GrowthAware(_Sloped):
         if not isinstance(growth, ReferenceGrowth):
             cause = f"This rule needs reference growth, and the growth model is {growth.model}."
             raise FishsimError(cause, "Use hockey_stick with control: quota.", key=("rule",))
+
+
+class FortyTen(_AimsAtF):
+    """The US Pacific council's rule: the catch at `f`, less a buffer for risk, and cut in a small stock."""
+
+    array_fields = ("f", "p_star", "sigma", "upper", "lower", "unfished_ssb", "max_change")
+    _title = "40-10 with a P* buffer"
+
+    rule: Literal["forty_ten"] = "forty_ten"
+    f: Annotated[NonNegative, TARGET_F] = Field(description="The F whose catch is the overfishing limit.")
+    p_star: Annotated[
+        Positive, at_most(0.5), Slider("P*, the risk of overfishing", lambda _: (0.45, 0.5))
+    ] = Field(0.45, description="The accepted chance of exceeding the true limit. At 0.5 there is no buffer.")
+    sigma: Annotated[NonNegative, at_most(5), Slider("Sd of the log of the limit", lambda _: (0.5, 2))] = (
+        Field(0.5, description="The sd that is assumed for the log of that limit.")
+    )
+    upper: Annotated[Share, Slider("Cuts begin at (share of unfished SSB)", lambda _: (0.4, 1))] = Field(
+        0.4, description="Share of unfished SSB below which the catch is cut."
+    )
+    lower: Annotated[Share, Slider("Fishing stops at (share of unfished SSB)", lambda _: (0.1, 0.5))] = Field(
+        0.1, description="Share of unfished SSB at which it is zero."
+    )
+    unfished_ssb: Annotated[Biomass, Field(gt=0)] | None = Field(
+        None, description="Default: the stock's own under mean growth, at the rates before the start."
+    )
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.lower >= self.upper:
+            cause = f"lower, {self.lower:g}, is not below upper, {self.upper:g}."
+            raise FishsimError(cause, "For the 25-5 rule, write upper: 0.25 and lower: 0.05.")
+        return self
+
+    @property
+    def buffer(self) -> Value:
+        """The acceptable biological catch over the overfishing limit."""
+        return np.exp(self.sigma * np.vectorize(NormalDist().inv_cdf)(self.p_star))
+
+    def advise(self, seen: Seen) -> Advice:
+        left = ratio(seen.ssb, known(self, "unfished_ssb"))
+        ramp = ratio(self.upper * (left - self.lower), left * (self.upper - self.lower))
+        return Advice(catch=seen.catch_at(self.f) * self.buffer * np.clip(ramp, 0.0, 1.0))
+
+    def _for_stock(self, growth: Growth, unfished_ssb: Callable[[], Value]) -> Self:
+        return self.model_copy(update={"unfished_ssb": unfished_ssb()}) if self.unfished_ssb is None else self
+
+    def _doubts(self, seen: Seen) -> Iterator[tuple[str, Any]]:
+        yield (
+            "The stock dies out even unfished, so forty_ten allows no catch,",
+            np.equal(known(self, "unfished_ssb"), 0 * seen.ssb),
+        )
+
+    @property
+    def _trigger(self) -> float:
+        return self.upper * float(known(self, "unfished_ssb"))
+
+
+class Escapement(_AimsAtF):
+    """The quota that is forecast to leave `b_escapement` to spawn, with a cap on F."""
+
+    array_fields = ("f", "b_escapement", "max_catch", "max_change")
+
+    rule: Literal["escapement"] = "escapement"
+    f: Annotated[NonNegative, TARGET_F] = Field(description="The cap on F.")
+    b_escapement: Annotated[Biomass, _ESCAPEMENT] = Field(
+        description="SSB to leave at each spawning that follows the year's fishing."
+    )
+    max_catch: Biomass | None = Field(None, description="A cap on the quota.")
+
+    def advise(self, seen: Seen) -> Advice:
+        catch = seen.catch_at(_sparing(seen)(self.f, self.b_escapement, soonest=True))
+        return Advice(catch=catch if self.max_catch is None else np.minimum(catch, self.max_catch))
+
+    @property
+    def _trigger(self) -> float:
+        return self.b_escapement
 
 
 class HarvestRate(SetsCatch):

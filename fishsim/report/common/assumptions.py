@@ -6,7 +6,7 @@ from itertools import groupby
 from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.analysis.study import Case
 from fishsim.parameters.by_year import FOREVER, ByYear
-from fishsim.report.common import environment_words, fishery_words, stock_words
+from fishsim.report.common import environment_words, fishery_words, rule_words, stock_words
 from fishsim.report.common.wording import counted, is_number, percent, sentences, shortened, values
 from fishsim.simulation.setup import Setup
 from fishsim.text import listing
@@ -130,7 +130,7 @@ _TOPICS: dict[str, Words] = {
     "Start": lambda case: stock_words.start(case.setup, fishery_words.before_start(case.setup)),
     "Environment": _of_setup(environment_words.environment),
     "Fishery": _of_setup(fishery_words.fishery),
-    "Rule": _of_setup(fishery_words.management),
+    "Rule": _of_setup(rule_words.management),
     "Errors": _of_setup(fishery_words.errors),
     "Blim": _limit,
     "Replicates": _of_setup(_replicates),

@@ -1,23 +1,17 @@
-"""A fishery and its management, in plain words."""
+"""A fishery and the errors in its management, in plain words."""
 
 from fishsim.fishery.gear import Fishery, FleetGear, Gear
-from fishsim.management import rules
-from fishsim.parameters.result_units import Unit
 from fishsim.report.common.stock_words import ogive
 from fishsim.report.common.wording import (
     by_age,
     counted,
     noise,
     others,
-    parameters,
     percent,
     sentences,
-    values,
 )
 from fishsim.simulation.setup import Setup
 from fishsim.text import listing, number
-
-_LIMITS = ("rule", "max_change", "max_change_above")
 
 
 def fishery(setup: Setup) -> str:
@@ -68,64 +62,6 @@ def _gear(gear: Gear, setup: Setup) -> str:
         if gear.discard_mass_factor
         else "",
     )
-
-
-def management(setup: Setup) -> str:
-    rule, unit = setup.management, setup.unit("biomass")
-    limit = ""
-    if rule.max_change is not None:
-        lifted = f" unless the SSB seen is below {unit.text(rule.max_change_above)}"
-        limit = (
-            f"The quota changes by at most {percent(rule.max_change)} a year"
-            f"{lifted if rule.max_change_above else ''}."
-        )
-    by_quota = rule.built_in() and getattr(rule, "control", "") == "quota"
-    forecast = "The quota is the catch that this F is forecast to take." if by_quota else ""
-    return sentences(_rule(rule, setup), forecast, limit)
-
-
-def _rule(rule: rules.Rule, setup: Setup) -> str:
-    unit = setup.unit("biomass")
-    # A user's subclass of one of fishsim's rules may do anything, so it gets the general words.
-    match rule if rule.built_in() else None:
-        case rules.ConstantF(f=f):
-            return f"Constant F of {number(setup.stock.initial.f if isinstance(f, str) else f)} per year."
-        case rules.FSchedule(f=schedule):
-            return f"F per year follows a schedule: {values(schedule)}."
-        case rules.ConstantCatch(catch=str()):
-            return "Constant catch, equal to that of the year before the start."
-        case rules.ConstantCatch(catch=catch):
-            return f"Constant catch of {unit.text(catch)} a year."
-        case rules.CatchSchedule(catch=schedule):
-            return f"The catch follows a schedule: {values([*map(unit.of, schedule)])} {unit.name}."
-        case rules.HarvestRate(rate=rate, of=base):
-            return f"The quota is {percent(rate)} of the {'SSB' if base == 'ssb' else base} seen."
-        case rules.HockeyStick() as stick:
-            return f"Hockey stick: {_slope(stick, unit)}."
-        case rules.GrowthAware(persistence=lasting, response=response) as aware:
-            return sentences(
-                f"Growth-aware: {_slope(aware, unit)}. The quota is forecast from the latest masses and G_RF "
-                f"seen, with {percent(lasting)} of its departure from the mean expected to last.",
-                f"F is also multiplied by 1 + {number(response)} × that departure." if response else "",
-            )
-        case rules.IndexTrend(recent=recent, earlier=earlier, gain=gain, multiplier=multiplier):
-            return (
-                f"Last year's quota is multiplied by the mean biomass seen in the last "
-                f"{counted(recent, 'year')} over that in the {earlier} before"
-                f"{f', to the power {number(gain)}' if gain != 1 else ''}"
-                f"{f', and by {number(multiplier)}' if multiplier != 1 else ''}."
-            )
-    given = parameters(rule, *_LIMITS)
-    return f"The rule {type(rule).__name__}{f', with {given}' if given else ''}."
-
-
-def _slope(rule: rules.HockeyStick | rules.GrowthAware, unit: Unit) -> str:
-    words = f"F is {number(rule.f)} per year"
-    if rule.b_trigger:
-        words += f", and falls in proportion to the SSB seen below {unit.text(rule.b_trigger)}"
-    if rule.b_lim:
-        words += f"; it is cut, to zero if need be, to leave an SSB of {unit.text(rule.b_lim)} a year on"
-    return f"{words}; fishing stops below {unit.text(rule.b_close)}" if rule.b_close else words
 
 
 def errors(setup: Setup) -> str:

@@ -155,7 +155,7 @@ def _stochastic(outcome: StudyResults, heading: str, suffix: str, unit: str) -> 
     rows = table(outcome, {name + suffix: words for name, words in names.items()} | level)
     rows["Risk (%)"] = (100 * rows["Risk (%)"]).round(1)
     note = (
-        "F is the rule's target, which it lowers while SSB is below the trigger."
+        "F is the rule's target, which it lowers while SSB is below the trigger, and by any buffer."
         if suffix
         else "The range holds the F's that give 95 % of the highest mean yield or more. Risk is the share of "
         "years with SSB below Blim, and is 5 % at Fp05. Neither Fmsy nor its range is capped at Fp05."

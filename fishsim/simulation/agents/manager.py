@@ -95,7 +95,7 @@ class Manager(mesa.Agent):
         if seen.rule_elapsed % self.rule.interval and self._decisions:
             return self._decisions[-1].advice
         rule = self.rule._for_stock(setup.stock.growth, lambda: self._unfished_ssb)
-        if not seen.rule_elapsed:
+        if not (seen.rule_elapsed and seen.elapsed):
             keys = setup.observation
             years = range(setup.start_year - keys.years_before, seen.year - keys.delay)
             with inside("management"):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import compress, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from fishsim.roots import falling_root
 from fishsim.simulation.brood import Brood
 from fishsim.simulation.cohort_year import CohortYear, catch_at
 from fishsim.simulation.population.conditions import Conditions
+from fishsim.simulation.population.pulses import Pulse
 from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.rates import Rates
 
@@ -68,25 +70,31 @@ class Forecast:
         biomass = total((fish.numbers * fish.mass for fish in self.rates.present(classes)), len(f))
         return biomass, self.rates.ssb(self.rates.expected_spawners(classes, self.mean_conditions, f))
 
-    def sparing(self, f: Value, ssb: Value, reference_growth: Value | None = None) -> Array:
-        """Return `f`, lowered as far as zero where it would leave less than `ssb` next year.
+    def sparing(
+        self, f: Value, ssb: Value, reference_growth: Value | None = None, soonest: bool = False
+    ) -> Array:
+        """Return `f`, lowered as far as zero where it would leave less than `ssb`; see `SparingForecast`.
 
-        Each year class adds to that SSB what it would without fishing, times exp(−F × its exposure).
+        Each year class adds to an SSB what it would without fishing, times exp(−F × its exposure).
         """
         if self.growing and reference_growth is not None:
-            return self.growing.sparing(f, ssb, reference_growth)
-        classes, conditions, f = self._assumed(f, reference_growth)
-        parts = [
-            [spread(value, len(f)) for value in part] for part in self._next_spawners(classes, conditions)
-        ]
-        unfished, exposure = np.array(parts).swapaxes(0, 1)
-        ssb = spread(ssb, len(f))
-        short, closed = total(unfished * np.exp(-f * exposure)) < ssb, total(unfished) <= ssb
-        f = np.where(short & closed, 0.0, f)
+            return self.growing.sparing(f, ssb, reference_growth, soonest)
+        classes, conditions, most = self._assumed(f, reference_growth)
+        spawnings, floor = self._spawnings(classes, conditions, soonest), spread(ssb, len(most))
+
+        def left(f: Array, among: np.ndarray | slice = slice(None)) -> Array:
+            found = spawnings
+            if self.brood and not self.interim:  # The year's recruits depend on F too.
+                every = most.copy()
+                every[among] = f
+                found = self._spawnings(self._assumed(every, reference_growth)[0], conditions, soonest)
+            return np.min([total(one[0][:, among] * np.exp(-f * one[1][:, among])) for one in found], axis=0)
+
+        short, closed = left(most) < floor, left(0 * most) <= floor
+        spared = np.where(short & closed, 0.0, most)
         if (cut := short & ~closed).any():
-            shares, exposure = unfished[:, cut] / ssb[cut], exposure[:, cut]
-            f[cut] = falling_root(lambda f: total(shares * np.exp(-f * exposure)) - 1, f[cut])
-        return f
+            spared[cut] = falling_root(lambda f: left(f, cut) / floor[cut] - 1, most[cut])
+        return spared
 
     def _assumed(self, f: Value, reference_growth: Value | None) -> tuple[list[YearClass], Conditions, Array]:
         """Return the fish, the conditions and the F of a forecast."""
@@ -131,20 +139,25 @@ class Forecast:
             classes = [fish.having(fish.numbers * np.exp(-f * exposure)) for fish, exposure in older]
         return classes, f
 
-    def _next_spawners(
-        self, classes: list[YearClass], conditions: Conditions
-    ) -> Iterator[tuple[Value, Value]]:
-        """Yield each class's SSB next year without fishing, and its exposure to an F that lasts till then."""
-        rates, year = self.rates.in_year(self.year + 1), None
-        for fish, exposure in self._next_classes(self.rates.in_turn(classes, conditions), conditions, rates):
-            if not rates.spawns_in_year:
-                ((mass,),) = rates.spawning_masses([fish], conditions, np.zeros(1))
-                yield fish.numbers * mass, exposure
-                continue
-            year = rates.lay_out(fish, conditions, spare=year)
-            for pulse in rates.pulses:
-                unfished, fished = (year.spawning_mass(np.array([f]), pulse.spawning) for f in (0.0, 1.0))
-                yield pulse.share * fish.numbers * unfished, exposure + np.log(ratio(unfished, fished, 1.0))
+    def _spawnings(self, classes: list[YearClass], conditions: Conditions, soonest: bool) -> list[Array]:
+        """Return each SSB to be spared: what each class adds without fishing, and then its exposure.
+
+        That is next year's or, if `soonest`, this year's that come after some fishing, and next year's first
+        if fishing goes on after the last. Any fishing before next year's is at the same F.
+        """
+        rates, coming, replicates = self.rates, self.rates.in_year(self.year + 1), len(classes[0].numbers)
+        older = self._next_classes(rates.in_turn(classes, conditions), conditions, coming)
+        if not soonest:
+            each = zip(coming.pulses, _spawners(coming, older, conditions, replicates), strict=True)
+            return [np.hstack([np.array([pulse.share * one[0], one[1]]) for pulse, one in each])]
+        before, after = zip(*(_fished_around(rates, pulse) for pulse in rates.pulses), strict=True)
+        found: list[Array] = []
+        if any(before):
+            found += compress(_spawners(rates, zip(classes, repeat(0.0)), conditions, replicates), before)
+        if all(after):
+            first = np.argmin([pulse.spawning_time for pulse in coming.pulses])
+            found.append(_spawners(coming, older, conditions, replicates)[first])
+        return found
 
     def _next_classes(
         self, years: Iterable[CohortYear], conditions: Conditions, coming: Rates
@@ -169,6 +182,37 @@ class Forecast:
             )
             for fish in coming.recruits(pulse, numbers / len(recent), replicates):
                 yield coming.at_new_year(fish, conditions), 0.0
+
+
+def _spawners(
+    rates: Rates, classes: Iterable[tuple[YearClass, Value]], conditions: Conditions, replicates: int
+) -> Array:
+    """Return by pulse each class's SSB without fishing, and its exposure, given that up to 1 January."""
+    rows, year = [], None
+    for fish, earlier in classes:
+        if rates.spawns_in_year:
+            year = rates.lay_out(fish, conditions, spare=year)
+            unfished, fished = (year.spawning_masses(np.array([f])) for f in (0.0, 1.0))
+        else:
+            unfished = fished = next(rates.spawning_masses([fish], conditions, np.zeros(1)))
+        rows.append(
+            [
+                [
+                    spread(fish.numbers * whole, replicates),
+                    spread(earlier + np.log(ratio(whole, part, 1.0)), replicates),
+                ]
+                for whole, part in zip(unfished, fished, strict=True)
+            ]
+        )
+    return np.moveaxis(np.array(rows), 0, 2)
+
+
+def _fished_around(rates: Rates, pulse: Pulse) -> tuple[bool, bool]:
+    """Return whether any of the year's fishing comes before this pulse's spawning, and any after it."""
+    if pulse.spawning and (shares := pulse.spawning.f_before):
+        return max(shares) > 0, min(shares) < 1
+    months, date = np.flatnonzero(total(gear.season(12) for gear in rates.gears)), 12 * pulse.spawning_time
+    return months[0] < date - 1e-6, months[-1] + 1 > date + 1e-6
 
 
 def _at_mean_size(fish: YearClass, earlier: list[YearClass]) -> YearClass:
