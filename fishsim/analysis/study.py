@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from fishsim.analysis.goal import Goal
 from fishsim.analysis.risk import Metrics
 from fishsim.management.history import History
 from fishsim.parameters.base import Part
@@ -32,6 +33,8 @@ class Case:
     history: History | None = None
     assumed: Mapping[str, str] = field(default_factory=dict)
     """By dotted key, why a value is not from data."""
+    goal: Goal | None = None
+    """What it is tuned to."""
 
     def swept_unit(self, key: str) -> str:
         """Return the unit of a swept mass, length or biomass, unless its label is text."""

@@ -51,6 +51,9 @@ def single_case(scenario: Scenario, name: str | None) -> tuple[Scenario, Changes
     if one.sweep:
         notes.append(f"The sweep over {', '.join(one.sweep)} is left out.")
         one = _without_sweep(one)
+    if one.tune:
+        notes.append(f"Tuning is left out, so {one.tune.key} is as written. `fishsim run` tunes it.")
+        one = one.with_values({"tune": None})
     one = flattened(one)
     own, surface = one.analysis, {"kind": "yield_per_recruit"}
     if isinstance(own, YieldPerRecruit):

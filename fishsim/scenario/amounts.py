@@ -1,6 +1,6 @@
 """What `units` means for the amounts that a scenario's file gives: swept values, and bare numbers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -21,10 +21,11 @@ def label(value: Any, dotted: str = "", setup: Setup | None = None) -> Any:
     """Return a swept value for its column: as it is written, or in the unit that the results have."""
     if isinstance(value, list | dict):
         return yaml_text(value, one_line=True)
-    if setup and setup.units and (dimension := dimension_at(setup, dotted)):
+    if setup and setup.units and (dimension := _dimension(setup, dotted)):
         asked = setup.units.length if dimension == "length" else setup.units.mass
-        if asked and (amount := _amount(value, dimension, setup)) is not None:
-            return significant(setup.unit(dimension).of(amount), 12)
+        with suppress(FishsimError):  # Such as `initial`.
+            if asked:
+                return significant(setup.unit(dimension).of(amount(value, dimension, setup)), 12)
     return "none" if value is None else value
 
 
@@ -32,13 +33,28 @@ def _own_unit(dimension: str, setup: Setup) -> str:
     return result_unit(None, setup.stock.numbers_in, dimension).name
 
 
-def _amount(value: Any, dimension: str, setup: Setup) -> float | None:
+def metric_dimension(metric: str, periods: Iterable[str]) -> str | None:
+    """Return whether a metric is a `length` or a `biomass`, if it is either."""
+    from fishsim.analysis.columns import UNCHANGED, dimension
+
+    return None if (found := dimension(metric, periods)) == UNCHANGED else found
+
+
+def _dimension(setup: Any, dotted: str) -> str | None:
+    """The numbers of `tune` are in the units of its key and of its metric."""
+    if setup.tune and dotted == "tune.target":
+        with suppress(LookupError):  # A wrong metric is refused with its place.
+            return metric_dimension(setup.tune.metric, setup.metrics.periods)
+    return dimension_at(setup, setup.tune.key if setup.tune and dotted == "tune.between" else dotted)
+
+
+def amount(value: Any, dimension: str | None, setup: Setup) -> float:
+    """Read a number, with or without its unit, as the scenario would."""
+    if not dimension:
+        return units.quantity(value, {**units.PERCENT, **units.TIME})
     known = units.LENGTH if dimension == "length" else units.MASS
     own = known[_own_unit(dimension, setup)]
-    try:
-        return units.quantity(value, {name: size / own for name, size in known.items()})
-    except FishsimError:  # Such as `initial`.
-        return None
+    return units.quantity(value, {name: size / own for name, size in known.items()})
 
 
 def bare_warnings(tree: Mapping[str, Any], runs: Sequence[Case]) -> Iterator[str]:
@@ -51,7 +67,7 @@ def bare_warnings(tree: Mapping[str, Any], runs: Sequence[Case]) -> Iterator[str
         bare.setdefault(key, value)
     found: dict[str, dict[str, float]] = {}
     for key, value in bare.items():
-        dimension = next(filter(None, (dimension_at(run.setup, key) for run in runs)), None)
+        dimension = next(filter(None, (_dimension(run.setup, key) for run in runs)), None)
         if dimension and first.unit(dimension).size != 1:
             found.setdefault(dimension, {})[key] = value
     for dimension, keys in found.items():

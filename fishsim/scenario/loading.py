@@ -1,6 +1,6 @@
 """From a file to a checked scenario and all its cases."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
@@ -12,6 +12,7 @@ from pydantic import PrivateAttr, ValidationError
 
 from fishsim import units
 from fishsim.analysis.study import Case, name_cases
+from fishsim.analysis.tuning.search import MOST_TRIALS
 from fishsim.errors import FishsimError, suggest
 from fishsim.parameters.base import Part
 from fishsim.scenario import examples
@@ -21,6 +22,7 @@ from fishsim.scenario.includes import Includes
 from fishsim.scenario.schema import ScenarioKeys
 from fishsim.scenario.sweep import MOST_CASES, Changes, Points, check_changeable, check_sweepable
 from fishsim.scenario.tree import Key, LocatedDict, Origin, differences, locate, plain, replaced, split
+from fishsim.scenario.tuning import Dial, goal_of
 from fishsim.scenario.yaml_text import read_yaml, yaml_text
 
 MOST_COHORT_STEPS = 10**13
@@ -33,6 +35,8 @@ class Scenario(ScenarioKeys):
 
     _source: "Source" = PrivateAttr()
     _runs: list[Case] = PrivateAttr()
+    _trees: list[LocatedDict] = PrivateAttr()
+    """What each run was read from."""
 
     def with_values(self, values: Mapping[str, Any]) -> "Scenario":
         """Return a copy in which each dotted key has the given value, as `--set` does."""
@@ -107,12 +111,33 @@ class Source:
             body.pop(key, None)
         compares = comparison.cases or comparison.sweep
         base = self._validated(body, may_be_partial=bool(compares))
-        runs = list(self._cases(body, comparison)) if compares else [_case({"case": LONE_CASE}, base)]
+        made = self._cases(body, comparison) if compares else [self._run({"case": LONE_CASE}, base, body)]
+        runs, trees = map(list, zip(*made, strict=True))
         self._check_together(runs)
         scenario = (base or runs[0].setup).model_copy(update=dict(comparison))
         assert isinstance(scenario, Scenario)
-        scenario._source, scenario._runs = self, runs
+        scenario._source, scenario._runs, scenario._trees = self, runs, trees
         return scenario
+
+    def _run(self, labels: dict[str, Any], setup: Scenario, tree: LocatedDict) -> tuple[Case, LocatedDict]:
+        case = _case(labels, setup)
+        if setup.tune:
+            dial = Dial(tree, setup.tune.key, self._validated)
+            try:
+                case = replace(case, goal=goal_of(setup.tune, case, dial, list(labels)[1:]))
+            except FishsimError as error:
+                key = ("tune", *error.key)
+                raise locate(tree, key, self.origin)[0].error(error.cause, error.mend, key) from None
+        return case, tree
+
+    def tuned(self, case: Case, tree: LocatedDict, value: float) -> Case:
+        """Return a case with the key of its goal at a value, which is in the unit of the results."""
+        goal = case.goal
+        assert goal
+        own = value if goal.key_unit.size == 1 else value * goal.key_unit.size
+        changed = _case(case.labels, Dial(tree, goal.key, self._validated).at(own))
+        assumed = {key: why for key, why in case.assumed.items() if key != goal.key}
+        return replace(changed, agents=case.agents, goal=goal, assumed=assumed)
 
     def _comparison(self) -> _Comparison:
         cases, sweep = (self.tree.get(key) or {} for key in ("cases", "sweep"))
@@ -135,14 +160,15 @@ class Source:
                 raise self._located(error, "sweep", dotted) from None
         return found
 
-    def _cases(self, body: LocatedDict, comparison: _Comparison) -> Iterator[Case]:
+    def _cases(self, body: LocatedDict, comparison: _Comparison) -> Iterator[tuple[Case, LocatedDict]]:
         for name, changes in (comparison.cases or {LONE_CASE: {}}).items():
             tree = self._applied(body, changes, ("cases", name))
             for point in product(*comparison.sweep.values()):
                 swept = dict(zip(comparison.sweep, point, strict=True))
                 try:
-                    setup = self._validated(self._applied(tree, swept, ("sweep",)))
-                    yield _case({"case": name} | {key: label(swept[key], key, setup) for key in swept}, setup)
+                    setup = self._validated(own := self._applied(tree, swept, ("sweep",)))
+                    labels = {key: label(swept[key], key, setup) for key in swept}
+                    yield self._run({"case": name} | labels, setup, own)
                 except FishsimError as error:
                     which = [f"case '{name}'"] * bool(comparison.cases) + [
                         f"{key} = {label(swept[key])}" for key in swept
@@ -187,18 +213,21 @@ class Source:
             cause = "The cases differ in units, so they cannot share a table."
             error = FishsimError(cause, "Set units once, at the top of the file.")
             raise self._located(error, "cases" if self.tree.get("cases") else "sweep")
-        work = sum(run.setup.cohort_steps * run.setup.replicates for run in runs)
+        work = sum(
+            run.setup.cohort_steps * run.setup.replicates * (1 + MOST_TRIALS * bool(run.goal)) for run in runs
+        )
         if work > MOST_COHORT_STEPS:
-            cause = f"The run has {work:.1e} cohort-steps, and the limit is {MOST_COHORT_STEPS:.0e}."
+            trials = ", with the trials of tune" * any(run.goal for run in runs)
+            cause = f"The run has {work:.1e} cohort-steps{trials}, and the limit is {MOST_COHORT_STEPS:.0e}."
             raise self._located(FishsimError(cause, "Use fewer replicates, years or cases."), "replicates")
 
     def _located(self, error: FishsimError, *key: str | int) -> FishsimError:
         return locate(self.tree, key, self.origin)[0].error(error.cause, error.mend, key)
 
-    def warnings(self, scenario: Scenario) -> list[str]:
+    def warnings(self, scenario: Scenario, as_run: Sequence[Case] = ()) -> list[str]:
         """Name what is allowed but probably not meant, once for all the cases that it concerns."""
         concerned: dict[str, list[Case]] = {}
-        for run in scenario._runs:
+        for run in as_run or scenario._runs:
             for warning in [*(getattr(run.setup, "cautions", None) or ()), *run.setup.warnings()]:
                 concerned.setdefault(warning, []).append(run)
         found = [warning + name_cases(runs, scenario._runs) for warning, runs in concerned.items()]
@@ -210,6 +239,9 @@ class Source:
             if masking or _covers(scenario.sweep, dotted):
                 where = "the sweep" if _covers(scenario.sweep, dotted) else f"case(s) {', '.join(masking)}"
                 found.append(f"The value set for {dotted} is replaced by that in {where}.")
+            if tuned := [run for run in scenario._runs if run.goal and run.goal.key == dotted]:
+                where = name_cases(tuned, scenario._runs)
+                found.append(f"The value set for {dotted} is replaced by the tuned one{where}.")
         return found
 
     def resolved(self, scenario: Scenario, provenance: Mapping[str, Any] | None = None) -> str:

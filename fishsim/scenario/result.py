@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from fishsim import __version__
 from fishsim.analysis.study import StudyResults
+from fishsim.analysis.tuning.tables import headline
 from fishsim.files import file_name
 from fishsim.results import Results, named_figure, reporter
 from fishsim.scenario.loading import Scenario
@@ -52,10 +53,11 @@ class Result(Results):
         return default_folder(self.scenario)
 
     def _headline(self) -> "pd.DataFrame":
-        return self._outcome.cases[0].analysis.headline(self._outcome)
+        shown = self._outcome.cases[0].analysis.headline(self._outcome)
+        return headline(self._outcome, shown) if "tuning" in self.tables else shown
 
     def _report(self) -> "Report":
-        module = reporter(self._outcome.cases[0].analysis.kind)
+        module = reporter("tuning" if "tuning" in self.tables else self._outcome.cases[0].analysis.kind)
         return module.build(self._outcome, self.scenario.name, self.scenario.description)
 
     def _provenance(self) -> dict[str, Any]:

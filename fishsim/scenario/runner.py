@@ -6,6 +6,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from fishsim.analysis.columns import in_result_units
+from fishsim.analysis.tuning.tables import tuned
 from fishsim.errors import FishsimError
 from fishsim.management.rules import Rule
 from fishsim.scenario.loading import LONE_CASE, Scenario, Source
@@ -59,8 +60,14 @@ def execute(scenario: Scenario, execution: Execution, agents: Mapping[str, type]
 
         check_agents(**agents)
         cases = [replace(case, agents=agents) for case in cases]
-    outcome = in_result_units(type(cases[0].analysis).compute(cases, execution))
-    outcome.warnings[:0] = scenario._source.warnings(scenario)
+    source, trees = scenario._source, scenario._trees
+    if any(case.goal for case in cases):
+        outcome = tuned(
+            cases, lambda index, value: source.tuned(cases[index], trees[index], value), execution
+        )
+    else:
+        outcome = in_result_units(type(cases[0].analysis).compute(cases, execution))
+    outcome.warnings[:0] = source.warnings(scenario, outcome.cases)
     return Result(scenario, outcome)
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 import fishsim.analysis.kinds  # noqa: F401 - makes the kinds of analysis known
+from fishsim.analysis.goal import Tune
 from fishsim.analysis.projection.kind import Projection
 from fishsim.analysis.risk import Metrics
 from fishsim.analysis.study import Analysis
@@ -29,6 +30,7 @@ class ScenarioKeys(Setup):
         Projection.model_construct(), description="What to compute. Default: a projection."
     )
     metrics: Metrics = Field(Metrics.model_construct(), description="Limits and periods for risks.")
+    tune: Tune | None = Field(None, description="A key to set so that a metric meets a target.")
     assumed: dict[str, str] | None = Field(
         None, description="By dotted key, why a value is not from data. The report lists them."
     )

@@ -26,6 +26,7 @@ def assumptions(cases: Sequence[Case]) -> list[tuple[str, str]]:
         ends[name] = (ends[name][0] if name in ends else case, case)
     left_out = _LEFT_OUT.get(cases[0].analysis.kind, ())
     left_out += () if any(case.setup.stock.sexes for case in cases) else ("Sexes",)
+    left_out += () if any(case.goal for case in cases) else ("Tuning",)
     rows, differing = [], []
     for topic, words in _TOPICS.items():
         if topic not in left_out:
@@ -97,6 +98,11 @@ def _limit(case: Case) -> str:
     )
 
 
+def _tuning(case: Case) -> str:
+    goal = case.goal
+    return f"{goal.key} is tuned, from {goal.range_text}, to give {goal.aim}." if goal else "None."
+
+
 def _of_setup(words: Callable[[Setup], str]) -> Words:
     """Describe each year in which the topic changes or, for an analysis of the long run, the last."""
 
@@ -131,6 +137,7 @@ _TOPICS: dict[str, Words] = {
     "Environment": _of_setup(environment_words.environment),
     "Fishery": _of_setup(fishery_words.fishery),
     "Rule": _of_setup(rule_words.management),
+    "Tuning": _tuning,
     "Errors": _of_setup(fishery_words.errors),
     "Blim": _limit,
     "Replicates": _of_setup(_replicates),

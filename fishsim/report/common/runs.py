@@ -88,12 +88,13 @@ class Runs:
     def key_name(self, key: str) -> str:
         return _SYMBOLS.get(key, key if key.count(".") < 2 else key.split(".", 1)[1])
 
-    def key_axis(self, key: str) -> str:
-        """Name a swept key with its unit."""
+    def key_axis(self, key: str, unit: str | None = None) -> str:
+        """Name a key with its unit. That of a swept mass, length or biomass need not be given."""
         *_, parent, last = ["", *key.split(".")]
         last = parent if last in ("mean", "sd", "value", "then", "start") else last
         units = _UNITS | dict.fromkeys(("recruits", "r0"), self.number_unit)
-        unit = next(filter(None, (case.swept_unit(key) for case in self.cases)), units.get(last))
+        swept = (case.swept_unit(key) for case in self.cases if key in case.labels)
+        unit = unit or next(filter(None, swept), units.get(last))
         return shortened(self.key_name(key), _LONGEST_LABEL) + (f" ({unit})" if unit else "")
 
     def name(self, index: int) -> str:

@@ -17,7 +17,7 @@ _ENOUGH = 60
 
 
 def choices(runs: Runs) -> Iterator[str]:
-    rivals = _rivals(runs)
+    rivals = rivals_among(runs)
     for suffix, years in runs.periods.items():
         subject = "Prob3" if suffix else "the highest yearly risk that SSB is below Blim (Prob3)"
         risk, errors = runs.column(f"prob3{suffix}"), runs.column(f"prob3{suffix}_se")
@@ -64,7 +64,7 @@ def _worlds(runs: Runs) -> list[str]:
     return [repr((case.setup.stock.as_data(), case.setup.environment.as_data())) for case in runs.cases]
 
 
-def _rivals(runs: Runs) -> np.ndarray:
+def rivals_among(runs: Runs) -> np.ndarray:
     """Mark the runs to choose among: all, unless a few differ from the rest in stock or environment."""
     if runs.swept:
         return np.full(len(runs), True)

@@ -1,0 +1,1 @@
+"""Finding the value of one key at which a projection meets a target."""

@@ -1,0 +1,1 @@
+"""What tuning adds to the report of a projection."""
