@@ -39,7 +39,7 @@ _COLUMNS = {
         f f_.+ (mean|advised|status_quo|fleet_.+)_f stochastic_f_msy spr
         p_.+ prob.+ risk risk_at_f_msy (shortfall|closure)_frequency catch_variability
         (biomass|ssb|catch)_change (ssb|catch)_over_(highest|lowest)
-        ssb_error mohns_rho failed_fit
+        ssb_(error|bias|abs_error) mohns_rho failed_fits?
         capture_measure sex trigger basis reached note
     """,
 }
@@ -48,7 +48,7 @@ _ENDINGS = r"(_p\d\d|_se|_trigger)?"
 _PATTERNS = {name: re.compile(f"({'|'.join(text.split())}){_ENDINGS}") for name, text in _COLUMNS.items()}
 _BY_PERIOD = (
     r"mean_(catch|landings|f|(catch_|landed_)?length)|(ssb|catch)_(median|over_highest|over_lowest)|ssb_p05"
-    r"|catch_variability|(shortfall|closure)_frequency"
+    r"|catch_variability|(shortfall|closure)_frequency|ssb_(bias|abs_error)"
 )
 
 

@@ -104,6 +104,8 @@ def score(
         "closed": yearly["f"] == 0,
         "collapsed": ssb <= COLLAPSE * ssb[0],
     }
+    if "failed_fit" in yearly:
+        states["failed_fit"] = yearly["failed_fit"] > 0
     rebuilt = ssb >= b_rebuild[:, None]
     scores = {
         "final_biomass": biomass[-1],

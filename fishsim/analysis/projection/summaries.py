@@ -14,7 +14,7 @@ import numpy as np
 
 from fishsim.analysis import risk
 from fishsim.analysis.msy import default_b_lim
-from fishsim.analysis.projection import sizes
+from fishsim.analysis.projection import accuracy, sizes
 from fishsim.analysis.study import Case
 from fishsim.arrays import Array, quantiles
 from fishsim.simulation.agents.stand_in import own_mortality
@@ -81,6 +81,7 @@ class Piece:
 
     scores: risk.Scores
     size_scores: dict[str, Array]
+    accuracy_scores: dict[str, Array]
     sample: Tables
     flags: dict[str, Array]
     mass_at_age: Array | None
@@ -182,7 +183,8 @@ def run_block(block: ReplicateBlock) -> Piece | Summary:
     scores = risk.score(yearly, block.periods, block.b_lim, block.b_rebuild)
     flags = {warning: by_case(years).sum(axis=1) for warning, years in records.flags.items()}
     scores.by_replicate = {name: values.copy() for name, values in scores.by_replicate.items()}  # Not views.
-    piece = Piece(scores, sizes.score(yearly, block.periods), sample, flags, records.first_masses)
+    own = sizes.score(yearly, block.periods), accuracy.score(yearly, block.periods)
+    piece = Piece(scores, *own, sample, flags, records.first_masses)
     return _summarise(block, [piece]) if block.whole else piece
 
 
@@ -198,7 +200,7 @@ def _summarise(block: ReplicateBlock, pieces: list[Piece]) -> Summary:
             if name == "catch_target" and np.array_equal(values, pooled["catch"]):  # As under any F rule.
                 done = summary.tables[table]
                 done |= {name + suffix: done["catch" + suffix] for suffix in _suffixes(name, replicates)}
-            else:
+            elif name != "failed_fit":  # Its share of the replicates is among the counts.
                 summary.tables[table] |= _bands(name, values, replicates)
             if table != "yearly":
                 continue
@@ -211,6 +213,7 @@ def _summarise(block: ReplicateBlock, pieces: list[Piece]) -> Summary:
     summary.tables["yearly"] |= {f"p_{name}": count / replicates for name, count in scores.counts.items()}
     summary.tables["metrics"] = risk.summarise(scores, pooled, block.periods) | {"b_lim": block.b_lim}
     summary.tables["metrics"] |= sizes.summarise([piece.size_scores for piece in pieces])
+    summary.tables["metrics"] |= accuracy.summarise([piece.accuracy_scores for piece in pieces])
     if pieces[0].mass_at_age is not None:
         summary.shown["mass_at_age"] = pieces[0].mass_at_age
     for piece in pieces:

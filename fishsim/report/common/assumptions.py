@@ -6,7 +6,7 @@ from itertools import groupby
 from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.analysis.study import Case
 from fishsim.parameters.by_year import FOREVER, ByYear
-from fishsim.report.common import environment_words, fishery_words, rule_words, stock_words
+from fishsim.report.common import environment_words, fishery_words, observation_words, rule_words, stock_words
 from fishsim.report.common.wording import counted, is_number, percent, sentences, shortened, values
 from fishsim.simulation.setup import Setup
 from fishsim.text import listing
@@ -25,8 +25,7 @@ def assumptions(cases: Sequence[Case]) -> list[tuple[str, str]]:
         name = case.labels["case"]
         ends[name] = (ends[name][0] if name in ends else case, case)
     left_out = _LEFT_OUT.get(cases[0].analysis.kind, ())
-    left_out += () if any(case.setup.stock.sexes for case in cases) else ("Sexes",)
-    left_out += () if any(case.goal for case in cases) else ("Tuning",)
+    left_out += tuple(topic for topic, has in _OPTIONAL.items() if not any(map(has, cases)))
     rows, differing = [], []
     for topic, words in _TOPICS.items():
         if topic not in left_out:
@@ -138,12 +137,22 @@ _TOPICS: dict[str, Words] = {
     "Fishery": _of_setup(fishery_words.fishery),
     "Rule": _of_setup(rule_words.management),
     "Tuning": _tuning,
-    "Errors": _of_setup(fishery_words.errors),
+    "Samples": lambda case: observation_words.samples(case.setup),
+    "Assessment": lambda case: observation_words.assessment(case.setup),
+    "Errors": _of_setup(observation_words.errors),
     "Blim": _limit,
     "Replicates": _of_setup(_replicates),
 }
+_OPTIONAL: dict[str, Callable[[Case], object]] = {
+    "Sexes": lambda case: case.setup.stock.sexes,
+    "Tuning": lambda case: case.goal,
+    "Samples": lambda case: case.setup.observation.is_sampled,
+    "Assessment": lambda case: case.setup.observation.assessment,
+}
+"""Topics that are told only if some case has them."""
+_MANAGEMENT = ("Rule", "Samples", "Assessment", "Errors")
 _LEFT_OUT: dict[str, tuple[str, ...]] = {
-    "yield_per_recruit": ("Time and units", "Recruitment", "Start", "Rule", "Errors", "Blim", "Replicates"),
+    "yield_per_recruit": ("Time and units", "Recruitment", "Start", *_MANAGEMENT, "Blim", "Replicates"),
     "reference_points": ("Start",),
     "catch_options": ("Replicates",),
 }

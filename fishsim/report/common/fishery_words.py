@@ -4,8 +4,6 @@ from fishsim.fishery.gear import Fishery, FleetGear, Gear
 from fishsim.report.common.stock_words import ogive
 from fishsim.report.common.wording import (
     by_age,
-    counted,
-    noise,
     others,
     percent,
     sentences,
@@ -62,17 +60,3 @@ def _gear(gear: Gear, setup: Setup) -> str:
         if gear.discard_mass_factor
         else "",
     )
-
-
-def errors(setup: Setup) -> str:
-    seen = setup.observation
-    found = sentences(
-        seen.biomass and f"The biomass seen is wrong by {noise(seen.biomass)}.",
-        f"The G_RF seen has an error of sd {number(seen.reference_growth_sd)} per year."
-        if seen.reference_growth_sd
-        else "",
-        f"Observations are {counted(seen.delay, 'year')} old." if seen.delay else "",
-        others(seen, "biomass", "reference_growth_sd", "delay"),
-        setup.implementation and f"The F or catch that is set is missed by {noise(setup.implementation)}.",
-    )
-    return found or "None: the manager sees the true stock, and the rule is followed exactly."

@@ -1,7 +1,7 @@
 """Runs with replicates: a panel each, with the median, bands and a few single replicates."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import ceil
 
 import numpy as np
@@ -19,13 +19,20 @@ from fishsim.report.common.style import GREY, new_figure, styled
 _BANDS = {("_p05", "_p95"): (0.17, "90 % of replicates"), ("_p25", "_p75"): (0.25, "50 %")}
 _STATES = ("biomass", "ssb")
 _FROM_ZERO = (*_STATES, "catch", "f")
+ERRORS = ("ssb_error", "mohns_rho")
+"""Columns that are drawn about zero, in percent."""
 _MOST_STAIRS = 10
 """Years, past which a flow is easier to read as a line than as stairs."""
 
 
 @styled
-def fans(runs: Sequence[Run], labels: dict[str, str], with_limit: bool = False) -> Figure:
-    """A panel for each run and each of these yearly columns."""
+def fans(
+    runs: Sequence[Run],
+    labels: dict[str, str],
+    with_limit: bool = False,
+    draw: Callable[[Axes, Run, str, bool], list[Key]] | None = None,
+) -> Figure:
+    """A panel for each run and each of these yearly columns. `draw` takes the place of `fan`."""
     across = len(runs) if len(runs) <= 3 else ceil(len(runs) / 2)
     if any(run.case.history for run in runs):  # The past needs room.
         across = min(across, 3)
@@ -37,7 +44,7 @@ def fans(runs: Sequence[Run], labels: dict[str, str], with_limit: bool = False) 
     for block, (column, label) in zip(np.split(grid, len(labels)), labels.items(), strict=True):
         panels = block.ravel()
         for axes, run in zip(panels, runs, strict=False):
-            keys += fan(axes, run, column, with_limit)
+            keys += (draw or fan)(axes, run, column, with_limit)
             if len(runs) > 1 and (down > 1 or axes in grid[0]):
                 axes.set_title(textwrap.fill(run.label, 92 // across + 3), fontsize=9.5)
         _share_scale(block, runs, column, label)
@@ -65,6 +72,9 @@ def _share_scale(block: np.ndarray, runs: Sequence[Run], column: str, label: str
             seen = [1.07 * run.case.history.extremes("f")[1] for run in runs if run.case.history]
             top = min(first.get_ylim()[1], np.nanmax([2.5 * usual, *seen]) or np.inf)
             first.set_ylim(-0.01 * top, top)
+    elif column in ERRORS:  # The error of a stock near collapse would flatten all the rest.
+        reach = 1.07 * np.clip(np.abs(first.dataLim.intervaly).max(), 5.0, 200.0)
+        first.set_ylim(-min(reach, 100.0), reach)
     else:
         drawing.about_data(first)
     drawing.number_ticks(first.yaxis, 5)
@@ -108,6 +118,8 @@ def fan(axes: Axes, run: Run, column: str, with_limit: bool = False) -> list[Key
     if column == "catch" and run.yearly["shortfall"].max() > 0:
         axes.plot(*line("catch_target"), color=INK, linestyle=":", linewidth=1.4)
         keys.append(line_key("median target", color=INK, linestyle=":"))
+    if column in ERRORS:
+        axes.axhline(0, color=INK, linewidth=0.8)
     keys += drawing.past(axes, run.case.history, column)
     if with_limit:
         axes.plot(axes.dataLim.intervalx.copy(), [run.metrics["b_lim"]] * 2, **LIMIT_LINE)
@@ -117,7 +129,7 @@ def fan(axes: Axes, run: Run, column: str, with_limit: bool = False) -> list[Key
 
 def along(run: Run, column: str, time: Array, values: Array) -> tuple[Array, Array]:
     """Return the line of a state as it is, and that of a flow through the years that it covers."""
-    if column in _STATES:
+    if column in _STATES + ERRORS:
         return time, values
     if run.case.setup.years <= _MOST_STAIRS:
         return drawing.stairs(time, values)

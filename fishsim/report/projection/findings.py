@@ -8,6 +8,7 @@ from fishsim.analysis.projection.outside import is_outside
 from fishsim.arrays import Array
 from fishsim.report.common.runs import Runs, is_level
 from fishsim.report.common.wording import counted, move, percent, trend
+from fishsim.report.projection.assessment import assessment_findings
 from fishsim.report.projection.choices import choices, compared
 from fishsim.report.projection.outside import how_far
 from fishsim.report.projection.sweep import axis_key, strands
@@ -23,7 +24,7 @@ def findings(runs: Runs) -> list[str]:
         found += [_course(runs, index) for index in range(len(runs))]
     else:
         found += _extremes(runs)
-    return [*found, *_limit(runs), *_trouble(runs)]
+    return [*found, *assessment_findings(runs), *_limit(runs), *_trouble(runs)]
 
 
 def _outside(runs: Runs) -> Iterator[str]:

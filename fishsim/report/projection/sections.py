@@ -13,6 +13,7 @@ from fishsim.report.common.page import Report, Section
 from fishsim.report.common.runs import MOST_FEATURED, Run, Runs, is_level
 from fishsim.report.common.wording import sentences, shortened
 from fishsim.report.projection import kobe, strategies, trajectories
+from fishsim.report.projection.assessment import assessment_sections
 from fishsim.report.projection.decision_table import decision_tables, outcome_table
 from fishsim.report.projection.fans import fans
 from fishsim.report.projection.findings import findings
@@ -45,6 +46,7 @@ def _without_replicates(runs: Runs) -> Iterator[Section]:
     if _is_series(runs):
         yield Section("Catch and F", some, figure=trajectories.catch_and_f(runs), name="catch_and_f")
         yield from _conditions(runs)
+    yield from assessment_sections(runs, some)
     yield from length_sections(runs, some)
     yield from _mass_at_age(runs)
     if any(_has_msy(run) for run in runs.featured):
@@ -67,6 +69,7 @@ def _with_replicates(runs: Runs) -> Iterator[Section]:
     yield Section("Catch and F", some, figure=figure, name="catch_and_f")
     if any(run.metrics["prob3"] > 0 for run in featured):
         yield Section("Risk by year", some, figure=strategies.risk(featured), name="risk")
+    yield from assessment_sections(runs, some)
     yield _kobe(runs)
     yield from _conditions(runs)
     yield from length_sections(runs, some)
