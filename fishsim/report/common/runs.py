@@ -110,7 +110,9 @@ class Runs:
         return f" in {len(indices):,} of the {len(self):,} {self.noun}s"
 
     def column(self, name: str) -> Array:
-        """Return a metric of each run."""
+        """Return a metric of each run. One that only single replicates have comes without an error."""
+        if name.endswith("_se") and name not in self.metrics:
+            return np.full(len(self), np.nan)
         return self.metrics[name].to_numpy(float)
 
     def years_of(self, index: int) -> pd.DataFrame:

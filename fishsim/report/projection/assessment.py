@@ -48,7 +48,7 @@ def _bias(runs: Runs, assessed: np.ndarray) -> Iterator[str]:
     enough = assessed & np.array([case.setup.replicates >= _FEWEST for case in runs.cases])
     told = np.full(len(runs), False)
     for suffix in dict.fromkeys([runs.judged, *runs.periods]) if enough.any() else ():
-        if f"ssb_bias{suffix}_se" not in runs.metrics:  # Only cases without an assessment have this period.
+        if f"ssb_bias{suffix}" not in runs.metrics:  # Only cases without an assessment have this period.
             continue
         bias, errors = runs.column(f"ssb_bias{suffix}"), runs.column(f"ssb_bias{suffix}_se")
         biased = enough & ~told & (np.abs(bias) > np.maximum(2 * errors, 5e-4))
@@ -140,11 +140,10 @@ def _table(runs: Runs) -> Section:
 
 
 def _cells(runs: Runs, column: str, signed: bool) -> list[str]:
-    errors = runs.metrics.get(f"{column}_se", np.full(len(runs), np.nan))
     return [
         ""
         if np.isnan(value)
         else f"{round(100 * value, 1) + 0.0:{'+' * signed},.1f}".replace("-", "−")
         + f" ± {100 * error:,.1f}" * bool(error > 0)
-        for value, error in zip(runs.column(column), errors, strict=True)
+        for value, error in zip(runs.column(column), runs.column(f"{column}_se"), strict=True)
     ]

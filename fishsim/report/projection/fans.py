@@ -73,8 +73,7 @@ def _share_scale(block: np.ndarray, runs: Sequence[Run], column: str, label: str
             top = min(first.get_ylim()[1], np.nanmax([2.5 * usual, *seen]) or np.inf)
             first.set_ylim(-0.01 * top, top)
     elif column in ERRORS:  # The error of a stock near collapse would flatten all the rest.
-        reach = 1.07 * np.clip(np.abs(first.dataLim.intervaly).max(), 5.0, 200.0)
-        first.set_ylim(-min(reach, 100.0), reach)
+        first.set_ylim(*1.07 * np.clip(first.dataLim.intervaly, [-100, 5], [-5, 300]))
     else:
         drawing.about_data(first)
     drawing.number_ticks(first.yaxis, 5)

@@ -20,11 +20,12 @@ _MOST_TOLD = 6
 
 def findings(runs: Runs) -> list[str]:
     found = [*_outside(runs), *(choices(runs) if runs.stochastic else compared(runs)), *_along_sweep(runs)]
+    found += assessment_findings(runs)
     if len(runs) == 1 or (len(runs) <= _MOST_TOLD and not runs.stochastic):
         found += [_course(runs, index) for index in range(len(runs))]
     else:
         found += _extremes(runs)
-    return [*found, *assessment_findings(runs), *_limit(runs), *_trouble(runs)]
+    return [*found, *_limit(runs), *_trouble(runs)]
 
 
 def _outside(runs: Runs) -> Iterator[str]:
