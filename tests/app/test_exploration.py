@@ -219,8 +219,8 @@ def test_values_that_change_by_year_are_kept_or_scaled(tmp_path):
     assert exploration.view.result.f[:3].tolist() == [0.1] * 3
 
 
-class Escapement(fishsim.Rule):
-    rule: Literal["escapement"] = "escapement"
+class Surplus(fishsim.Rule):
+    rule: Literal["surplus"] = "surplus"
     floor: Annotated[float, Slider("Biomass to leave ({unit})", lambda now: (now.biomass / 2, now.biomass))]
 
     def advise(self, seen):
@@ -228,12 +228,34 @@ class Escapement(fishsim.Rule):
 
 
 def test_a_new_rule_is_offered_with_its_slider(monkeypatch):
-    monkeypatch.setattr(Escapement, "__module__", "fishsim.management.new")  # Only fishsim's own have names.
+    monkeypatch.setattr(Surplus, "__module__", "fishsim.management.new")  # Only fishsim's own have names.
     exploration = explore("good_vs_bad_year", "mean", years=1)
     assert exploration.controls["floor"].label == "Biomass to leave (kg)"
-    exploration.edit({"rule": "escapement", "floor": "1500"})
+    exploration.edit({"rule": "surplus", "floor": "1500"})
     first = exploration.view.result.iloc[0]
     assert first["catch"] == pytest.approx(first["biomass"] - 1500)
+
+
+def test_a_rule_on_lengths_is_offered_with_samples_and_keeps_its_own_defaults():
+    assert "rfb" not in cod().controls["rule"].choices
+    values = {
+        "stock.growth.reference_length": 46,
+        "observation": {"survey": {"sd": 0.2}, "catch": {"sd": 0.1}},
+    }
+    values |= {
+        "replicates": 2,
+        "steps_per_year": 1,
+        "years": 2,
+        "metrics.periods": {},
+        "management.quota_on": "landings",
+    }
+    exploration = explore("cod_strategies", "hockey stick", **values)
+    exploration.edit({"rule": "chr"})
+    rule = exploration.view.result.scenario.management
+    assert (rule.multiplier, rule.quota_on) == (0.5, "landings")
+    exploration.edit({"rule": "rfb", "multiplier": "0.8"})
+    rule = exploration.view.result.scenario.management
+    assert (rule.multiplier, rule.interval) == (0.8, 2)
 
 
 def test_the_rules_blim_and_that_of_the_risk_are_apart():

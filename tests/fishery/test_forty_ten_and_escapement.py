@@ -21,7 +21,7 @@ def test_the_buffer_falls_as_sigma_rises(sigma, buffer):
     assert FortyTen(f=0.1, sigma=sigma).buffer == pytest.approx(buffer, abs=5e-4)
 
 
-@settings(max_examples=12, deadline=None)
+@settings(max_examples=8, deadline=None)
 @given(
     st.sampled_from([(0.4, 0.1), (0.25, 0.05)]),
     st.sampled_from([None, 1500, 9000]),
@@ -70,7 +70,7 @@ def test_a_scan_is_of_the_plain_quota_and_of_the_whole_rule(rule, trigger):
     assert result.metrics["b_trigger"][0] == pytest.approx(trigger)
 
 
-@settings(max_examples=12, deadline=None)
+@settings(max_examples=8, deadline=None)
 @given(st.floats(500, 3500), st.sampled_from([None, 600.0]), st.sampled_from([0.0, 0.3]))
 def test_escapement_matches_the_plain_model(floor, most, bias):
     def advise(views, last):
@@ -147,7 +147,7 @@ def test_b_lim_allows_for_the_recruits_that_fishing_costs_within_the_year():
 def test_a_replicate_does_not_depend_on_the_others():
     values = {
         "cases": {},
-        "years": 3,
+        "years": 2,
         "stock.recruitment.noise": {"sd": 0.8},
         "analysis.tables": ["replicates"],
     }

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq, fsolve
 
+import fishsim
 from tests.fishery.plain_model import (
     CATCH_MASS,
     MAX_F,
@@ -144,3 +145,22 @@ def test_each_year_of_an_interval_misses_the_same_quota_afresh():
     assert yearly["catch"][:3].tolist() == pytest.approx(
         0.1 * yearly["biomass"][0] * np.array([1.2, 0.9, 1.1])
     )
+
+
+def test_a_managers_own_cut_is_made_once_in_each_year_of_an_interval():
+    class Cutting(fishsim.Manager):
+        def advise(self):
+            return fishsim.Advice(catch=0.9 * super().advise().catch)
+
+    catch = run({"rule": "constant_catch", "catch": 100, "interval": 3}, manager=Cutting).catch
+    assert catch[:4].tolist() == pytest.approx([90] * 4)
+
+
+def test_the_advice_that_stood_after_a_failed_fit_holds_for_the_interval():
+    class Failing(fishsim.Estimator):
+        def estimate(self, data, last):
+            return fishsim.Estimate(ssb=np.array([1000.0 + data.years[-1]]), failed=data.years[-1] in (3, 6))
+
+    observation = {"survey": {"sd": 0}, "catch": {"sd": 0}, "assessment": Failing()}
+    catch = run({"rule": "harvest_rate", "rate": 0.1, "interval": 2}, {"observation": observation}).catch
+    assert catch[:8].tolist() == pytest.approx([100.1] * 4 + [100.5] * 2 + [100.7] * 2)

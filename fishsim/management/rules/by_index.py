@@ -29,7 +29,7 @@ _SLOW_K = 0.2
 
 
 class IndexTrend(SetsCatch):
-    """Last year's quota, changed by the trend in a biomass index. The defaults are ICES's two over three."""
+    """The last quota, changed by the trend in a biomass index. The defaults are ICES's two over three."""
 
     array_fields = ("gain", "multiplier", "max_change")
     _title = "Index trend"

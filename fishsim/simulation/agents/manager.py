@@ -34,6 +34,8 @@ class Manager(mesa.Agent):
     model: ModelState
     seen: Seen
     """What `observe` returned this year."""
+    _held: tuple[Advice, np.ndarray | bool] | None = None
+    """The rule's latest advice, and where a failed fit left the one before it standing."""
 
     def __init__(self, model: ModelState) -> None:
         super().__init__(model)
@@ -91,17 +93,23 @@ class Manager(mesa.Agent):
 
     def advise(self) -> Advice:
         """Decide the year's F or quota from what is `seen`."""
-        seen, setup = self.seen, self.model.setup
-        if seen.rule_elapsed % self.rule.interval and self._decisions:
-            return self._decisions[-1].advice
+        if not (self._held and self.seen.rule_elapsed % self.rule.interval):
+            self._held = self._by_rule(), self._assessor.estimate.failed if self._assessor else False
+            return self._held[0]
+        # It is the rule's own advice that holds, so that a subclass's change to it is not made twice.
+        (own, failed), last = self._held, self._decisions[-1].advice
+        name = "catch" if own.f is None else "f"
+        stood = getattr(own if getattr(last, name) is None else last, name)
+        return Advice(**{name: np.where(failed, stood, getattr(own, name))})
+
+    def _by_rule(self) -> Advice:
+        seen, setup, keys = self.seen, self.model.setup, self.model.setup.observation
         rule = self.rule._for_stock(setup.stock.growth, lambda: self._unfished_ssb)
-        if not (seen.rule_elapsed and seen.elapsed):
-            keys = setup.observation
+        with inside("management"):
             years = range(setup.start_year - keys.years_before, seen.year - keys.delay)
-            with inside("management"):
-                rule._check_samples(keys, setup.stock.knows_length, years)
-            for warning, applies in rule._doubts(seen):
-                self.model._flag(warning, applies)
+            rule._check_samples(keys, setup.stock.knows_length, years)
+        for warning, applies in () if seen.rule_elapsed and seen.elapsed else rule._doubts(seen):
+            self.model._flag(warning, applies)
         last_quota, ssb = seen.last_quota.copy(), seen.ssb.copy()  # The rule may change what it is shown.
         advice = checked(rule.advise(seen), f"{type(rule).__name__}.advise", self.model.replicates, seen.year)
         if (change := rule.max_change) is None:
