@@ -77,9 +77,9 @@ def test_samples_without_error_give_back_the_stock(model, plus_group):
 
 @njit
 def _evaluated(theta, data, totals, layout, work):
-    gradient, matrix = np.empty(len(theta)), np.empty((len(theta), len(theta)))
+    gradient, matrix = np.empty(len(theta)), layout.prior_precision.copy()
     value = likelihood.evaluate(theta, gradient, data, totals, layout, work)
-    likelihood.information(matrix, data, totals, layout, work)
+    likelihood.add_information(matrix, data, totals, layout, work, (0, 0))
     return value, gradient, matrix
 
 

@@ -1,6 +1,7 @@
 """A statistical catch-at-age model with separable F, as ASAP and its kin have it."""
 
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -27,10 +28,11 @@ _F_SD, _STEP_SD, _SLOPE_SD = 10.0, 2.0, 1.5
 
 @dataclass(frozen=True)
 class _Fitted:
-    """The parameters by replicate, for data that begin with `first_year`."""
+    """The parameters and their information by replicate, for data that begin with `first_year`."""
 
     first_year: int
     theta: Array
+    information: Array
 
 
 class CatchAtAge(Estimator):
@@ -61,22 +63,25 @@ class CatchAtAge(Estimator):
         layout, (by_age, totals) = self.layout(data), packed(data)
         replicates, _, years, ages = by_age.shape
         work = new_work(years, ages, len(layout.prior_mean))
-        theta, failed = np.zeros((replicates, len(layout.prior_mean))), np.ones(replicates, dtype=bool)
+        size, failed = len(layout.prior_mean), np.ones(replicates, dtype=bool)
+        theta, information = np.zeros((replicates, size)), np.zeros((replicates, size, size))
         state = np.full((replicates, 2, years, ages), np.nan)
 
-        def fit(starts: Array, chosen: np.ndarray) -> None:
+        def fit(starts: Array, chosen: np.ndarray, known: tuple[int, int]) -> None:
             starts = np.ascontiguousarray(starts)
             for one in np.flatnonzero(chosen):
-                if search(starts[one], by_age[one], totals[one], layout, work):
+                if search(starts[one], information[one], known, by_age[one], totals[one], layout, work):
                     theta[one], state[one], failed[one] = starts[one], work.state[:2], False
 
         if last is not None:
-            fit(_continued(last, data, layout), ~np.asarray(last.failed))
+            known = _carry_over(last, data, information)
+            fit(_continued(last, data, layout), ~np.asarray(last.failed), known)
         if failed.any():
-            fit(_guessed(data, layout), failed.copy())
+            information[failed] = 0.0
+            fit(_guessed(data, layout), failed.copy(), (0, 0))
         numbers, f = np.moveaxis(state, 0, -1)
         f[-1] = np.where(np.isnan(data.catch[-1]), f[-2], f[-1])
-        memory = _Fitted(data.years.start, theta)
+        memory = _Fitted(data.years.start, theta, information)
         return Estimate(ssb=data.ssb(numbers, f), numbers=numbers, f=f, failed=failed, memory=memory)
 
     def layout(self, data: Samples) -> Layout:
@@ -144,6 +149,20 @@ def _guessed(data: Samples, layout: Layout) -> Array:
     ).T
     theta[:, -2] = np.log(index / sum_of_ages(alive)) - recruits
     return theta
+
+
+def _carry_over(last: Estimate, data: Samples, information: Array) -> tuple[int, int]:
+    """Copy last year's information to its parameters' new places, and return each source's years in it."""
+    if last.memory.first_year != data.years.start:  # The first cohorts' parameters have a new meaning.
+        return 0, 0
+    years, old = len(last.ssb), last.memory.information
+    added, cohorts = len(data.years) - years, years + len(data.ages) - 1
+    parts = [(0, cohorts, 0), (cohorts, cohorts + years, added), (cohorts + years, old.shape[1], 2 * added)]
+    for (left, right, across), (top, bottom, down) in combinations_with_replacement(parts, 2):
+        information[:, top + down : bottom + down, left + across : right + across] = old[
+            :, top:bottom, left:right
+        ]
+    return years - 1, years - bool(data.survey_time)
 
 
 def _continued(last: Estimate, data: Samples, layout: Layout) -> Array:

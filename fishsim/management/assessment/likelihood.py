@@ -190,15 +190,17 @@ def _add_square(matrix: Array, weight: float, row: Array) -> None:
 
 
 @lean
-def information(matrix: Array, data: Array, totals: Array, layout: Layout, work: Work) -> None:
-    """Fill the lower triangle with the Fisher information at the latest evaluation, and the prior's."""
+def add_information(
+    matrix: Array, data: Array, totals: Array, layout: Layout, work: Work, known: tuple[int, int]
+) -> None:
+    """Add to the lower triangle the Fisher information at the latest evaluation.
+
+    It leaves out each source's first years, which are `known`.
+    """
     (_, years, ages), size, state = data.shape, len(matrix), work.state
     last, rows = ages - 1, work.rows  # The slopes of log numbers at each age, and three more rows.
     rows[:] = 0.0
     row, mean, of_total = rows[ages], rows[ages + 1], rows[ages + 2]
-    for i in range(size):
-        matrix[i] = 0.0
-        add_multiple(matrix[i], 1.0, layout.prior_precision[i], size)
     for age in range(ages):
         rows[age, last - age] = 1.0
         for younger in range(age):
@@ -209,7 +211,7 @@ def information(matrix: Array, data: Array, totals: Array, layout: Layout, work:
     for year in range(years):
         for source in range(2):
             weight = totals[source, WEIGHT, year]
-            if weight == 0:
+            if weight == 0 or year < known[source]:
                 continue
             taken = state[_TAKEN + source, year]
             fish, total, aged = _sums(taken, data, source, year)

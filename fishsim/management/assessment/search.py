@@ -1,14 +1,15 @@
 """Finding the catch-at-age model's best parameters.
 
-The information costs as much as some thirty gradients. So it is worked out again only after a long or a poor
-step, and in between the BFGS update corrects it. From last year's estimate, once is usually enough.
+The information costs as much as ten gradients. So it is worked out again only after a long or a poor step,
+and in between the BFGS update corrects it. A fit from last year's estimate keeps last year's information,
+and adds only that of the new samples.
 """
 
 import numpy as np
 
 from fishsim.arrays import Array
 from fishsim.jit import fma, inline, kernel, lean
-from fishsim.management.assessment.likelihood import Layout, Work, add_multiple, evaluate, information
+from fishsim.management.assessment.likelihood import Layout, Work, add_information, add_multiple, evaluate
 
 _SETTLED = 1e-3
 """The squared length of the next step, in standard errors, at which the search ends."""
@@ -69,8 +70,19 @@ def _direction(
 
 
 @kernel
-def search(theta: Array, data: Array, totals: Array, layout: Layout, work: Work) -> bool:
-    """Move `theta` to the best parameters, and say if that worked. `work` is then of those."""
+def search(
+    theta: Array,
+    information: Array,
+    known: tuple[int, int],
+    data: Array,
+    totals: Array,
+    layout: Layout,
+    work: Work,
+) -> bool:
+    """Move `theta` to the best parameters, and say if that worked. `work` is then of those.
+
+    `information` comes with that of each source's `known` years, and is left with that of all.
+    """
     size = len(theta)
     factor, moves, changes = (
         np.empty((size, size)),
@@ -80,9 +92,14 @@ def search(theta: Array, data: Array, totals: Array, layout: Layout, work: Work)
     gradient, step, trial, sloping = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     weights = np.empty((2, _REMEMBERED))
     value, count, stale = evaluate(theta, gradient, data, totals, layout, work), 0, True
-    for _ in range(_MOST_STEPS):
+    for taken in range(_MOST_STEPS):
         if stale:
-            information(factor, data, totals, layout, work)
+            for i in range(size if taken else 0):
+                information[i] = 0.0
+            add_information(information, data, totals, layout, work, (0, 0) if taken else known)
+            for i in range(size):
+                for j in range(i + 1):
+                    factor[i, j] = information[i, j] + layout.prior_precision[i, j]
             if not _factorise(factor):
                 return False
             count = 0

@@ -33,7 +33,9 @@ def _sampled(setup: Setup) -> int:
     """Return about how many values a replicate's samples take, with the copies that an assessment makes."""
     seen = setup.observation
     a_year = 30 * len(seen.sampled_ages(setup.stock.ages)) + LENGTH_CLASSES * 2 * setup.stock.knows_length
-    return seen.is_sampled * (seen.years_before + setup.years) * a_year
+    years = seen.years_before + setup.years
+    parameters = 2 * min(years, getattr(seen.assessment, "years", 0)) + 40 * bool(seen.assessment)
+    return seen.is_sampled * years * a_year + 2 * parameters**2
 
 
 def cut(batch: Batch, tables: Set[str], multiple: int, bins: int = 0) -> list[tuple[range, range]]:
