@@ -79,7 +79,12 @@ class Setup(Part):
             self._check_assessment()
         for key, rule in versions(self.management, "management"):
             with inside(*key):
-                rule.check(stock.growth, self.years_of_rule(int(key[-1]) if key[1:] else 0), max_f)
+                years, seen = self.years_of_rule(int(key[-1]) if key[1:] else 0), self.observation
+                rule.check(stock.growth, years, max_f)
+                sampled = range(
+                    self.start_year - seen.years_before, max(years.start, self.start_year) - seen.delay
+                )
+                rule._check_samples(seen, stock.knows_length, sampled)
         if isinstance(stock.recruitment, YearlyRecruits):
             with inside("stock", "recruitment"):
                 stock.recruitment.check(self.span, isinstance(stock.initial, Numbers) and not stock.pulsed)

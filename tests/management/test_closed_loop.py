@@ -128,6 +128,11 @@ def test_with_exact_samples_the_manager_sees_the_stock_and_gets_its_f(changes):
     assert found.mohns_rho.abs().max() < (0.05 if loose else 2e-3)
 
 
+def test_a_season_that_ends_before_spawning_counts_in_full():
+    seen = last_seen({"stock.spawning.time": 0.5, "fishery.open_months": [2, 3], "years": 1})
+    assert [seen.data.f_before[0], seen.data.m_before[0]] == pytest.approx([1, 0.5])
+
+
 def test_too_high_an_m_makes_the_stock_look_as_large_as_the_catch_equation_says():
     first = rows(EXACT, QUIET, {"observation.assessment.natural_mortality": 0.35, "years": 1}).iloc[0]
     # The survey's ages give Z. With more of it put down to M, the same catch needs more fish.

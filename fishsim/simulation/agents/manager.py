@@ -11,7 +11,6 @@ import numpy as np
 
 from fishsim.arrays import Array, Value, ratio, spread, total
 from fishsim.biology.growth.reference import ReferenceGrowth
-from fishsim.errors import inside
 from fishsim.management.observation import Seen
 from fishsim.management.rules import Advice, checked
 from fishsim.management.samples import Samples
@@ -103,11 +102,8 @@ class Manager(mesa.Agent):
         return Advice(**{name: np.where(failed, stood, getattr(own, name))})
 
     def _by_rule(self) -> Advice:
-        seen, setup, keys = self.seen, self.model.setup, self.model.setup.observation
+        seen, setup = self.seen, self.model.setup
         rule = self.rule._for_stock(setup.stock.growth, lambda: self._unfished_ssb)
-        with inside("management"):
-            years = range(setup.start_year - keys.years_before, seen.year - keys.delay)
-            rule._check_samples(keys, setup.stock.knows_length, years)
         for warning, applies in () if seen.rule_elapsed and seen.elapsed else rule._doubts(seen):
             self.model._flag(warning, applies)
         last_quota, ssb = seen.last_quota.copy(), seen.ssb.copy()  # The rule may change what it is shown.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
@@ -38,12 +39,13 @@ class Lived:
 
 
 def before_spawning(rates: Rates, ages: range) -> tuple[Array, Array]:
-    """Return the shares of F and of M that come before it, by age."""
+    """Return the shares of F and of M that come before it, by age, under the seasons of the first year."""
     spawning, time = rates.pulses[0].spawning, rates.pulses[0].spawning_time
-    f, m = (getattr(spawning, name, None) or [time] for name in ("f_before", "m_before"))
-    return np.array([at_age(f, row) for row in range(len(ages))]), np.array(
-        [at_age(m, row) for row in range(len(ages))]
-    )
+    gears = rates.given.in_year(rates.given.start_year).fishery.gears().values()
+    fished = fmean(np.clip(12 * time - np.arange(12), 0, 1) @ gear.season(12) / 12 for gear in gears)
+    shares = getattr(spawning, "f_before", None) or [fished], getattr(spawning, "m_before", None) or [time]
+    f, m = (np.array([at_age(own, row) for row in range(len(ages))]) for own in shares)
+    return f, m
 
 
 def _by_age(ages: range, rows: Iterable[tuple[int, Sequence[Value]]], width: int, replicates: int) -> Array:
