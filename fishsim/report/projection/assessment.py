@@ -65,7 +65,7 @@ def _bias(runs: Runs, assessed: np.ndarray) -> Iterator[str]:
         yield sentences(
             f"Over {runs.periods[suffix]}, the assessment is biased beyond two Monte Carlo errors: "
             f"the SSB seen is {listing(each)}.",
-            rest and f"The bias is smaller in {rest:,} more.",
+            rest and f"It is also biased in {rest:,} more.",
         )
 
 
@@ -140,10 +140,9 @@ def _table(runs: Runs) -> Section:
 
 
 def _cells(runs: Runs, column: str, signed: bool) -> list[str]:
-    return [
-        ""
-        if np.isnan(value)
-        else f"{round(100 * value, 1) + 0.0:{'+' * signed},.1f}".replace("-", "−")
-        + f" ± {100 * error:,.1f}" * bool(error > 0)
-        for value, error in zip(runs.column(column), runs.column(f"{column}_se"), strict=True)
-    ]
+    def cell(value: float, error: float) -> str:
+        written = percent(value, signed).removesuffix(" %")
+        return f"{written} ± {100 * error:,.1f}" if error > 0 else written
+
+    pairs = zip(runs.column(column), runs.column(f"{column}_se"), strict=True)
+    return ["" if np.isnan(value) else cell(value, error) for value, error in pairs]

@@ -72,8 +72,9 @@ def _share_scale(block: np.ndarray, runs: Sequence[Run], column: str, label: str
             seen = [1.07 * run.case.history.extremes("f")[1] for run in runs if run.case.history]
             top = min(first.get_ylim()[1], np.nanmax([2.5 * usual, *seen]) or np.inf)
             first.set_ylim(-0.01 * top, top)
-    elif column in ERRORS:  # The error of a stock near collapse would flatten all the rest.
-        first.set_ylim(*1.07 * np.clip(first.dataLim.intervaly, [-100, 5], [-5, 300]))
+    elif column in ERRORS:  # A few stocks near collapse would flatten all the rest.
+        top = np.nanmax([300, *(run.yearly[column].max() for run in runs)])
+        first.set_ylim(*1.07 * np.clip(first.dataLim.intervaly, [-100, 5], [-5, top]))
     else:
         drawing.about_data(first)
     drawing.number_ticks(first.yaxis, 5)
