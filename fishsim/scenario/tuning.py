@@ -90,6 +90,7 @@ def _metric_names(case: Case) -> list[str]:
     setup, length = case.setup, case.setup.unit("length")
     names = ["prob1", "prob2", "prob3", "mean_catch", "catch_median", "catch_variability", "mean_f"]
     names += ["ssb_median", "ssb_p05", "shortfall_frequency", "closure_frequency"]
+    names += ["ssb_bias", "ssb_abs_error"] * bool(setup.observation.assessment)
     names += ["mean_landings"] * setup.fishery.discards
     if setup.stock.knows_length:
         names += ["mean_length", "mean_catch_length", *["mean_landed_length"] * setup.fishery.discards]

@@ -236,6 +236,14 @@ def test_a_stock_that_is_fished_out_or_left_alone_is_still_assessed():
         assert found.ssb_error.abs().max() < 1
 
 
+def test_an_m_that_leaves_no_room_for_fishing_gives_failed_fits_and_no_wild_ones():
+    found = rows(
+        {"observation.assessment.natural_mortality": 0.7, "management.control": "f", "management.f": 0.4}
+    )
+    assert found.failed_fit.mean() > 0.5
+    assert not (found.ssb_error > 30).any()
+
+
 class Careless(fishsim.Estimator):
     def estimate(self, data, last):
         return fishsim.Estimate(ssb=np.ones(7))

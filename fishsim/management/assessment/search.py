@@ -17,7 +17,9 @@ _FAR = 2.0
 """That of a step whose failings are worth new information."""
 _MOST_STEPS, _REMEMBERED, _MOST_HALVINGS = 150, 16, 12
 _LONG_STEP, _LONGEST_STEP = 1.0, 2.0
-_VAGUEST = 1.5
+_RESCALED = 0.5
+"""The move in mean log recruits after which the information is worked out again."""
+_VAGUEST = 1.0
 """The standard error of mean log recruits beyond which the data do not tell the stock's size."""
 
 
@@ -92,6 +94,7 @@ def search(
     gradient, step, trial, sloping = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     weights = np.empty((2, _REMEMBERED))
     value, count, stale = evaluate(theta, gradient, data, totals, layout, work), 0, True
+    scale = theta[size - 1]
     for taken in range(_MOST_STEPS):
         if stale:
             for i in range(size if taken else 0):
@@ -102,7 +105,7 @@ def search(
                     factor[i, j] = information[i, j] + layout.prior_precision[i, j]
             if not _factorise(factor):
                 return False
-            count = 0
+            count, scale = 0, theta[size - 1]
         _direction(step, gradient, factor, moves, changes, weights, count)
         promised = -_dot(gradient, step)
         if promised < _SETTLED:
@@ -128,5 +131,5 @@ def search(
             theta[i], gradient[i] = trial[i], sloping[i]
         poor = length < 1 or value - lower < 0.1 * promised or longest > _LONG_STEP
         value, count = lower, count + (_dot(moves[count], changes[count]) > 0)
-        stale = (poor and promised > _FAR) or count == _REMEMBERED
+        stale = (poor and promised > _FAR) or count == _REMEMBERED or abs(theta[size - 1] - scale) > _RESCALED
     return False
