@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 from dataclasses import dataclass
@@ -12,6 +13,9 @@ settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+# Most tests make many small objects, and each full sweep goes through all of Numba, pandas and Matplotlib.
+gc.set_threshold(50_000, 20, 20)
 
 # The notice of compiling would reach whichever test first needs a kernel that is not cached.
 logging.getLogger("fishsim.jit").disabled = True

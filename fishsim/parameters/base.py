@@ -6,6 +6,7 @@ family: a base class, and subclasses that each give `model` (or the family's own
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
+from functools import cache
 from typing import Any, ClassVar, get_origin
 
 import numpy as np
@@ -41,7 +42,7 @@ class Part(BaseModel):
     def _read_keys(cls, given: Any) -> Any:
         """Refuse an unknown key. One that is null counts as left out, as does a null among named entries."""
         if isinstance(given, Mapping):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
+            known, named = _keys(cls)
             for key in given:
                 if key not in known:
                     stray = given[key] is None and str(key)[:1].isdigit()  # As {f: 0,5} leaves a key 5.
@@ -50,9 +51,6 @@ class Part(BaseModel):
                     )
                     raise FishsimError(f"Unknown key '{key}'.", mend, key=(key,))
             if cls.built_in():
-                named = [
-                    name for name, field in cls.model_fields.items() if get_origin(field.annotation) is dict
-                ]
                 return {
                     key: without_nulls(value) if key in named else value
                     for key, value in without_nulls(given).items()
@@ -87,6 +85,14 @@ class Part(BaseModel):
             found = " and ".join(given) or "none"
             raise FishsimError(f"Needs exactly one of {', '.join(names)}; found {found}.", "Give one.")
         return given[0]
+
+
+@cache
+def _keys(part: type[Part]) -> tuple[list[str], list[str]]:
+    """Return a block's keys, and those among them that hold entries by name."""
+    fields = part.model_fields.items()
+    named = [name for name, field in fields if get_origin(field.annotation) is dict]
+    return [field.alias or name for name, field in fields], named
 
 
 def without_nulls(block: Any) -> Any:

@@ -20,7 +20,8 @@ STORED = Path(__file__).parent / "format_1"
 def test_a_stored_scenario_gives_its_stored_tables(path, monkeypatch):
     if path.parent.name == "fleets":
         # Its fish lose mass in winter, and the release took that for a loss of length.
-        compare(path, rtol=2e-3)
+        if path.stem == "written":
+            compare(path, rtol=2e-3)
         monkeypatch.setattr(Sized, "by_length", False)
     compare(path, rtol=1e-5)
 

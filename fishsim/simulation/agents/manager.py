@@ -184,7 +184,8 @@ class Manager(mesa.Agent):
         """Return the year's columns on how well the stock was known."""
         keys, columns = self.model.setup.observation, dict[str, Value](ssb_seen=self._ssb_seen)
         if keys.assessment or keys.biomass or keys.delay:
-            columns["ssb_error"] = ratio(self._ssb_seen, self.model._accounts.ssb, np.nan) - 1
+            seen, true = self._ssb_seen, self.model._accounts.ssb
+            columns["ssb_error"] = ratio(seen, true, np.where(seen == 0, 1.0, np.nan)) - 1
         if self._assessor:
             failed = np.asarray(self._assessor.estimate.failed, dtype=float)
             columns |= {"mohns_rho": self._assessor.mohns_rho(), "failed_fit": failed}

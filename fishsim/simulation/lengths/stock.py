@@ -21,11 +21,11 @@ def mean_length(classes: Sequence[YearClass], kinds: Sequence[Kind], replicates:
 
 
 def mean_condition(classes: Sequence[YearClass], replicates: int) -> Array:
-    """Return the mean of mass over full mass, weighted by biomass, or NaN where there is none."""
+    """Return the mean of mass over full mass, weighted by biomass. Like mean mass, it is 0 without fish."""
     sums = np.zeros((2, replicates))
     for fish in classes:
         _add_condition(sums, fish.numbers, fish.mass, fish.mass if fish.frame is None else as_row(fish.frame))
-    return ratio(sums[0], sums[1], np.nan)
+    return ratio(sums[0], sums[1])
 
 
 @kernel
