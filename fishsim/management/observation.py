@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Protocol, Self
+from typing import Annotated, Literal, Protocol, Self
 
 from pydantic import Field, model_validator
 
 from fishsim.arrays import Array, Value
 from fishsim.biology.noise import Noise
-from fishsim.biology.ogives import AnyOgive, Population
+from fishsim.biology.ogives import AnyOgive, KnifeEdge, LogisticOgive, Population
 from fishsim.errors import FishsimError, inside
 from fishsim.management.assessment import catch_at_age  # noqa: F401 - makes the model known
 from fishsim.management.assessment.estimator import Estimate, Estimator
@@ -17,7 +17,7 @@ from fishsim.parameters.base import Family, Part
 from fishsim.parameters.quantities import Length, NonNegative, Whole, at_most
 
 _SampleSize = Annotated[Whole, Field(ge=0, le=10**9)]
-_OLDEST_SAMPLED = 19
+_OLDEST_SAMPLED = 99
 """Years past the recruit age."""
 FEWEST_YEARS = 3
 
@@ -36,6 +36,12 @@ class SurveySampling(Sampling):
 
     selectivity: AnyOgive | None = Field(None, description="Share of fish that it can catch. Default: all.")
     time: Annotated[NonNegative, Field(lt=1)] = Field(0.0, description="Its date, as a fraction of the year.")
+
+    @property
+    def shape(self) -> Literal["level", "logistic", "at_age"]:
+        """The simplest selectivity by age that can be its own."""
+        rises = isinstance(self.selectivity, LogisticOgive | KnifeEdge)
+        return "logistic" if rises else "at_age" if self.selectivity else "level"
 
 
 class CatchSampling(Sampling):

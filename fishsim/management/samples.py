@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -41,8 +41,12 @@ class Samples:
     """Of the log of `catch`, by replicate."""
     index_sd: Array
     survey_time: float = 0.0
-    survey_selects: bool = True
-    """If not, the survey is known to catch all ages alike."""
+    survey_shape: Literal["level", "logistic", "at_age"] = "logistic"
+    """The simplest selectivity by age that can be the survey's."""
+    gear_change: Array | None = None
+    """By age, the factor on selectivity of the scenario's changes of gear, if it has any."""
+    season: Array | None = None
+    """By month, F over that of the year, if any season is closed."""
     f_before: Array
     """By age, the share of the year's F before spawning."""
     m_before: Array

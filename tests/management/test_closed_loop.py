@@ -128,6 +128,56 @@ def test_with_exact_samples_the_manager_sees_the_stock_and_gets_its_f(changes):
     assert found.mohns_rho.abs().max() < (0.05 if loose else 2e-3)
 
 
+def by_year(before, after):
+    return {"by_year": {0: before, 3: after}}
+
+
+def ogive(*values):
+    return {"model": "at_age", "values": list(values)}
+
+
+KNOWN = {
+    "an early season": {"fishery.open_months": [1, 2], "observation.survey.time": 0.4},
+    "a late season for one fleet": {
+        "fishery.fleets": {"a": {"share": 0.7, "open_months": [12]}, "b": {"share": 0.3}}
+    },
+    "new gear": {"fishery.selectivity": by_year(ogive(*GEAR), ogive(0, 0.1, 0.4, 0.9, 1, 1))},
+    "old gear": {"stock.initial.selectivity": ogive(0.02, 0.1, 0.5, 1, 1, 1)},
+    "a new size limit": {
+        "fishery.retention": by_year(None, ogive(0, 0, 0.5, 1, 1, 1)),
+        "fishery.discard_survival": 0.8,
+        "management.quota_on": "landings",
+    },
+    "a limit at the last age": {
+        "fishery.retention": ogive(0, 0, 0, 0, 0, 1),
+        "fishery.discard_survival": 0.8,
+    },
+    "a new M": {"stock.natural_mortality": by_year(0.25, 0.5)},
+    "a new maturity": {"stock.maturity": by_year(ogive(*MATURE), ogive(0, 0, 0.1, 0.6, 1, 1))},
+    "a list of maturities": {
+        "observation.assessment.maturity": MATURE.tolist(),
+        "stock.sexes.female.maturity": ogive(*MATURE),
+        "stock.spawning.mass_factor": 1.2,
+    },
+    "a survey of the young": {"observation.survey.selectivity": {"model": "dome", "age": 1, "width": 1.5}},
+    "empty ages": {"stock.initial": {"model": "numbers", "f": 0.4, "numbers": [900, 700, 0, 300, 100, 200]}},
+    "a long life": {
+        "stock.max_age": 30,
+        "stock.natural_mortality": 0.08,
+        "stock.growth": {"model": "empirical", "mass": list(range(1, 31))},
+        "stock.maturity": ogive(*[0] * 21, *[1] * 9),
+        "fishery.selectivity": ogive(*[0.01] * 23, *[1] * 7),
+    },
+}
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_what_the_scenario_tells_a_manager_does_not_mislead_it(name):
+    found = rows(QUIET, EXACT, KNOWN[name], {"observation.delay": 1, "years": 5})
+    np.testing.assert_allclose(found.ssb_seen, found.ssb, rtol=0.02)
+    np.testing.assert_allclose(found.f, 0.25, rtol=0.03)
+
+
 def test_a_season_that_ends_before_spawning_counts_in_full():
     seen = last_seen({"stock.spawning.time": 0.5, "fishery.open_months": [2, 3], "years": 1})
     assert [seen.data.f_before[0], seen.data.m_before[0]] == pytest.approx([1, 0.5])

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from fishsim.arrays import Array, ratio
+from fishsim.arrays import Array, Value, ratio, total
 from fishsim.management.assessment import likelihood as rows
 from fishsim.management.assessment.estimator import Estimate, Estimator
 from fishsim.management.assessment.likelihood import Layout, new_work
@@ -19,6 +19,8 @@ _Selectivity = Annotated[Any, word_or(Factor, "at_age", "logistic")]
 _LEAST_SD = 0.01
 """No total, and no sample of ages, is trusted more than this. The model itself is no more exact."""
 _LEAST_RATE = 1e-6
+_LEAST_F = 0.05
+"""The share of M that F must somewhere reach. A fit below it has run off towards an endless stock."""
 _USUAL_F = 0.3
 _RECRUIT_RHO = 0.5
 """The autocorrelation that the prior gives log recruits, so that a run of poor years is believed."""
@@ -43,10 +45,10 @@ class CatchAtAge(Estimator):
         "at_age", description="The fishery's: estimated `at_age`, estimated as `logistic` in age, or a list."
     )
     survey_selectivity: _Selectivity | None = Field(
-        None, description="The survey's, likewise. Default: logistic, or level if the survey has none."
+        None, description="The survey's, likewise. Default: whichever can take its true shape."
     )
     flat_from: Whole | None = Field(
-        None, ge=0, description="Age from which an `at_age` selectivity is level. Default: the last but one."
+        None, ge=0, description="Age from which an `at_age` selectivity is level. Default: none."
     )
     recruitment_sd: Annotated[Positive, at_most(3)] = Field(0.6, description="Prior sd of log recruits.")
     years: Whole = Field(60, ge=5, le=200, description="The most years of data that it uses.")
@@ -79,6 +81,7 @@ class CatchAtAge(Estimator):
         if failed.any():
             information[failed] = 0.0
             fit(_guessed(data, layout), failed.copy(), (0, 0))
+        failed |= state[:, 1].max(axis=(1, 2)) < _LEAST_F * by_age[:, rows.NATURAL, -1, -1]
         numbers, f = np.moveaxis(state, 0, -1)
         f[-1] = np.where(np.isnan(data.catch[-1]), f[-2], f[-1])
         memory = _Fitted(data.years.start, theta, information)
@@ -86,11 +89,19 @@ class CatchAtAge(Estimator):
 
     def layout(self, data: Samples) -> Layout:
         years, ages = len(data.years), len(data.ages)
-        forms = self.selectivity, self.survey_selectivity or ("logistic" if data.survey_selects else [1.0])
-        flat = (
-            ages - 2 if self.flat_from is None else int(np.clip(self.flat_from - data.ages[0], 0, ages - 1))
+        forms = (
+            self.selectivity,
+            self.survey_selectivity or ([1.0] if data.survey_shape == "level" else data.survey_shape),
         )
-        counts = [2 if form == "logistic" else flat if form == "at_age" else 0 for form in forms]
+        flat = (
+            ages - 1 if self.flat_from is None else int(np.clip(self.flat_from - data.ages[0], 0, ages - 1))
+        )
+        # With both free to the last age, nothing would tell how many of the oldest fish there are.
+        free = flat - (forms[1] == "at_age" and self.flat_from is None), flat
+        counts = [
+            2 if form == "logistic" else own * (form == "at_age")
+            for form, own in zip(forms, free, strict=True)
+        ]
         cohorts, first = years + ages - 1, 2 * years + ages - 1
         firsts = first, first + counts[0], first + sum(counts)
         unit = np.eye(firsts[2] + 2)
@@ -123,12 +134,23 @@ def packed(data: Samples) -> tuple[Array, Array]:
         counts / np.maximum(sum_of_ages(counts) * _LEAST_SD**2, 1.0)[:, None]
         for counts in (data.catch_ages, data.survey_ages)
     ]
-    by_age = np.array([natural, data.catch_mass, *aged], dtype=float)
+    gear = 1.0 if data.gear_change is None else data.gear_change
+    by_age = np.array(np.broadcast_arrays(natural, data.catch_mass, gear, *_season(data, natural), *aged))
     totals = np.zeros((2, 2, *data.catch.shape))
     for own, values, sd in zip(totals, (data.catch, data.index), (data.catch_sd, data.index_sd), strict=True):
         own[rows.LOG_TOTAL] = np.log(np.where(values > 0, values, 1.0))
         own[rows.WEIGHT] = (values > 0) / np.maximum(sd, _LEAST_SD) ** 2
     return np.ascontiguousarray(np.moveaxis(by_age, -1, 0)), np.ascontiguousarray(np.moveaxis(totals, -1, 0))
+
+
+def _season(data: Samples, natural: Array) -> tuple[Value, Value]:
+    """Return its factor on the catch, as early fishing meets more fish, and its share before the survey."""
+    if data.season is None:
+        return 1.0, data.survey_time
+    months = list(enumerate(data.season.swapaxes(0, 1)[:, :, None]))
+    alive = [np.exp(-natural * (month + 0.5) / 12) for month in range(12)]
+    fished = total(np.clip(12 * data.survey_time - month, 0, 1) * effort for month, effort in months) / 12
+    return total(alive[month] * effort for month, effort in months) / total(alive), fished
 
 
 def _guessed(data: Samples, layout: Layout) -> Array:

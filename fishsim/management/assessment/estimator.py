@@ -68,7 +68,9 @@ class Estimator(Part):
 
         if self.natural_mortality:
             changes["natural_mortality"] = held(self.natural_mortality, data.natural_mortality)
-        if self.maturity != "true":
+        if (
+            self.maturity == "fixed"
+        ):  # A list is in the samples already, with the females' share and the like.
             changes["maturity"] = held(self.maturity, data.maturity)
         if self.mass != "sampled":
             changes["stock_mass"] = held(self.mass, data.stock_mass)

@@ -13,8 +13,12 @@ from fishsim.arrays import Array
 from fishsim.jit import fma, inline, lean
 
 FISHERY, SURVEY = range(2)
-NATURAL, CATCH_MASS, COUNTS = range(3)
-"""The rows of a replicate's data by year and age. There are `COUNTS` of the fishery, then of the survey."""
+NATURAL, CATCH_MASS, GEAR, TIMING, FISHED, COUNTS = range(6)
+"""The rows of a replicate's data by year and age.
+
+`GEAR` is a known factor on F, `TIMING` a season's factor on the catch, and `FISHED` the share of F that comes
+before the survey. There are `COUNTS` of the fishery, then of the survey.
+"""
 LOG_TOTAL, WEIGHT = range(2)
 """The rows of a source's totals by year. One that is unknown has a weight of zero."""
 NUMBERS, FISHING, _SURVIVAL, _OWN, _TAKEN = range(5)
@@ -76,7 +80,7 @@ def _project(theta: Array, data: Array, totals: Array, layout: Layout, work: Wor
     for year in range(years):
         effort = np.exp(theta[years + last + year]) if totals[FISHERY, WEIGHT, year] else 0.0
         for age in range(ages):
-            state[FISHING, year, age] = f = effort * work.selectivity[FISHERY, age]
+            state[FISHING, year, age] = f = effort * work.selectivity[FISHERY, age] * data[GEAR, year, age]
             survival[year, age] = np.exp(-f - data[NATURAL, year, age])
         numbers[year, 0], alive = np.exp(theta[last + year]), 1.0
         for age in range(1, ages):
@@ -92,9 +96,12 @@ def _project(theta: Array, data: Array, totals: Array, layout: Layout, work: Wor
         for age in range(ages):
             f, alive = state[FISHING, year, age], survival[year, age]
             z = f + data[NATURAL, year, age]
-            state[_TAKEN + FISHERY, year, age] = numbers[year, age] * f / z * (1 - alive)
+            state[_TAKEN + FISHERY, year, age] = (
+                numbers[year, age] * f / z * (1 - alive) * data[TIMING, year, age]
+            )
             state[_OWN, year, age] = 1 + f * (alive / (1 - alive) - 1 / z)  # d log catch / d log F
-            present = np.exp(-layout.survey_time * z) if layout.survey_time else 1.0
+            before = layout.survey_time * data[NATURAL, year, age] + data[FISHED, year, age] * f
+            present = np.exp(-before) if layout.survey_time else 1.0
             state[_TAKEN + SURVEY, year, age] = numbers[year, age] * present * work.selectivity[SURVEY, age]
 
 
@@ -167,7 +174,7 @@ def evaluate(theta: Array, gradient: Array, data: Array, totals: Array, layout: 
                 survivors = state[NUMBERS, year, age] * state[_SURVIVAL, year, age]
                 carried = later[older] * survivors / state[NUMBERS, year + 1, older]
             caught, seen, f = by_taken[FISHERY, age], by_taken[SURVEY, age], state[FISHING, year, age]
-            by_f = caught * state[_OWN, year, age] - f * (layout.survey_time * seen + carried)
+            by_f = caught * state[_OWN, year, age] - f * (data[FISHED, year, age] * seen + carried)
             _add_log_f(gradient, layout, work, year, age, by_f)
             _add_selectivity(gradient, layout, work, SURVEY, age, seen)
             later[age] = caught + seen + carried
@@ -219,7 +226,9 @@ def add_information(
             for age in range(ages):
                 for i in range(size):
                     row[i] = rows[age, i]
-                by_f = -layout.survey_time * state[FISHING, year, age] if source else state[_OWN, year, age]
+                by_f = (
+                    -data[FISHED, year, age] * state[FISHING, year, age] if source else state[_OWN, year, age]
+                )
                 _add_log_f(row, layout, work, year, age, by_f)
                 _add_selectivity(row, layout, work, SURVEY, age, source)
                 _add_square(matrix, aged * taken[age] / fish, row)

@@ -293,7 +293,9 @@ class Chr(ByLength):
             raise FishsimError(cause, "Raise observation.catch.sample_size.", key=("quota_on",))
         if self.rate_years and not years[0] <= self.rate_years[0] <= self.rate_years[1] <= years[-1]:
             cause = f"When the rule takes over, the catches of {years[0]} to {years[-1]} are known."
-            raise FishsimError(cause, "Give the first and last of some of those.", key=("rate_years",))
+            raise FishsimError(
+                cause, "Give some of those, or raise observation.years_before.", key=("rate_years",)
+            )
         super()._check_samples(observation, knows_length, years)
 
 

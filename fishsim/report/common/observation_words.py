@@ -101,11 +101,12 @@ def assessment(setup: Setup) -> str:
             f"In the data that it is given, {_biology(model, setup)}"
         )
     survey = setup.observation.survey
-    of_survey = model.survey_selectivity or ("logistic" if survey and survey.selectivity else [1.0])
+    shape = survey.shape if survey else "level"
+    of_survey = model.survey_selectivity or ([1.0] if shape == "level" else shape)
     return sentences(
         f"A statistical catch-at-age model is fitted each year, to at most {model.years} years of samples.",
         f"In it, {_biology(model, setup)}",
-        "It takes selectivity to be the same in all years: "
+        "It takes selectivity to change only with the scenario's gear: "
         f"the fishery's is {_selectivity(model.selectivity, model)}, "
         f"and the survey's is {_selectivity(of_survey, model)}.",
         f"Log recruits have a prior sd of {number(model.recruitment_sd)}.",
@@ -138,5 +139,5 @@ def _biology(model: Estimator, setup: Setup) -> str:
 def _selectivity(form: Any, model: CatchAtAge) -> str:
     if not isinstance(form, str):
         return f"given as {by_age(form)}"
-    flat = "the last age but one" if model.flat_from is None else f"age {model.flat_from}"
-    return "estimated as logistic in age" if form == "logistic" else f"estimated by age, level from {flat}"
+    flat = "" if model.flat_from is None else f", level from age {model.flat_from}"
+    return "estimated as logistic in age" if form == "logistic" else f"estimated by age{flat}"

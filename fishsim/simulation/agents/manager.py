@@ -18,6 +18,7 @@ from fishsim.parameters.by_year import versions
 from fishsim.simulation.agents.fleet import Fleet
 from fishsim.simulation.agents.state import ModelState
 from fishsim.simulation.observing.assessor import Assessor
+from fishsim.simulation.observing.believed import believed
 from fishsim.simulation.observing.sampler import Sampler
 from fishsim.simulation.observing.short_term import YEARS_AVERAGED, Decision, Forecast, Survey
 from fishsim.simulation.population.year_class import YearClass
@@ -164,9 +165,9 @@ class Manager(mesa.Agent):
             }
             brood = model._accounts.brood and replace(model._accounts.brood, strengths=shares)
             return Forecast(self._known(), model._rates, model.year, start.conditions, brood, interim, landed)
-        forecast, gear, law = None, self._sampler.gear[-1 - keys.delay], model.setup.stock.growth
+        forecast, law = None, model.setup.stock.growth
         for growth in [law, None] if isinstance(law, ReferenceGrowth) else [None]:
-            rates = self._assessor.believed(*gear, growth)
+            rates = believed(self._assessor, self._sampler, model.year, growth)
             surveys = self._assessor.surveys(rates)
             forecast = Forecast(
                 surveys, rates, model.year, rates.conditions(), None, interim, landed, forecast

@@ -1,4 +1,4 @@
-"""Running the assessment each year, and the stock as the manager then believes it to be."""
+"""Running the assessment each year."""
 
 from collections import deque
 from dataclasses import replace
@@ -7,22 +7,14 @@ from typing import Any
 import numpy as np
 
 from fishsim.arrays import Array, ratio, total
-from fishsim.biology.growth.base import Growth
-from fishsim.biology.growth.empirical import Empirical
-from fishsim.biology.ogives import AtAge
-from fishsim.biology.spawning import Spawning
 from fishsim.errors import FishsimError
-from fishsim.fishery.gear import Fishery
 from fishsim.management.assessment.estimator import Estimate, Estimator
 from fishsim.management.samples import Samples, sum_of_ages
 from fishsim.simulation.observing.short_term import YEARS_AVERAGED, Survey
-from fishsim.simulation.population.stock import Stock
 from fishsim.simulation.rates import Rates
 from fishsim.simulation.setup import Setup
 
 PEELS = 5
-_FULLY_SELECTED = 0.8
-"""The share of the highest selectivity from which an age counts in F."""
 
 
 class Assessor:
@@ -65,54 +57,6 @@ class Assessor:
             for year in years
         ]
         return [Survey(found.biomass[-1], [found.ssb[-1]], None, year) for year in reversed(classes)]
-
-    def believed(self, selectivity: Array, numbers: Array, growth: Growth | None = None) -> Rates:
-        """Return the latest years' means as rates. A `growth` law takes the place of the masses.
-
-        The gear's true `selectivity` and `numbers` serve only to give F the same meaning as in the scenario.
-        """
-        data, real = self.data, self._setup
-        if self.estimate.f is not None:
-            counted, found = (
-                numbers * (selectivity >= _FULLY_SELECTED * selectivity.max(axis=0)),
-                _recent(self.estimate.f),
-            )
-            scale = ratio(sum_of_ages(counted * selectivity), sum_of_ages(counted * found), np.nan)
-            selectivity = np.where(np.isnan(scale), selectivity, found * scale)
-        masses = Empirical.model_construct(
-            mass=[list(_recent(data.stock_mass))],
-            catch_mass=[list(_recent(data.catch_mass[:-1]))],
-            first_age=data.ages[0],
-        )
-        stock = Stock.model_construct(
-            recruit_age=data.ages[0],
-            max_age=data.ages[-1],
-            plus_group=data.plus_group,
-            natural_mortality=list(_recent(data.natural_mortality[:-1])),
-            maturity=_by_age(_recent(data.maturity[:-1])),
-            spawning=Spawning.model_construct(
-                f_before=data.f_before.tolist(), m_before=data.m_before.tolist()
-            ),
-            growth=growth.model_copy(update={"groups": None, "effects": {}}) if growth else masses,
-        )
-        fishery = Fishery.model_construct(
-            selectivity=_by_age(selectivity),
-            retention=_by_age(_recent(data.landed[:-1])) if real.fishery.discards else None,
-            max_f=real.fishery.max_f,
-            catch_mass_factor=real.fishery.catch_mass_factor if growth else [1.0],
-        )
-        steps = real.steps_per_year if growth else 1
-        return Rates.of(
-            Setup.model_construct(stock=stock, fishery=fishery, steps_per_year=steps), data.ages[-1]
-        )
-
-
-def _recent(values: Array) -> Array:
-    return total(values[-YEARS_AVERAGED:]) / len(values[-YEARS_AVERAGED:])
-
-
-def _by_age(values: Array) -> AtAge:
-    return AtAge.model_construct(values=list(values))
 
 
 def _completed(given: object, data: Samples, source: str) -> Estimate:

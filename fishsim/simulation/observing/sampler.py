@@ -1,8 +1,8 @@
 """Sampling the survey and the catch, year by year."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from fishsim.simulation.lengths.composition import catch_by_length
 from fishsim.simulation.observing import truth
 from fishsim.simulation.observing.draws import multinomial
 from fishsim.simulation.observing.past import past_years
+from fishsim.simulation.observing.schedule import Schedule
 from fishsim.simulation.observing.truth import Lived, Surveyed
 from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.rates import Rates
@@ -32,8 +33,6 @@ _NOT_YET = {
     "catch_lengths": 0,
 }
 _STREAMS = ("survey ages", "stock masses", "catch ages", "catch masses", "catch lengths")
-
-_Year = TypeVar("_Year", Lived, Surveyed)
 
 
 class Sampler:
@@ -63,7 +62,7 @@ class Sampler:
             "catch_sd": spread(self._keys.catch.marginal_sd if self._keys.catch else np.nan, batch.size),
             "index_sd": spread(self._survey.marginal_sd, batch.size),
             "survey_time": self._survey.time,
-            "survey_selects": self._survey.selectivity is not None,
+            "survey_shape": self._survey.shape,
             "f_before": f_before,
             "m_before": m_before,
             "lengths": self.edges,
@@ -72,23 +71,21 @@ class Sampler:
         self._rows: dict[str, list[Array]] = {}
         self.gear: list[tuple[Array, Array]] = []
         """Each year's true selectivity and numbers. They say what an F of 1 means, and are not sampled."""
-        self._sample_past(rates.before_start(), start, classes)
+        self.schedule = Schedule(rates, start, classes, self.ages)
+        self._sample_past(rates.before_start(), start)
         self.past_catches = list(self._rows["catch"])
         """As they were reported. They stand for the quotas of the years before the start."""
 
-    def _sample_past(self, rates: Rates, start: Start, classes: Sequence[YearClass]) -> None:
-        years, hauls = (
-            [rates.lay_out(fish, start.conditions) for fish in classes],
-            CatchLengths(len(start.f), True),
-        )
+    def _sample_past(self, rates: Rates, start: Start) -> None:
+        years, hauls = self.schedule.laid_out(self._first_year), CatchLengths(len(start.f), True)
         for year in years:
             if self.edges is not None:
                 hauls.note(year, year.fish.numbers, start.f, 0, year.steps)
             year.live(year.fish.numbers, start.f)
-        surveyed = _filled(truth.within_year(rates, years, start.f, self._survey, self.ages), None)
-        lived = truth.lived(rates, years, start.f, self.ages)
+        surveyed = truth.filled(truth.within_year(rates, years, start.f, self._survey, self.ages), None)
+        lived = truth.lived(truth.as_assumed(rates), years, start.f, self.ages)
         lived = replace(lived, catch_mass=np.where(lived.caught > 0, lived.catch_mass, surveyed.stock_mass))
-        self._lived, self._surveyed, lengths = _filled(lived, None), surveyed, self._by_length(hauls)
+        self._lived, self._surveyed, lengths = truth.filled(lived, None), surveyed, self._by_length(hauls)
         for lived, surveyed in past_years(rates.setup, self.ages, self._lived, self._surveyed):
             self._sample_survey(surveyed)
             self._sample_catch(lived, lengths)
@@ -97,7 +94,7 @@ class Sampler:
         if not (self._survey.time or self._keys.delay):
             natural = self._lived.natural_mortality
             self._maturity = truth.foreseen_maturity(
-                rates, classes, self._mean_conditions, natural, self.ages
+                truth.as_assumed(rates), classes, self._mean_conditions, natural, self.ages
             )
         if not self._survey.time:
             self._sample_survey(truth.at_new_year(rates, classes, self._survey, self.ages))
@@ -107,7 +104,7 @@ class Sampler:
     ) -> None:
         if self._survey.time:
             self._sample_survey(truth.within_year(rates, years, f, self._survey, self.ages))
-        self._sample_catch(truth.lived(rates, years, f, self.ages), self._by_length(hauls))
+        self._sample_catch(truth.lived(truth.as_assumed(rates), years, f, self.ages), self._by_length(hauls))
 
     def _by_length(self, hauls: CatchLengths | None) -> Array | None:
         if self.edges is None or hauls is None:
@@ -118,7 +115,7 @@ class Sampler:
         return landed + discarded
 
     def _sample_survey(self, found: Surveyed) -> None:
-        self._surveyed = found = _filled(found, self._surveyed)
+        self._surveyed = found = truth.filled(found, self._surveyed)
         error = self._errors["index"][len(self._rows.get("index", ()))]
         aged = self._counted("survey ages", found.numbers, self._survey.sample_size)
         self._add(
@@ -129,9 +126,14 @@ class Sampler:
         )
 
     def _sample_catch(self, found: Lived, lengths: Array | None) -> None:
-        self._lived = found = _filled(found, self._lived)
+        self._lived = found = truth.filled(found, self._lived)
         keys, error = self._keys.catch, self._errors["catch"][len(self.gear)]
         aged = self._counted("catch ages", found.caught, keys.sample_size if keys else 0)
+        year = self._first_year + len(self.gear)
+        if self.schedule.changes:
+            self._add(gear_change=self.schedule.gear_change(year))
+        if self.schedule.has_seasons:
+            self._add(season=self.schedule.season(year))
         self.gear.append((found.selectivity, found.numbers))
         self._add(
             catch=error * sum_of_ages(found.caught * found.catch_mass),
@@ -172,17 +174,3 @@ class Sampler:
                 last = np.full_like(rows[0], _NOT_YET[name]) if name in _NOT_YET else rows[count - 1]
             columns[name] = np.array([*rows[:count], last])
         return Samples(years=range(self._first_year, year + 1), **columns, **self._constants)
-
-
-def _filled(found: _Year, before: _Year | None) -> _Year:
-    """Give an age without fish the means of the year before or, in the first year, of the nearest age."""
-    changes = {}
-    for name in (field.name for field in fields(found)):
-        values = getattr(found, name).copy()
-        if before is not None:
-            values = np.where(np.isnan(values), getattr(before, name), values)
-        for rows in (values, values[::-1]) if before is None else ():
-            for age in range(1, len(rows)):
-                rows[age] = np.where(np.isnan(rows[age]), rows[age - 1], rows[age])
-        changes[name] = np.nan_to_num(values, nan=1.0)
-    return replace(found, **changes)

@@ -1,13 +1,16 @@
 """A year of the stock by age, as samples without error would show it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, fields, replace
 from statistics import fmean
+from typing import TypeVar
 
 import numpy as np
 
 from fishsim.arrays import Array, Value, ratio, total
 from fishsim.biology.mortality import CATCH, CAUGHT
+from fishsim.biology.ogives import AtAge
 from fishsim.management.observation import SurveySampling
 from fishsim.parameters.quantities import at_age
 from fishsim.simulation.cohort_year import LANDED, CohortYear
@@ -36,6 +39,20 @@ class Lived:
     caught: Array
     catch_mass: Array
     landed: Array
+
+
+_Year = TypeVar("_Year", Lived, Surveyed)
+
+
+def as_assumed(rates: Rates) -> Rates:
+    """Return them with the assessment's own list of maturities, if it has one."""
+    stock, values = rates.setup.stock, getattr(rates.setup.observation.assessment, "maturity", None)
+    if not isinstance(values, list):
+        return rates
+    female = stock.sexes and stock.sexes.female.model_copy(update={"maturity": None})
+    sexes = stock.sexes and stock.sexes.model_copy(update={"female": female})
+    stock = stock.model_copy(update={"maturity": AtAge.model_construct(values=values), "sexes": sexes})
+    return replace(rates, setup=rates.setup.model_copy(update={"stock": stock}))
 
 
 def before_spawning(rates: Rates, ages: range) -> tuple[Array, Array]:
@@ -111,12 +128,14 @@ def foreseen_maturity(
 
 
 def lived(rates: Rates, years: Sequence[CohortYear], f: Array, ages: range) -> Lived:
-    """Return the year that these cohorts have just been through.
+    """Return the year that these cohorts have just been through, with the maturity of these `rates`.
 
     Maturity is what gives the true SSB when that is counted as assessments do, at the masses of 1 January.
     """
 
     def row(year: CohortYear) -> tuple[int, list[Value]]:
+        year = copy(year)
+        year.kind = rates.kinds[year.fish.group]
         fish, exposure = year.fish, year.exposure.until(1.0, year.steps)
         landed = total(year.by_fleet[:, LANDED]) if year.is_split else year.tally[CATCH]
         per_fish = 1.0, fish.mass, year.natural_until(1.0), exposure, rates.ssb(year.spawning_masses(f))
@@ -143,3 +162,17 @@ def lived(rates: Rates, years: Sequence[CohortYear], f: Array, ages: range) -> L
         ratio(catch, caught, np.nan),
         ratio(landings, catch, np.nan),
     )
+
+
+def filled(found: _Year, before: _Year | None) -> _Year:
+    """Give an age without fish the means of the year before or, in the first year, of the nearest age."""
+    changes = {}
+    for name in (field.name for field in fields(found)):
+        values = getattr(found, name).copy()
+        if before is not None:
+            values = np.where(np.isnan(values), getattr(before, name), values)
+        for rows in (values, values[::-1]) if before is None else ():
+            for age in range(1, len(rows)):
+                rows[age] = np.where(np.isnan(rows[age]), rows[age - 1], rows[age])
+        changes[name] = np.nan_to_num(values, nan=1.0)
+    return replace(found, **changes)
