@@ -15,7 +15,7 @@ import pandas as pd
 import fishsim
 from fishsim.biology.growth.reference_step import mass_after
 from fishsim.fitting.core.least_squares import f_test
-from tests import advice, channel_plaice, plaice, rfams, saithe
+from tests import advice, channel_plaice, li, plaice, rfams, saithe
 from tests.analysis import test_density_temperature as millar_myers
 from tests.analysis import test_per_recruit_agents as agents
 from tests.fitting import test_published as fits
@@ -161,6 +161,8 @@ def forecasts(folder):
     )
     yield beside("The same after it", "1219.4 1219.4 1219.4", channel_plaice.quotas(folder, True))
     yield beside("The same for the tuned chr", "795.623468", [channel_plaice.tuned_advice(folder)])
+    what = "ASAP on Li et al.'s 100 data sets: median error in SSB (%), in all years and in the last"
+    yield beside(what, "2.03 5.69", li.errors(folder)[:2])
 
 
 def main(page=None):

@@ -333,7 +333,7 @@ class KnifeEdge(Sized):
         edge: Value = self.position
         if self.measure != "age":
             edge = stock.growth.relation.mass_of(edge) if self.measure == "length" else edge
-            if np.size(edge) > mass.shape[1]:  # One fish meets many edges.
+            if isinstance(edge, np.ndarray) and edge.size > mass.shape[1]:  # One fish meets many edges.
                 mass = np.repeat(mass, np.size(edge), axis=1)
             return above(mass, edge, stock.growth.monotone)
         if np.max(edge) <= age or np.min(edge) >= age + 1:

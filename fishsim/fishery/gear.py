@@ -60,13 +60,13 @@ class Gear(Part):
         def terms(ogive: Ogive) -> list[Exposure]:
             return [term.exposure(stock, path) for term in ogive.of_sex(stock.sex).terms()]
 
-        selected = terms(self.selectivity or EVERY_FISH)
-        caught = alternating(selected)
-        total, discarded = caught, None
-        if self.retention:
+        if not self.retention:
+            total, discarded = (self.selectivity or EVERY_FISH).exposure(stock, path), None
+        else:
+            selected = terms(self.selectivity or EVERY_FISH)
             legal = terms(self.retention)  # Edge by edge, as a fish may cross several within a step.
             kept = alternating(alternating(map(term.times, legal)) for term in selected)
-            others = alternating([caught, kept])
+            others = alternating([alternating(selected), kept])
             illegal = 0.0 if self.illegal_harvest is None else self.illegal_harvest
             lethal = (1 - illegal) * (1.0 if self.discard_survival is None else 1 - self.discard_survival)
             total, discarded = kept.plus(others.scaled(illegal + lethal)), others.scaled(lethal)

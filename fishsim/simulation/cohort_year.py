@@ -55,6 +55,8 @@ class CohortYear:
             self.exposure = self.deaths[0].total
 
     def _by_age(self, values: Sequence[float]) -> Value:
+        if not self.kind.pulsed:
+            return at_age(values, self.index)
         return self.path.along(lambda part: at_age(values, int(part.age) - self.kind.recruit_age))
 
     def weigh(self, shares: Sequence[Value]) -> None:
@@ -76,10 +78,7 @@ class CohortYear:
     @property
     def unprotected(self) -> Exposure:
         """The exposure without any protected slot, whose gap is no part of first capture."""
-        each = [gear.unprotected(self.kind.sex) for gear in self.gears]
-        if all(gear is own for gear, own in zip(each, self.gears, strict=True)):
-            return self.exposure
-        found = (gear.deaths(self.kind, self.path).total for gear in each)
+        found = (gear.unprotected(self.kind.sex).deaths(self.kind, self.path).total for gear in self.gears)
         return reduce(Exposure.plus, map(Exposure.scaled, found, self.shares))
 
     def rescale(self, factor: Array) -> None:

@@ -284,9 +284,10 @@ class StockModel(ModelState):
             fleet.gear = gear
         plus_groups: dict[tuple[type, int], list[Cohort]] = defaultdict(list)
         for cohort in list(self._cohorts):
-            if stock.plus_group and cohort._class_age + 1 >= stock.max_age:
+            age = cohort._class_age
+            if stock.plus_group and age + 1 >= stock.max_age:
                 plus_groups[type(cohort), cohort._year_classes()[0].group].append(cohort)
-            elif cohort._class_age >= stock.max_age:
+            elif age >= stock.max_age:
                 cohort.remove()
             else:
                 cohort._turn_older()

@@ -144,6 +144,8 @@ class Rates:
     ) -> Value:
         """Return M through the year. A cohort's `own` takes the place of `scenario_mortality`."""
         kind = self.kinds[fish.group]
+        if not (kind.pulsed or kind.starvation):
+            return kind.mortality(fish.age, conditions.covariates) if own is None else own
 
         def natural(part: MassPath) -> Value:
             usual = kind.mortality(part.age, conditions.covariates) if own is None else own

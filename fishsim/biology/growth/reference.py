@@ -125,8 +125,10 @@ class ReferenceGrowth(Growth):
 
     def _feeding(self, age: float) -> tuple[float, ...]:
         """Return the feeding of the twelve months from this age on."""
+        if not self.feeding:
+            return _EVEN_FEEDING
         month = round(12 * age) % 12
-        return (*self.feeding[month:], *self.feeding[:month]) if self.feeding else _EVEN_FEEDING
+        return *self.feeding[month:], *self.feeding[:month]
 
     def in_step_with(self, other: "ReferenceGrowth", reference_growth: Value) -> Value:
         """Return its G_RF when the other's is this. Both then get the same share of their mean ration."""

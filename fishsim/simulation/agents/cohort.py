@@ -101,7 +101,7 @@ class Cohort(mesa.Agent):
     @property
     def _class_age(self) -> int:
         """Its age on 1 January, even if that is below the recruit age."""
-        return self.age - (self._year_classes()[0].age < self.model.setup.stock.recruit_age)
+        return self.age - ((self._classes or self._joined())[0].age < self.model.setup.stock.recruit_age)
 
     @property
     def catch(self) -> Array:

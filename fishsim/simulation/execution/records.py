@@ -100,12 +100,18 @@ class _Recorder:
 
     def _masses_as_recruited(self, model: StockModel, replicates: slice = slice(None)) -> Array:
         """Return the mean mass at each age, were its kinds as many as when they entered."""
-        weights, masses = np.zeros((len(self.ages), 1)), np.zeros((len(self.ages), len(model.f[replicates])))
-        for fish in model._rates.present(model._accounts.classes):
-            if fish.age in self.ages and (kind := model._rates.kinds[fish.group]).window(fish.age).holds(0.0):
-                weights[fish.age - self.ages[0]] += kind.share * kind.pulse.share
-                masses[fish.age - self.ages[0]] += kind.share * kind.pulse.share * fish.mass[replicates]
-        return ratio(masses, weights, np.nan)
+        kinds, rows, weights, masses = model._rates.kinds, [], [], []
+        for fish in model._accounts.classes:
+            kind = kinds[fish.group]
+            if fish.age in self.ages and (not kind.pulsed or kind.window(fish.age).holds(0.0)):
+                rows.append(fish.age - self.ages[0])
+                weights.append(kind.share * kind.pulse.share)
+                masses.append(fish.mass[replicates])
+        sums = np.zeros((len(self.ages), len(model.f[replicates])))
+        if rows:
+            np.add.at(sums, rows, np.array(masses) * np.array(weights)[:, None])
+        counts = np.bincount(np.array(rows, dtype=int), weights, len(self.ages)).astype(float)
+        return ratio(sums, counts[:, None], np.nan)
 
     def year(self, model: StockModel) -> None:
         self.states(model)
@@ -194,13 +200,15 @@ def _age_at_first_capture(model: StockModel) -> Value:
         highest: Value = 0.0
         total: Value = 0.0
         end = kind.exact_age(kind.pulse.first_age, kind.pulse.month / 12)
+        protected = any(gear.unprotected(kind.sex) is not gear for gear in model._rates.gears)
         for age in range(kind.pulse.first_age, oldest + 1):
-            first, last, *_ = kind.window(age)
+            first, last = kind.window(age)[:2] if kind.pulsed else (0, 12)
             if (span := (last - first) / 12) > 0:
                 if year := years.get((age, group)):
-                    selected = year.unprotected.until(1.0, year.steps) / span
+                    selected = (year.unprotected if protected else year.exposure).until(1.0, year.steps)
+                    selected = selected if span == 1 else selected / span
                     plain = isinstance(selected, float) and isinstance(highest, float)
                     highest = (max if plain else np.maximum)(highest, selected)
-                total, end = total + span * highest, end + span
+                total, end = total + (highest if span == 1 else span * highest), end + span
         ages = ages + kind.share * kind.pulse.share * (end - ratio(total, highest))
     return ages

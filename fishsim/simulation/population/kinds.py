@@ -68,11 +68,11 @@ class Kind:
     """Whether the stock's fish enter, have birthdays or die of age at other times than the new year."""
     lifespan: Lifespan | None
 
-    @property
+    @cached_property
     def recruit_age(self) -> int:
         return self.ages.start
 
-    @property
+    @cached_property
     def max_age(self) -> int:
         return self.ages.stop - 1
 
