@@ -84,3 +84,25 @@ def test_a_rule_without_an_f_is_refused_in_a_search_for_fmsy():
 
     with pytest.raises(fishsim.FishsimError, match="Fixed has no such number"):
         fishsim.run(cod({"analysis.kind": "reference_points", "stock.max_age": 20}), rules={"mine": Fixed()})
+
+
+def test_a_users_own_names_are_not_taken_by_later_ones():
+    class Keeping(fishsim.Cohort):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.length, self.condition, self.sex = 1, 2, "F"
+
+        def natural_mortality(self):
+            return 0.1 * self.length * self.condition * (self.sex == "F")
+
+    class Rising(fishsim.Rule):
+        def advise(self, seen):
+            return fishsim.Advice(f=0.1 * (1 + seen.elapsed))
+
+    class Declaring(Rising):
+        interval: float = 2
+
+    scenario = cod({"years": 3, "stock.max_age": 12})
+    rules = {"own": Declaring(interval=3), "held": Rising(interval=3)}
+    found = fishsim.run(scenario, rules=rules, cohort=Keeping).yearly.dropna(subset="f")
+    assert found.f.tolist() == pytest.approx([0.5] * 3 + [0.1, 0.2, 0.3] + [0.1] * 3)

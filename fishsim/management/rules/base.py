@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from inspect import get_annotations
 from numbers import Real
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
@@ -111,6 +112,13 @@ class Rule(Part):
     def forecasts(self) -> bool:
         """Whether it may call `catch_at`, for which the manager must keep the stock's age structure."""
         return True
+
+    @property
+    def _interval(self) -> int:
+        """A user's rule may have an attribute of this name for a purpose of its own."""
+        users = (kind for kind in type(self).__mro__ if not kind.__module__.startswith("fishsim."))
+        own = any("interval" in get_annotations(kind) for kind in users)
+        return self.interval if self.built_in() or ("interval" in self.model_fields_set and not own) else 1
 
     @property
     def _reads_lengths(self) -> bool:

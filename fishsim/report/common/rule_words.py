@@ -14,7 +14,7 @@ def management(setup: Setup) -> str:
         lifted = f" unless the SSB seen is below {unit.text(rule.max_change_above)}"
         limit = (
             f"The quota changes by at most {percent(rule.max_change)} "
-            f"{'a year' if rule.interval == 1 else 'at a time'}"
+            f"{'a year' if rule._interval == 1 else 'at a time'}"
             f"{lifted if rule.max_change_above else ''}."
         )
     by_quota = rule.built_in() and getattr(rule, "control", "") == "quota"
@@ -23,7 +23,7 @@ def management(setup: Setup) -> str:
         _rule(rule, setup),
         forecast,
         limit,
-        f"Each advice holds for {rule.interval} years." if rule.interval > 1 else "",
+        f"Each advice holds for {rule._interval} years." if rule._interval > 1 else "",
         "A quota counts the landings alone." if rule.quota_on == "landings" else "",
     )
 

@@ -1,7 +1,7 @@
 """The agent that stands for all the fish of one age and kind."""
 
-from collections.abc import Sequence
-from typing import Self
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, Self, TypeVar, cast
 
 import mesa
 import numpy as np
@@ -13,6 +13,18 @@ from fishsim.simulation.agents.state import ModelState
 from fishsim.simulation.cohort_year import CohortYear
 from fishsim.simulation.population.kinds import Kind
 from fishsim.simulation.population.year_class import YearClass, merged, pooled
+
+_Value = TypeVar("_Value")
+
+
+class _Reading(Generic[_Value]):
+    """A property that gives way to an attribute of its name, which a user's cohort may keep for itself."""
+
+    def __init__(self, read: Callable[[Any], _Value]) -> None:
+        self._read, self.__doc__ = read, read.__doc__
+
+    def __get__(self, cohort: Any, owner: type | None = None) -> _Value:
+        return self._read(cohort) if cohort is not None else cast(_Value, self)
 
 
 class Cohort(mesa.Agent):
@@ -38,8 +50,7 @@ class Cohort(mesa.Agent):
         self.age, self.numbers, self.mass = age, numbers, mass
         self.scale = scale
         """Its growth group's mass relative to the growth law's."""
-        self.sex = sex
-        """'female' or 'male', in a stock with sexes."""
+        self._sex = sex
         self._waiting = False
         self._classes: list[YearClass] = []
         """Its year classes, as they were when `numbers` and `mass` were last set from them."""
@@ -50,7 +61,7 @@ class Cohort(mesa.Agent):
     def _of(cls, model: ModelState, classes: list[YearClass]) -> Self:
         kind = model._rates.kinds[classes[0].group]
         cohort = cls(model, _shown_age(classes[0], kind), *pooled(classes), kind.scale)
-        cohort.sex, cohort._classes = kind.sex, classes
+        cohort._classes = classes
         if len(classes) > 1:
             cohort._shown = pooled(classes)
         if kind.waits(classes[0].age):
@@ -74,7 +85,12 @@ class Cohort(mesa.Agent):
     def biomass(self) -> Array:
         return self.numbers * self.mass
 
-    @property
+    @_Reading
+    def sex(self) -> str | None:
+        """'female' or 'male', in a stock with sexes."""
+        return self._kind.sex
+
+    @_Reading
     def length(self) -> Array:
         """Mean length in cm. Under a growth law in mass it never shrinks."""
         growth = self._kind.growth
@@ -88,7 +104,7 @@ class Cohort(mesa.Agent):
             ]
         )[1]
 
-    @property
+    @_Reading
     def condition(self) -> Array:
         """Its mass over that of a well-fed fish of its length: 1, or less after it has lost mass."""
         fish = merged(self._year_classes())
@@ -150,7 +166,7 @@ class Cohort(mesa.Agent):
                 f"A cohort of age {self.age} was added, and the ages are {stock.ages[0]} to {stock.ages[-1]}."
             )
             raise FishsimError(cause, "Give it one of them.")
-        rates, sex = self.model._rates, self.sex or self.model._rates.kinds[0].sex
+        rates, sex = self.model._rates, self._sex or self.model._rates.kinds[0].sex
         misses = {
             group: abs(kind.scale - self.scale) for group, kind in enumerate(rates.kinds) if kind.sex == sex
         }
@@ -158,7 +174,6 @@ class Cohort(mesa.Agent):
             mend = "Give 'female' or 'male'." if stock.sexes else "Leave it out, or add stock.sexes."
             raise FishsimError(f"A cohort of the sex '{sex}' was added, which the stock does not have.", mend)
         age, group = min(int(self.age), rates.merge_age), min(misses, key=misses.__getitem__)
-        self.sex = sex
         self._become(
             [rates.year_class(age, group, self.numbers, self.mass, self.model.replicates)],
             self.model.month - 1,

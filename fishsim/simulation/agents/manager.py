@@ -93,7 +93,7 @@ class Manager(mesa.Agent):
 
     def advise(self) -> Advice:
         """Decide the year's F or quota from what is `seen`."""
-        if not (self._held and self._decisions and self.seen.rule_elapsed % self.rule.interval):
+        if not (self._held and self._decisions and self.seen.rule_elapsed % self.rule._interval):
             self._held = self._by_rule(), self._assessor.estimate.failed if self._assessor else False
             return self._held[0]
         # It is the rule's own advice that holds, so that a subclass's change to it is not made twice.
