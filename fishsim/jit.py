@@ -15,6 +15,8 @@ import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 from fishsim.arrays import Array
@@ -57,13 +59,26 @@ class _CacheMiss(event.Listener):
 event.register("numba:compile", _CacheMiss())
 
 
+class _Cache(FunctionCache):
+    """Numba's cache, except that it loads a kernel without first setting up the compiler.
+
+    That imports all that Numba can compile, and SciPy's linear algebra, which takes longer than a small run.
+    Machine code needs only the runtime. If the kernel is not there, compiling it sets up the rest.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first use. Numba caches beside the source or, failing that, in the user's cache folder."""
     function.__qualname__ += f"_{_SOURCE}"  # Numba names the cached files after this.
-    try:
-        return cast(_Function, njit(cache=True, error_model="numpy", nogil=True)(function))
-    except RuntimeError:  # Neither folder can be written to.
-        return cast(_Function, njit(error_model="numpy", nogil=True)(function))
+    compiled: Any = njit(error_model="numpy", nogil=True)(function)
+    with suppress(RuntimeError):  # Neither folder can be written to.
+        compiled._cache = _Cache(function)
+    return cast(_Function, compiled)
 
 
 def lean(function: _Function) -> _Function:

@@ -34,8 +34,12 @@ class Results(pd.DataFrame):
         *,
         tables_only: bool = False,
         figure_formats: Sequence[str] = ("png",),
+        workers: int = 1,
     ) -> Path:
-        """Write what the command writes, by default where it does, and return the folder."""
+        """Write what the command writes, by default where it does, and return the folder.
+
+        On Linux, up to `workers` processes draw the figures.
+        """
         formats = [figure_formats] if isinstance(figure_formats, str) else figure_formats
         for kind in formats:
             if kind not in _FIGURE_FORMATS:
@@ -48,7 +52,7 @@ class Results(pd.DataFrame):
                 else:
                     write_csv(content, staged / name)
             if not tables_only:
-                self._report().write(staged, formats)
+                self._report().write(staged, formats, workers)
         return target
 
     def _files(self) -> dict[str, Any]:

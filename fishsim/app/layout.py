@@ -1,7 +1,6 @@
 """The page's HTML. Every string passes through htmltools, which escapes it."""
 
 import base64
-import io
 
 from htmltools import Tag, TagChild, TagList, tags
 from matplotlib import rc_context
@@ -12,7 +11,7 @@ from fishsim.app.controls.base import Control
 from fishsim.app.exploration import Exploration
 from fishsim.app.fitted_growth import FIELDS, MODELS
 from fishsim.app.guard import MOST_UPLOAD_BYTES
-from fishsim.report.common.style import write_figure
+from fishsim.report.common.style import rendered
 from fishsim.report.common.wording import shortened, unbroken
 from fishsim.scenario.loading import Scenario
 
@@ -124,7 +123,6 @@ def _control(control: Control, rule: str) -> Tag:
 
 
 def picture(figure: Figure, words: str) -> Tag:
-    drawn = io.BytesIO()
     with rc_context({"svg.fonttype": "none"}):  # The browser sets text faster than matplotlib outlines it.
-        write_figure(figure, drawn, "svg")
-    return tags.img(src=f"data:image/svg+xml;base64,{base64.b64encode(drawn.getvalue()).decode()}", alt=words)
+        drawn = rendered(figure, "svg")
+    return tags.img(src=f"data:image/svg+xml;base64,{base64.b64encode(drawn).decode()}", alt=words)

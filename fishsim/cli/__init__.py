@@ -1,17 +1,14 @@
 """The `fishsim` command. Each subcommand is a module that imports its science only when it runs."""
 
-import atexit
-import gc
 import io
 import logging
-import os
 import sys
 from typing import Annotated
 
 import typer
 
 from fishsim import __version__
-from fishsim.cli import advise, check, examples, explore, fit, forecast, hindcast, init, run, schema
+from fishsim.cli import advise, check, examples, explore, fit, forecast, hindcast, init, process, run, schema
 from fishsim.errors import FishsimError
 
 app = typer.Typer(
@@ -40,13 +37,6 @@ def _options(
     pass
 
 
-def _tune_process() -> None:
-    """Save the time that threads for small matrices, and sweeps of the imported modules, would take."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-
-
 def _accept_any_text() -> None:
     """Write redirected output as UTF-8, like every file, and escape what a terminal cannot show."""
     for stream in (sys.stdout, sys.stderr):
@@ -58,7 +48,7 @@ def _accept_any_text() -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. A user's mistake ends in one message and exit code 2."""
     if arguments is None:
-        _tune_process()
+        process.tune()
     _accept_any_text()
     log, to_terminal = logging.getLogger("fishsim"), logging.StreamHandler()
     log.setLevel(logging.INFO)

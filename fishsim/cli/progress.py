@@ -1,5 +1,6 @@
 """Telling the user that a long run is under way."""
 
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -32,16 +33,16 @@ class _Bar:
         elapsed = time.monotonic() - self.started
         if not self.shown and (elapsed < _QUIET_SECONDS or done in (0, total)):
             return
-        from rich.console import Console
-        from rich.progress import Progress
-
-        if not (console := Console(stderr=True)).is_terminal:
+        if not sys.stderr.isatty():
             if elapsed >= self.next_line:
                 typer.echo(f"Simulating: {done} of {total} blocks done.", err=True)
                 self.next_line = elapsed + _LOG_SECONDS
             return
         if self.shown is None:
-            self.shown = Progress(console=console, auto_refresh=False, transient=True)
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self.shown = Progress(console=Console(stderr=True), auto_refresh=False, transient=True)
             self.task = self.shown.add_task("Simulating")
             self.shown.start()
         self.shown.update(self.task, completed=done, total=total, refresh=True)

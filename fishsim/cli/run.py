@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fishsim.cli import console
+from fishsim.cli import console, process
 from fishsim.errors import FishsimError
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ def command(
     figure_format: console.Formats = None,
 ) -> None:
     """Run a scenario and write its tables, figures and report."""
+    process.import_mesa()
     from fishsim.cli.progress import progress_bar
     from fishsim.files import check_folder
     from fishsim.scenario.result import default_folder
@@ -63,9 +64,12 @@ def command(
     loaded = load(scenario, settings, replicates=replicates, seed=seed)
     folder = output or default_folder(loaded)
     check_folder(folder, ["metrics.csv", "resolved.yaml"])
+    workers = workers or min(usable_cores(), 4)
     with progress_bar() as progress:
-        result = execute(loaded, Execution(workers or min(usable_cores(), 4), scheduler, progress))
-    result.save(folder, tables_only=tables_only, figure_formats=console.formats(figure_format))
+        result = execute(loaded, Execution(workers, scheduler, progress))
+    result.save(
+        folder, tables_only=tables_only, figure_formats=console.formats(figure_format), workers=workers
+    )
     typer.echo(loaded.name)
     console.print_table(result._headline())
     console.warn(result.warnings)

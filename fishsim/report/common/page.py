@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 import jinja2
@@ -10,8 +11,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fishsim import __version__
-from fishsim.report.common.style import png, save_figure
+from fishsim.report.common.style import rendered
 from fishsim.report.common.wording import unbroken
+from fishsim.simulation.execution.workers import forked_map
 from fishsim.text import cell
 
 _MOST_ROWS = 60
@@ -55,19 +57,24 @@ class Report:
     def html(self) -> str:
         return self._render(self._pictures())
 
-    def write(self, folder: Path, formats: Sequence[str] = ("png",)) -> None:
+    def write(self, folder: Path, formats: Sequence[str] = ("png",), workers: int = 1) -> None:
         """Write `report.html`, and each figure in each of the formats."""
-        pictures = self._pictures()
+        pictures = self._pictures(formats, workers)
         (folder / "report.html").write_text(self._render(pictures), encoding="utf-8", newline="\n")
-        for name, figure in self.figures().items():
-            if "png" in formats:
-                (folder / f"{name}.png").write_bytes(pictures[name])
-            save_figure(figure, folder, name, [kind for kind in formats if kind != "png"])
+        for name, kind in product(pictures, formats):
+            (folder / f"{name}.{kind}").write_bytes(pictures[name][kind])
 
-    def _pictures(self) -> dict[str, bytes]:
-        return {name: png(figure) for name, figure in self.figures().items()}
+    def _pictures(self, formats: Sequence[str] = (), workers: int = 1) -> dict[str, dict[str, bytes]]:
+        """Return each figure in these formats and as a PNG. The largest go first, so workers end together."""
+        figures = self.figures()
+        names = sorted(figures, key=lambda name: -len(figures[name].axes))
 
-    def _render(self, pictures: dict[str, bytes]) -> str:
+        def draw(name: str) -> dict[str, bytes]:
+            return {kind: rendered(figures[name], kind) for kind in dict.fromkeys(["png", *formats])}
+
+        return dict(zip(names, forked_map(draw, names, workers), strict=True))
+
+    def _render(self, pictures: dict[str, dict[str, bytes]]) -> str:
         environment = jinja2.Environment(
             loader=jinja2.PackageLoader("fishsim.report.common"),
             autoescape=True,
@@ -75,6 +82,6 @@ class Report:
             lstrip_blocks=True,
         )
         environment.filters.update(cell=cell, unbroken=unbroken)
-        encoded = {name: base64.b64encode(picture).decode() for name, picture in pictures.items()}
+        encoded = {name: base64.b64encode(kinds["png"]).decode() for name, kinds in pictures.items()}
         template = environment.get_template("report.html")
         return template.render(report=self, pictures=encoded, most_rows=_MOST_ROWS, version=__version__)

@@ -2,16 +2,17 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from pathlib import Path
 from threading import RLock
-from typing import IO, Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
+
+from fishsim.report.common.raster import DOTS_PER_INCH, as_png
 
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C"]
 GREY = "#5F6368"
@@ -33,12 +34,12 @@ _SETTINGS: Any = {
     "legend.frameon": False,
     "lines.linewidth": 1.8,
     "image.cmap": SEQUENTIAL,
-    "savefig.dpi": 150,
+    "savefig.dpi": DOTS_PER_INCH,
     "pdf.fonttype": 42,
     "svg.hashsalt": "fishsim",
     "text.parse_math": False,  # A `$` in a user's name is just a dollar.
 }
-_UNDATED: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _SETTINGS_LOCK = RLock()  # Matplotlib's settings are global.
 
 _Arguments = ParamSpec("_Arguments")
@@ -74,19 +75,16 @@ def new_figure(width: float = 7.5, height: float = 4.2) -> Figure:
 
 
 @styled
-def write_figure(figure: Figure, target: Path | IO[bytes], kind: str = "png") -> None:
-    """Write the same bytes for the same figure."""
+def rendered(figure: Figure, kind: str) -> bytes:
+    """Return the content of a figure's file, which is the same for the same figure."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # The page has the name in full.
-        figure.savefig(target, format=kind, metadata=_UNDATED[kind])
+        if kind == "png":
+            return as_png(figure)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=kind, metadata=_UNDATED[kind])
+        return buffer.getvalue()
 
 
 def png(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    write_figure(figure, buffer)
-    return buffer.getvalue()
-
-
-def save_figure(figure: Figure, folder: Path, name: str, formats: Sequence[str] = ("png",)) -> None:
-    for kind in formats:
-        write_figure(figure, folder / f"{name}.{kind}", kind)
+    return rendered(figure, "png")

@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from math import inf
 from typing import Any, TypeVar
 
 from fishsim.errors import FishsimError
@@ -22,6 +24,7 @@ _Done = TypeVar("_Done")
 
 Submit = Callable[..., Any]
 """Takes a function and its argument, and returns a future."""
+_inherited: list[Callable[[], Any]] = []
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,22 @@ class Execution:
                     yield waiting.popleft().result()
             while waiting:
                 yield waiting.popleft().result()
+
+
+def forked_map(work: Callable[[_Job], _Done], jobs: Sequence[_Job], workers: int) -> list[_Done]:
+    """Do work that cannot be pickled on forked workers, which inherit it; or here, where none can be forked."""
+    workers = min(workers, len(jobs))
+    if workers < 2 or not _can_fork():
+        return list(map(work, jobs))
+    _inherited[:] = [partial(work, job) for job in jobs]
+    try:
+        return list(Execution(workers).map(_do_inherited, range(len(jobs)), inf))
+    finally:
+        _inherited.clear()
+
+
+def _do_inherited(index: int) -> Any:
+    return _inherited[index]()
 
 
 def usable_cores() -> int:
