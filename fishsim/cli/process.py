@@ -4,48 +4,71 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from importlib.machinery import PathFinder
 from types import ModuleType
 from typing import Any
 
-UNUSED = frozenset({"mesa.discrete_space", "mesa.experimental", "mesa.space", "yaml"})
-"""What libraries import on the chance that it is wanted. Mesa's spaces bring SciPy and NetworkX with them."""
+_Run = Callable[[ModuleType], None]
+"""Runs a module's code."""
 
 
 def tune() -> None:
     """Save the time that unused modules, threads for small matrices and sweeps for garbage would take."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(200_000)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    gc.set_threshold(700_000)  # More objects than the imports make.
     atexit.register(gc.freeze)
-    sys.meta_path.insert(0, _Deferring())
+    sys.meta_path.insert(0, _Shortcuts())
 
 
 def import_mesa() -> None:
-    """Do this before any other large import. Mesa's logging inspects every module, for each frame of the stack."""
+    """Call this before other large imports. Mesa's logging inspects every module that is already there."""
     import_module("fishsim.simulation")  # It guards the start method.
     import_module("mesa")
 
 
-class _Deferring:
-    """Finds the unused modules as usual, but runs their code only when a name is first taken from them.
+def _on_first_use(run: _Run, module: ModuleType) -> None:
+    """Run the code only when a name or a submodule is first taken from the module.
 
-    `importlib.util.LazyLoader` would run it as soon as `inspect` looked for a module's file.
+    `importlib.util.LazyLoader` would run it as soon as `inspect` looked for the module's file.
     """
+    names = vars(module)
+    path = {"__path__": names.pop("__path__")} if "__path__" in names else {}
+
+    def load(name: str) -> Any:
+        del names["__getattr__"]
+        names.update(path)
+        run(module)
+        return getattr(module, name)
+
+    names["__getattr__"] = load
+
+
+def _without_help(run: _Run, module: ModuleType) -> None:
+    """Keep Matplotlib from listing each artist's properties in docstrings, a third of its import."""
+    run(module)
+    vars(module)["kwdoc"] = lambda artist: ""
+    module.Artist._update_set_signature_and_docstring = classmethod(lambda artist: None)
+
+
+_SHORTCUTS = {
+    "asyncio": _on_first_use,  # For Mesa's progress bar.
+    "matplotlib.artist": _without_help,
+    "mesa.discrete_space": _on_first_use,  # Mesa's spaces bring SciPy and NetworkX.
+    "mesa.experimental.continuous_space": _on_first_use,
+    "mesa.space": _on_first_use,
+    "yaml": _on_first_use,  # For a file of Numba's settings.
+}
+
+
+class _Shortcuts:
+    """Finds modules as usual, and has those in `_SHORTCUTS` run in their own way."""
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> Any:
-        spec: Any = PathFinder.find_spec(name, path) if name in UNUSED else None
-        if not (spec and spec.loader):
-            return None
-        run = spec.loader.exec_module
-
-        def defer(module: ModuleType) -> None:
-            def load(attribute: str) -> Any:
-                del module.__getattr__
-                run(module)
-                return getattr(module, attribute)
-
-            vars(module)["__getattr__"] = load
-
-        spec.loader.exec_module = defer
+        spec: Any = PathFinder.find_spec(name, path) if name in _SHORTCUTS else None
+        if spec and spec.loader:
+            spec.loader.exec_module = partial(_SHORTCUTS[name], spec.loader.exec_module)
         return spec

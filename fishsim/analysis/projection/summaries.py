@@ -16,7 +16,7 @@ from fishsim.analysis import risk
 from fishsim.analysis.msy import default_b_lim
 from fishsim.analysis.projection import accuracy, sizes
 from fishsim.analysis.study import Case
-from fishsim.arrays import Array, quantiles
+from fishsim.arrays import Array
 from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.batch import Batch, structure
 from fishsim.simulation.execution import blocks
@@ -35,6 +35,8 @@ _SHOWN_CASES = 24
 _LEVELS = {"_p05": 0.05, "_p25": 0.25, "": 0.5, "_p75": 0.75, "_p95": 0.95}
 _WITH_QUARTILES = ("biomass", "ssb", "catch", "f")
 _MEDIAN_ONLY = ("age_at_first_capture", "catch_numbers", "natural_deaths")
+_TWINS = {"catch_target": "catch", "ssb_seen": "ssb"}
+"""Yearly columns that often equal an earlier one: under any F rule, and without error in what is seen."""
 
 Tables = dict[str, dict[str, Array]]
 """Arrays by table and column. The last axes are case and replicate; once summarised, case alone."""
@@ -197,9 +199,10 @@ def _summarise(block: ReplicateBlock, pieces: list[Piece]) -> Summary:
         for name in list(columns):
             parts = [piece.sample[table].pop(name) for piece in pieces if table in piece.sample]
             values = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
-            if name == "catch_target" and np.array_equal(values, pooled["catch"]):  # As under any F rule.
+            twin = _TWINS.get(name)
+            if twin and np.array_equal(values, pooled[twin]):
                 done = summary.tables[table]
-                done |= {name + suffix: done["catch" + suffix] for suffix in _suffixes(name, replicates)}
+                done |= {name + suffix: done[twin + suffix] for suffix in _suffixes(name, replicates)}
             elif name != "failed_fit":  # Its share of the replicates is among the counts.
                 summary.tables[table] |= _bands(name, values, replicates)
             if table != "yearly":
@@ -235,17 +238,19 @@ def _bands(name: str, values: Array, replicates: int) -> dict[str, Array]:
     suffixes = _suffixes(name, replicates)
     if values.shape[-1] == 1:
         return {name + suffix: values[..., 0] for suffix in suffixes}
-    found = (_quantiles_of_known if np.isnan(values).any() else quantiles)(
-        values, [_LEVELS[suffix] for suffix in suffixes]
-    )
+    found = _quantiles_of_known(values, [_LEVELS[suffix] for suffix in suffixes])
     return {name + suffix: column for suffix, column in zip(suffixes, found, strict=True)}
 
 
-def _quantiles_of_known(values: Array, levels: Sequence[float]) -> list[Array]:
-    """Leave out the replicates that have no value, such as a mean length without a catch."""
-    ordered, last = np.sort(values), np.maximum((~np.isnan(values)).sum(axis=-1, keepdims=True) - 1, 0)
-    found = []
-    for whole, part in (np.divmod(level * last, 1) for level in levels):
-        low, high = (np.take_along_axis(ordered, whole.astype(int) + up, -1) for up in (0, part > 0))
-        found.append((low + part * (high - low))[..., 0])
-    return found
+def _quantiles_of_known(values: Array, levels: Sequence[float]) -> Array:
+    """Leave out the replicates that have no value, such as a mean length without a catch.
+
+    In rows of this length, one sort is quicker than a partition at each level.
+    """
+    ordered = np.sort(values)
+    known = np.full((*values.shape[:-1], 1), values.shape[-1])
+    if np.isnan(ordered[..., -1]).any():
+        known -= np.isnan(ordered).sum(axis=-1, keepdims=True)
+    whole, part = np.divmod(np.multiply(levels, np.maximum(known - 1, 0)), 1)
+    low, high = (np.take_along_axis(ordered, whole.astype(int) + up, -1) for up in (0, part > 0))
+    return np.moveaxis(low + part * (high - low), -1, 0)

@@ -6,6 +6,7 @@ import zlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 DOTS_PER_INCH = 150
 
@@ -15,6 +16,7 @@ def as_png(figure: Figure) -> bytes:
     canvas, dpi = figure.canvas, figure.dpi
     try:
         figure.dpi = DOTS_PER_INCH
+        _fix_titles(figure)
         raster = FigureCanvasAgg(figure)
         raster.draw()
         return _encoded(np.asarray(raster.buffer_rgba()))
@@ -23,8 +25,15 @@ def as_png(figure: Figure) -> bytes:
         figure.dpi = dpi
 
 
+def _fix_titles(figure: Figure) -> None:
+    """Matplotlib measures the ticks again to lift a title over a factor such as 1e8. Most axes never have one."""
+    for axes in figure.axes:
+        if isinstance(axes.yaxis.get_major_formatter(), FuncFormatter):
+            axes.set_title(axes.get_title("center"), loc="center", y=1)
+
+
 def _encoded(pixels: np.ndarray) -> bytes:
-    """Pack rows of RGBA unfiltered. Pillow tries five filters on each row, and a chart is no smaller for it."""
+    """Pack rows of RGBA unfiltered. Pillow tries filters on each row, and a chart is no smaller for it."""
     height, width, _ = pixels.shape
     rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))  # Each begins with its filter, 0.
     per_metre = round(DOTS_PER_INCH / 0.0254)

@@ -74,7 +74,7 @@ class Execution:
 
 
 def forked_map(work: Callable[[_Job], _Done], jobs: Sequence[_Job], workers: int) -> list[_Done]:
-    """Do work that cannot be pickled on forked workers, which inherit it; or here, where none can be forked."""
+    """Do work that cannot be pickled on forked workers, which inherit it; or here, if none can be forked."""
     workers = min(workers, len(jobs))
     if workers < 2 or not _can_fork():
         return list(map(work, jobs))
