@@ -26,7 +26,7 @@ def as_png(figure: Figure) -> bytes:
 
 
 def _fix_titles(figure: Figure) -> None:
-    """Matplotlib measures the ticks again to lift a title over a factor such as 1e8. Most axes never have one."""
+    """Matplotlib measures the ticks again to lift a title over a factor such as 1e8. Most axes have none."""
     for axes in figure.axes:
         if isinstance(axes.yaxis.get_major_formatter(), FuncFormatter):
             axes.set_title(axes.get_title("center"), loc="center", y=1)
