@@ -11,6 +11,7 @@ from fishsim.arrays import Array, Value
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings, of_group, renamed, stack
 from fishsim.fitting.core.intervals import band, estimates
+from fishsim.fitting.core.joint import joined
 from fishsim.fitting.core.least_squares import Derived, Observations, Problem, Solution, Values, f_test
 from fishsim.fitting.core.options import Options
 from fishsim.fitting.core.samples import fit_each
@@ -110,15 +111,13 @@ def regress(
 def _joint(members: list[Member], pooled: Member, separate: Collection[str]) -> Solution:
     """Fit all groups at once, each with its own value of the `separate` parameters."""
     base = pooled.solution.problem
-    observations = [
-        replace(m.observations, names={name: of_group(name, m.group) for name in separate}) for m in members
-    ]
-    parameters = [parameter for parameter in base.parameters if parameter.name not in separate]
-    derived = []
-    for member, observed in zip(members, observations, strict=True):
-        own = member.solution.problem
-        parameters += [replace(p, name=observed.names[p.name]) for p in own.parameters if p.name in separate]
-        derived += [_derived_for_group(observed, item, member.group) for item in own.derived]
+    common, parts = [parameter for parameter in base.parameters if parameter.name not in separate], []
+    for member in members:
+        names, alone = {name: of_group(name, member.group) for name in separate}, member.solution.problem
+        observed = replace(member.observations, names=names)
+        parameters = [replace(p, name=names[p.name]) for p in alone.parameters if p.name in separate]
+        derived = [_derived_for_group(observed, item, member.group) for item in alone.derived]
+        parts.append(Problem([observed], common + parameters, base.fixed, derived))
 
     def start(source: Callable[[Member], Mapping[str, float]], shared: Member) -> dict[str, float]:
         own = {of_group(name, m.group): source(m)[name] for m in members for name in separate}
@@ -126,7 +125,7 @@ def _joint(members: list[Member], pooled: Member, separate: Collection[str]) -> 
 
     largest = max(members, key=lambda member: len(member.rows))
     starts = [start(lambda _: pooled.values, pooled), start(lambda member: member.values, largest)]
-    return Problem(observations, parameters, base.fixed, derived).solve(starts)
+    return joined(parts).solve(starts)
 
 
 def _derived_for_group(observed: Observations, item: Derived, group: str | None) -> Derived:

@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from scipy.special import stdtrit
 
 from fishsim.arrays import Array, Value
-from fishsim.fitting.core.least_squares import Batch, Derived, Parameter, Solution, Values, minimise
+from fishsim.fitting.core.least_squares import Batch, Derived, Parameter, Solution, Values
 
 COLUMNS = ["estimate", "se", "lower", "upper", "unit", "status"]
 _STIFFNESS = 30.0
@@ -45,13 +45,13 @@ def estimates(
     """Return each parameter with its interval. Whether an end is open is always found by profiling."""
     problem = solution.problem
     draws = _bootstrap(solution, resamples, seed) if method == "bootstrap" and solution.dof > 0 else None
-    rows = {}
+    rows, narrowed = {}, problem.narrowed(solution) if solution.dof > 0 else {}
     items: list[Parameter | Derived] = [*problem.parameters, *problem.derived]
     for item in items:
         if item.name in problem.fixed:
             rows[item.name] = bare_row(problem.fixed[item.name], item.unit)
         else:
-            rows[item.name] = _row(solution, item, method, draws)
+            rows[item.name] = _row(solution, narrowed.get(item.name, solution), item, method, draws)
     return table(rows)
 
 
@@ -71,7 +71,9 @@ def _batched(solution: Solution, function: Callable[[Values], Value]) -> Batch:
     return batch
 
 
-def _row(solution: Solution, item: Parameter | Derived, method: str, draws: Array | None) -> tuple:
+def _row(
+    solution: Solution, profiled: Solution, item: Parameter | Derived, method: str, draws: Array | None
+) -> tuple:
     derived = isinstance(item, Derived)
     quantity = _batched(solution, item.of if isinstance(item, Derived) else lambda values: values[item.name])
     estimate, se = quantity(solution.at[None]).item(), solution.standard_error(quantity).item()
@@ -80,11 +82,12 @@ def _row(solution: Solution, item: Parameter | Derived, method: str, draws: Arra
         return bare_row(estimate - turns, item.unit, "derived" if derived else "undetermined")
 
     if isinstance(item, Derived):
-        profile = _Profile(solution, quantity, max(abs(estimate), 1.0), 0.5 if item.yearly else math.inf)
+        reach = 0.5 if item.yearly else math.inf
+        profile = _Profile(profiled, _batched(profiled, item.of), max(abs(estimate), 1.0), reach)
         ends = [profile.end(-1), profile.end(1)]
         closed = [math.isfinite(end) for end in ends]
     else:
-        ends, closed = _parameter_ends(solution, item)
+        ends, closed = _parameter_ends(profiled, item)
     if method == "wald" or draws is not None:
         others = wald_row(estimate, se, solution.dof, "")[2:4]
         if draws is not None:
@@ -177,17 +180,16 @@ class _Profile:
         problem, sigma = self.solution.problem, self.solution.sigma
         stiffness = _STIFFNESS * self.limit * sigma / abs(offset)
 
-        def residuals(trials: Array) -> Array:
-            spring = stiffness * (self.quantity(trials) - self.centre - offset)
-            return np.concatenate([problem.residuals(trials), spring], axis=1)
+        def spring(trials: Array) -> Array:
+            return stiffness * (self.quantity(trials) - self.centre - offset)
 
         def excess(at: Array) -> float:
             return math.sqrt(max(problem.misfit(at[None]).item() - self.least, 0.0)) / sigma - self.limit
 
-        at = minimise(residuals, start, low, high, 1e-7)
+        at = problem.descend(start, low, high, 1e-7, spring)
         if excess(at) >= 0 and (escapes := problem.escapes(at)):
-            found = np.array([at, *(minimise(residuals, other, low, high, 1e-7) for other in escapes)])
-            at = found[np.square(residuals(found)).sum(axis=1).argmin()]
+            found = [at, *(problem.descend(other, low, high, 1e-7, spring) for other in escapes)]
+            at = min(found, key=lambda one: problem.misfit(one[None]).item() + spring(one[None]).item() ** 2)
         return excess(at), at
 
 
@@ -202,5 +204,5 @@ def _bootstrap(solution: Solution, resamples: int, seed: int) -> Array:
             observed.y - errors + random.choice(scaled, len(errors)) / np.sqrt(observed.weights)
             for observed, errors in zip(problem.observations, solution.errors, strict=True)
         )
-        draw[:] = minimise(again.residuals, solution.at, *problem.bounds, 1e-9)
+        draw[:] = again.descend(solution.at, *problem.bounds, 1e-9)
     return draws

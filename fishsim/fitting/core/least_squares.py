@@ -7,7 +7,7 @@ Models take each parameter as a number or as a column of trials, so that a Jacob
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -166,9 +166,23 @@ class Problem:
     def misfit(self, trials: Array) -> Array:
         return np.square(self.residuals(trials)).sum(axis=1)
 
+    def slopes(self, at: Array) -> Array:
+        """Return a row for each coordinate, with the inner products of the residuals' slopes."""
+        return jacobian(self.residuals, at)
+
+    def descend(
+        self, start: Array, low: Array, high: Array, tolerance: float = 1e-14, spring: Batch | None = None
+    ) -> Array:
+        """Return the minimum that is reached from `start`. A `spring` adds residuals of its own."""
+        return minimise(sprung(self.residuals, spring), start, low, high, tolerance)
+
+    def narrowed(self, solution: "Solution") -> dict[str, "Solution"]:
+        """Return, by name, a solution with fewer coordinates for any quantity whose profile it has."""
+        return {}
+
     def solve(self, starts: Iterable[Values]) -> "Solution":
         """Return the best of the minima reached from each start."""
-        reached = np.array([minimise(self.residuals, self.coordinates(s), *self.bounds) for s in starts])
+        reached = np.array([self.descend(self.coordinates(s), *self.bounds) for s in starts])
         return Solution(self, reached[np.argmin(self.misfit(reached))])
 
     def with_observations(self, ys: Iterable[Array]) -> "Problem":
@@ -176,11 +190,23 @@ class Problem:
         return replace(self, observations=observations)
 
 
-def jacobian(function: Batch, at: Array) -> Array:
-    """Return central differences, a row for each coordinate."""
-    steps = _DIFFERENCE * np.eye(len(at))
-    results = function(np.concatenate([at + steps, at - steps]))
-    return (results[: len(at)] - results[len(at) :]) / (2 * _DIFFERENCE)
+def jacobian(function: Batch, at: Array, with_value: bool = False) -> Array:
+    """Return central differences, a row for each coordinate, and perhaps the function's value as the last."""
+    count, steps = len(at), _DIFFERENCE * np.eye(len(at))
+    results = function(np.concatenate([at + steps, at - steps, *[at[None]] * with_value]))
+    slopes = (results[:count] - results[count : 2 * count]) / (2 * _DIFFERENCE)
+    return np.concatenate([slopes, results[-1:]]) if with_value else slopes
+
+
+def sprung(residuals: Batch, spring: Batch | None) -> Batch:
+    return (
+        (lambda trials: np.concatenate([residuals(trials), spring(trials)], axis=1)) if spring else residuals
+    )
+
+
+def _remembering(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    last = lru_cache(1)(lambda data: function(np.frombuffer(data)))
+    return lambda at: last(at.tobytes())
 
 
 def minimise(residuals: Batch, start: Array, low: Array, high: Array, tolerance: float = 1e-14) -> Array:
@@ -188,16 +214,18 @@ def minimise(residuals: Batch, start: Array, low: Array, high: Array, tolerance:
     if not len(start):
         return start
     best = np.clip(start, low, high)
-    first = residuals(best[None])[0]
+    # SciPy and MINPACK each ask again for the first point.
+    value, slope = _remembering(lambda at: residuals(at[None])[0]), _remembering(partial(jacobian, residuals))
+    first = value(best)
     least = first @ first
     padding = np.zeros(max(len(start) - len(first), 0))  # MINPACK wants a residual for each unknown.
 
     def function(step: Array, origin: Array) -> Array:
-        return np.concatenate([residuals((origin + step).clip(low, high)[None])[0], padding])
+        return np.concatenate([value((origin + step).clip(low, high)), padding])
 
     def slopes(step: Array, origin: Array) -> Array:
         inside = (origin + step).clip(low, high)
-        rows = jacobian(residuals, inside) * (inside == origin + step)[:, None]
+        rows = slope(inside) * (inside == origin + step)[:, None]
         return np.pad(rows, ((0, 0), (0, len(padding)))) if len(padding) else rows
 
     settings = {
@@ -269,7 +297,7 @@ class Solution:
     @cached_property
     def _spread(self) -> Array:
         """A square root of the coordinates' covariance. Directions without information come out huge."""
-        slopes = jacobian(self.problem.residuals, self.at)
+        slopes = self.problem.slopes(self.at)
         directions, strengths, _ = np.linalg.svd(np.pad(slopes, ((0, 0), (0, len(self.at)))), False)
         return self.sigma * directions / np.maximum(strengths, 1e-9 * strengths.max(initial=1e-100))
 

@@ -79,7 +79,12 @@ class Shape:
 
     def size_at(self, values: Values, age: Value) -> Value:
         given: dict[str, Any] = {name: values[name] for name in self.terms if name in values}
-        return self.law.model_construct(**given).size_at(age)
+        return self._blank.model_copy(update=given).size_at(age)
+
+    @cached_property
+    def _blank(self) -> Curve:
+        """Filling in the defaults takes longer than evaluating the curve, so it is done once."""
+        return self.law.model_construct()
 
     def parameters(self, ages: Array, largest: float) -> list[Parameter]:
         oldest = max(float(np.abs(ages).max()), 1e-3)
