@@ -61,3 +61,11 @@ def test_gradient_equals_differences_of_the_cost(form, jitter, cod, rng):
         for step in 1e-5 * np.eye(len(point))
     ]
     assert evaluate(model, point).gradient == pytest.approx(differences, rel=1e-3, abs=2e-3)
+
+
+def test_the_gradient_does_not_rebuild_the_system_for_each_age(cod, monkeypatch):
+    model = Model(prepare(cod), FLEXIBLE)
+    entries, sets = model.entries, []
+    monkeypatch.setattr(model, "entries", lambda points: sets.append(len(points)) or entries(points))
+    assert not evaluate(model, model.centre, variances=False).smoothed.predicted.size
+    assert sets == [len(model.centre) - model.ages + 1]

@@ -1,7 +1,7 @@
 """K and G_RF estimated apart from sampling noise."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -163,22 +163,25 @@ class _Posterior:
     """
 
     def __init__(self, model: Model, best: Trial) -> None:
-        steps = _STEP * np.eye(len(best.point))
-        near = [evaluate(model, best.point + step) for step in steps]
-        curvature = np.array([trial.gradient - best.gradient for trial in near]) / _STEP
+        def measured(trial: Trial) -> tuple[Array, dict[str, Array], dict[str, Array]]:
+            return trial.gradient, _quantities(model, trial), _state_variances(model, trial)
+
+        # Only these are kept of each trial, whose covariances are large.
+        near = [measured(evaluate(model, best.point + step)) for step in _STEP * np.eye(len(best.point))]
+        gradients, quantities, variances = zip(*near, strict=True)
+        curvature = (np.array(gradients) - best.gradient) / _STEP
         # In no direction is a parameter let be less certain than twice its prior's spread.
         prior = np.linalg.inv(np.linalg.cholesky(model.precision)).T
         strengths, directions = np.linalg.eigh(prior.T @ (curvature + curvature.T) / 2 @ prior)
         root = prior @ directions / np.sqrt(np.maximum(strengths, 0.25))
 
-        def with_variances(find: Callable[[Model, Trial], dict[str, Array]]) -> tuple[dict, dict]:
+        def with_variances(found: dict[str, Array], moved: Sequence[dict[str, Array]]) -> tuple[dict, dict]:
             """Return what is found at the best parameters, and its variance by the delta method."""
-            found, moved = find(model, best), [find(model, trial) for trial in near]
             slopes = {name: np.array([other[name] - found[name] for other in moved]) for name in found}
             return found, {name: ((slopes[name].T @ root / _STEP) ** 2).sum(axis=1) for name in found}
 
-        self._values, of_parameters = with_variances(_quantities)
-        of_states, doubt = with_variances(_state_variances)
+        self._values, of_parameters = with_variances(_quantities(model, best), quantities)
+        of_states, doubt = with_variances(_state_variances(model, best), variances)
         if "catabolism" in model.priors:
             relative = np.square(_sensitivity_of_catabolism(model, best) @ root).sum()
             doubt["catabolism"] = relative * of_parameters["catabolism"] ** 2
@@ -245,12 +248,13 @@ def _quantities(model: Model, trial: Trial) -> dict[str, Array]:
 def _state_variances(model: Model, best: Trial) -> dict[str, Array]:
     _, mean, yearly, offsets = _growth_rows(model, best.point)
     recruits = model.typical[0] * np.eye(mean.size)[model.levels[:1]]
-    variance = best.smoothed.variance(np.vstack([mean, yearly, recruits, offsets]))[model.past]
+    end = model.past.stop
+    last = best.smoothed.variance(np.vstack([mean, recruits, offsets]), slice(end - 1, end))[0]
     return {
-        "mean": variance[-1, :1],
-        "yearly": variance[:-1, 1],
-        "recruit_mean": variance[-1, 2:3],
-        "offsets": variance[-1, 3:],
+        "mean": last[:1],
+        "yearly": best.smoothed.variance(yearly, model.past)[:-1, 0],
+        "recruit_mean": last[1:2],
+        "offsets": last[2:],
     }
 
 

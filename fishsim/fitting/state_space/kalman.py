@@ -3,8 +3,8 @@
     state[t + 1] = transition state[t] + drift[t] + noise      with covariance `shocks`
     observed[t, i] = design[i] state[t] + error                with variance errors[t, i]
 
-Cells enter one at a time, so a missing one (NaN) is skipped and no matrix is inverted. The backward
-pass is the disturbance smoother, whose by-products are the derivatives by every input.
+A year's cells enter together, in products of whole matrices, and a missing one (NaN) is given no weight. The
+backward pass is the disturbance smoother, whose by-products are the derivatives by every input.
 """
 
 import math
@@ -13,7 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fishsim.arrays import Array
-from fishsim.jit import inline, kernel
+from fishsim.jit import inline, kernel, lean
+
+_Sparse = tuple[np.ndarray, np.ndarray, Array]
+"""The entries that are not zero: where each row's begin, their columns, and their values."""
 
 
 class System(NamedTuple):
@@ -46,153 +49,200 @@ class Smoothed(NamedTuple):
     expected: Array
     """Each year's state given the years before it."""
 
-    def variance(self, rows: Array) -> Array:
+    def variance(self, rows: Array, years: slice = slice(None)) -> Array:
         """Return, years by rows, the variance of each row's product with the state, given all the data."""
-        spread = rows @ self.predicted
-        explained = ((spread @ self.information) * spread).sum(axis=2)
+        spread = rows @ self.predicted[years]
+        explained = ((spread @ self.information[years]) * spread).sum(axis=2)
         return np.maximum((spread * rows).sum(axis=2) - explained, 0.0)
 
 
-def smooth(system: System, design: Array, observed: Array) -> Smoothed:
+def smooth(system: System, design: Array, observed: Array, variances: bool = True) -> Smoothed:
+    """Without `variances`, which a search does not need, `predicted` and `information` are left empty."""
     years, cells = observed.shape
-    size = len(system.start)
-    state, gains = np.zeros((years + 1, size)), np.zeros((years, cells, size))
-    predicted, carried, information = np.zeros((3, years + 1, size, size))
-    misses, variances, surprise, precision = np.full((4, years, cells), np.nan)
-    predicted[0] = system.start
-    filtered = np.zeros((years, size))
-    work = np.zeros((3, size, size))
+    size, seen = len(system.start), np.isfinite(observed)
+    some = seen.any(axis=1)
+    updates = np.cumsum(some) * some - 1  # Each year's place among those that have a cell, or -1.
+    state, scores = np.zeros((2, years + 1, size))
+    filtered, carried = np.zeros((years, size)), np.empty((years, size, size))
+    predicted, information = np.empty((2, years * variances, size, size))
+    gains, inverses = np.empty((some.sum(), cells, size)), np.empty((some.sum(), cells, cells))
+    innovation, log_variance, surprise, precision = np.zeros((4, years, cells))
+    rows, work, wide = _sparse(design), np.empty((3, size, size)), np.empty((2, cells, size))
+    small = np.empty((2, cells, cells))
+    work[0] = system.start
     _forward(
-        *system[:3], system.errors, design, observed, state, filtered, predicted, carried, gains, misses,
-        variances, work,
+        _sparse(system.transition), system.drift, system.shocks, system.errors, rows, observed, updates,
+        state, filtered, predicted, carried, gains, inverses, innovation, log_variance, surprise, work, wide,
+        small,
     )  # fmt: skip
-    scores, by_transition = np.zeros((years + 1, size)), np.zeros((size, size))
+    work[0], (by_transition, summed) = 0.0, np.zeros((2, size, size))
     _backward(
-        system.transition.T.copy(), design, filtered, carried, gains, misses, variances, scores, information,
-        surprise, precision, by_transition, work,
+        _sparse(system.transition.T), rows, updates, filtered, carried, gains, inverses, scores, information,
+        summed, surprise, precision, by_transition, work, wide, small,
     )  # fmt: skip
-    innovation = misses / np.sqrt(variances)
     gradient = System(
         transition=by_transition,
         drift=scores[1:],
-        shocks=(scores[1:].T @ scores[1:] - information[1:].sum(axis=0)) / 2,
-        start=(np.outer(scores[0], scores[0]) - information[0]) / 2,
-        errors=np.where(np.isnan(observed), 0.0, (surprise**2 - precision) / 2),
+        shocks=(scores[1:].T @ scores[1:] - summed) / 2,
+        start=(np.outer(scores[0], scores[0]) - work[0]) / 2,
+        errors=(surprise**2 - precision) / 2,
     )
-    log_likelihood = -float(np.nansum(innovation**2 + np.log(2 * math.pi * variances))) / 2
+    log_likelihood = -float((innovation**2 + log_variance + math.log(2 * math.pi))[seen].sum()) / 2
+    innovation, surprise, precision = np.where(seen, [innovation, surprise, precision], np.nan)
     return Smoothed(
-        log_likelihood, gradient, filtered, innovation, surprise, precision, predicted[:-1], information[:-1],
-        broken=bool((np.isnan(innovation) != np.isnan(observed)).any()), expected=state[:-1],
+        log_likelihood, gradient, filtered, innovation, surprise, precision, predicted, information,
+        broken=math.isnan(log_likelihood), expected=state[:-1],
     )  # fmt: skip
 
 
+def _sparse(matrix: Array) -> _Sparse:
+    rows, columns = np.nonzero(matrix)
+    return np.searchsorted(rows, np.arange(len(matrix) + 1)), columns.astype(np.uint64), matrix[rows, columns]
+
+
+@lean
+def _multiply(sparse: _Sparse, dense: Array, out: Array) -> None:
+    starts, columns, values = sparse
+    for i in range(len(out)):
+        first, last = starts[i], starts[i + 1]
+        factor, k = (values[first], columns[first]) if last > first else (0.0, np.uint64(0))
+        for j in range(out.shape[1]):
+            out[i, j] = factor * dense[k, j]
+        for at in range(first + 1, last):
+            _add(out[i], values[at], dense[columns[at]])
+
+
 @inline
-def _sandwich(sparse: Array, middle: Array, half: Array, out: Array, work: Array) -> None:
-    """For a symmetric `middle`, set half = middle sparse' and out = sparse middle sparse'."""
-    _multiply(sparse, middle, work)
-    for i in range(len(work)):
-        for j in range(len(work)):
-            half[i, j] = work[j, i]
-    _multiply(sparse, half, out)
+def _add(row: Array, factor: float, other: Array) -> None:
+    for j in range(len(row)):
+        row[j] += factor * other[j]
 
 
-@kernel
-def _multiply(sparse: Array, dense: Array, out: Array) -> None:
-    size = dense.shape[1]
-    for i in range(len(sparse)):
-        for j in range(size):
-            out[i, j] = 0.0
-        for k in range(size):
-            factor = sparse[i, k]
-            if factor != 0.0:
-                for j in range(size):
-                    out[i, j] += factor * dense[k, j]
+@lean
+def _combine(kept: bool, out: Array, factor: float, other: Array) -> None:
+    """Add a multiple of a matrix to `out`, or put it in its place."""
+    for i in range(out.size):
+        out.flat[i] = (out.flat[i] if kept else 0.0) + factor * other.flat[i]
+
+
+@lean
+def _transpose(matrix: Array, out: Array) -> None:
+    for i in range(len(out)):
+        for j in range(len(out)):
+            out[i, j] = matrix[j, i]
+
+
+@lean
+def _whiten(covariance: Array, out: Array) -> None:
+    """Set `out` to the inverse of the Cholesky factor. `covariance` is used up."""
+    for i in range(len(out)):
+        for j in range(len(out)):
+            out[i, j] = i == j
+    for i in range(len(out)):
+        for k in range(i + 1, len(out)):
+            factor = -covariance[i, k] / covariance[i, i]
+            _add(covariance[k, k:], factor, covariance[i, k:])
+            _add(out[k, : i + 1], factor, out[i])
+        scale = 1 / np.sqrt(covariance[i, i])
+        for j in range(i + 1):
+            out[i, j] *= scale
 
 
 @kernel
 def _forward(
-    transition: Array, drift: Array, shocks: Array, errors: Array, design: Array, observed: Array,
-    state: Array, filtered: Array, predicted: Array, carried: Array, gains: Array, misses: Array,
-    variances: Array, work: Array,
+    transition: _Sparse, drift: Array, shocks: Array, errors: Array, design: _Sparse, observed: Array,
+    updates: np.ndarray, state: Array, filtered: Array, predicted: Array, carried: Array, gains: Array,
+    inverses: Array, innovation: Array, log_variance: Array, surprise: Array, work: Array, wide: Array,
+    small: Array,
 ) -> None:  # fmt: skip
-    size = len(transition)
-    covariance = work[0]
+    """`work[0]` is the covariance of the first state. Fill the arrays from `state` on."""
+    covariance, spare, cells = work[0], work[1], observed.shape[1]
+    joint, white, of_cells, whitening = wide[0], wide[1], small[0], small[1]
+    starts, columns, values = design
     for t in range(len(observed)):
         mean = filtered[t]
-        for i in range(size):
-            mean[i] = state[t, i]
-            for j in range(size):  # Rounding would otherwise let the two halves drift apart.
-                covariance[i, j] = (predicted[t, i, j] + predicted[t, j, i]) / 2
-        for cell in range(len(design)):
-            miss, variance, gain = observed[t, cell], errors[t, cell], gains[t, cell]
-            if math.isnan(miss):
-                continue
-            for k in range(size):
-                factor = design[cell, k]
-                if factor != 0.0:
-                    miss -= factor * mean[k]
-                    for j in range(size):
-                        gain[j] += factor * covariance[k, j]
-            for k in range(size):
-                variance += design[cell, k] * gain[k]
-            for i in range(size):
-                factor = gain[i] / variance
-                mean[i] += factor * miss
-                for j in range(size):
-                    covariance[i, j] -= factor * gain[j]
-            misses[t, cell], variances[t, cell] = miss, variance
-        _sandwich(transition, covariance, carried[t], predicted[t + 1], work[1])
-        for i in range(size):
-            total = drift[t, i]
-            for j in range(size):
-                total += transition[i, j] * mean[j]
-                predicted[t + 1, i, j] += shocks[i, j]
-            state[t + 1, i] = total
+        _add(mean, 1.0, state[t])
+        if len(predicted):
+            _combine(False, predicted[t], 1.0, covariance)
+        if updates[t] >= 0:
+            _multiply(design, covariance, joint)
+            for i in range(cells):
+                for j in range(i, cells):
+                    total = errors[t, i] * (i == j)
+                    for at in range(starts[j], starts[j + 1]):
+                        total += values[at] * joint[i, columns[at]]
+                    of_cells[i, j] = 1.0 * (i == j) if math.isnan(observed[t, i] + observed[t, j]) else total
+            _whiten(of_cells, whitening)
+            for i in range(cells):
+                miss = observed[t, i]
+                if math.isnan(miss):
+                    whitening[i, i] = 0.0
+                    continue
+                for at in range(starts[i], starts[i + 1]):
+                    miss -= values[at] * mean[columns[at]]
+                for k in range(i, cells):
+                    innovation[t, k] += whitening[k, i] * miss
+                log_variance[t, i] = -2 * np.log(whitening[i, i])
+            np.dot(whitening, joint, white)
+            np.dot(whitening.T, white, gains[updates[t]])
+            np.dot(whitening.T, whitening, inverses[updates[t]])
+            np.dot(white.T, white, spare)
+            _combine(True, covariance, -1.0, spare)
+            for i in range(cells):
+                _add(mean, innovation[t, i], white[i])
+                _add(surprise[t], innovation[t, i], whitening[i])
+        _multiply(transition, covariance, spare)
+        _transpose(spare, carried[t])
+        _multiply(transition, carried[t], covariance)
+        _combine(True, covariance, 1.0, shocks)
+        for i in range(len(mean)):
+            state[t + 1, i] = drift[t, i]
+            for at in range(transition[0][i], transition[0][i + 1]):
+                state[t + 1, i] += transition[2][at] * mean[transition[1][at]]
 
 
 @kernel
 def _backward(
-    transposed: Array, design: Array, filtered: Array, carried: Array, gains: Array, misses: Array,
-    variances: Array, scores: Array, information: Array, surprise: Array, precision: Array,
-    by_transition: Array, work: Array,
+    transposed: _Sparse, design: _Sparse, updates: np.ndarray, filtered: Array, carried: Array,
+    gains: Array, inverses: Array, scores: Array, information: Array, summed: Array, surprise: Array,
+    precision: Array, by_transition: Array, work: Array, wide: Array, small: Array,
 ) -> None:  # fmt: skip
-    """Turn `filtered` into the smoothed states, and fill the arrays from `scores` on."""
-    size = len(transposed)
-    weighted = work[2, 0]
-    for t in range(len(misses) - 1, -1, -1):
-        score, later, known = scores[t], scores[t + 1], information[t]
-        for j in range(size):
-            for k in range(size):
-                filtered[t, j] += carried[t, j, k] * later[k]
-            for i in range(size):
-                if transposed[j, i] != 0.0:
-                    score[j] += transposed[j, i] * later[i]
-                    total = later[i] * filtered[t, j]
-                    for k in range(size):
-                        total -= information[t + 1, i, k] * carried[t, j, k]
-                    by_transition[i, j] += total
-        _sandwich(transposed, information[t + 1], work[0], known, work[1])
-        for cell in range(len(design) - 1, -1, -1):
-            pull, variance, gain = misses[t, cell], variances[t, cell], gains[t, cell]
-            if math.isnan(pull):
-                continue
-            for j in range(size):
-                weighted[j] = 0.0
-            for k in range(size):
-                pull -= gain[k] * score[k]
-                factor = gain[k] / variance
-                for j in range(size):
-                    weighted[j] += factor * known[k, j]
-            weight = 1.0
-            for k in range(size):
-                weight += gain[k] * weighted[k]
-            pull, weight = pull / variance, weight / variance
-            for k in range(size):
-                factor = design[cell, k]
-                if factor != 0.0:
-                    score[k] += factor * pull
-                    for j in range(size):
-                        change = factor * (weight / 2 * design[cell, j] - weighted[j])
-                        known[k, j] += change
-                        known[j, k] += change
-            surprise[t, cell], precision[t, cell] = pull, weight
+    """Turn `filtered` into the smoothed states, and fill the arrays from `scores` on.
+
+    `work[0]` ends as the information of the first state, and `summed` as the sum of all the others'.
+    """
+    known, spare, turned, weighted, weights = work[0], work[1], work[2], wide[0], small[0]
+    starts, columns, values = design
+    for t in range(len(updates) - 1, -1, -1):
+        score, later = scores[t], scores[t + 1]
+        _combine(True, summed, 1.0, known)
+        for j in range(len(score)):
+            filtered[t, j] += np.dot(carried[t, j], later)
+            for at in range(transposed[0][j], transposed[0][j + 1]):
+                i = transposed[1][at]
+                score[j] += transposed[2][at] * later[i]
+                by_transition[i, j] += later[i] * filtered[t, j] - np.dot(known[i], carried[t, j])
+        _multiply(transposed, known, spare)
+        _transpose(spare, turned)
+        _multiply(transposed, turned, known)
+        if updates[t] >= 0:
+            gain = gains[updates[t]]
+            np.dot(gain, known, weighted)
+            np.dot(weighted, gain.T, weights)
+            _combine(True, weights, 1.0, inverses[updates[t]])
+            for i in range(len(gain)):
+                surprise[t, i] -= np.dot(gain[i], score)
+                precision[t, i] = weights[i, i]
+            for i in range(len(gain)):
+                for k in range(len(gain)):
+                    for at in range(starts[k], starts[k + 1]):
+                        weighted[i, columns[at]] -= weights[i, k] * values[at] / 2
+                for at in range(starts[i], starts[i + 1]):
+                    score[columns[at]] += values[at] * surprise[t, i]
+                    _add(known[columns[at]], -values[at], weighted[i])
+            for j in range(len(score)):
+                for i in range(len(gain)):
+                    for at in range(starts[i], starts[i + 1]):
+                        known[j, columns[at]] -= values[at] * weighted[i, j]
+        if len(information):
+            _combine(False, information[t], 1.0, known)

@@ -191,6 +191,16 @@ class Model:
             variance = variance + value["stated_error"][:, None] ** 2 * self._stated
         yield "errors", (slice(None), slice(self.ages)), variance * self.inflation
 
+    def slopes_by_age(self, point: Array, system: System, gradient: System) -> Array:
+        """Carry a gradient on to each age's log sampling error, which scales that error and its drift."""
+        value, drifts = self.values(point[None]), _square(self.drifts)
+        by_drift = (
+            gradient.start[drifts] * system.start[drifts] + gradient.shocks[drifts] * system.shocks[drifts]
+        )
+        by_error = (gradient.errors[:, : self.ages] * self.inflation).sum(axis=0)
+        variance = (value["error_sd"] * value["error_by_age"])[0] ** 2
+        return 2 * by_error * variance + value["drift_tilt"][0] * (by_drift + by_drift.T).sum(axis=1)
+
     def mass(self, size: Array) -> Array:
         """Turn sizes on the model's scale into masses."""
         return self.typical * np.maximum(1 + size / 3, 0.05) ** 3

@@ -37,9 +37,9 @@ def predict(survey: Survey, years: int) -> Prediction:
     mass = model.mass(smoothed.state[model.future] @ design.T)
     mass *= np.nan_to_num(survey.recent_mean() / mass, nan=1.0) ** _HEDGE
 
-    past_sd = np.sqrt(((design @ smoothed.predicted) * design).sum(axis=2) + errors)[model.past]
+    past_sd = np.sqrt(((design @ smoothed.predicted[model.past]) * design).sum(axis=2) + errors[model.past])
     past_misses = np.log(survey.mass / model.mass(smoothed.expected[model.past] @ design.T)) / past_sd
-    sd = np.sqrt(smoothed.variance(design) + errors)[model.future] * _recent_scale(past_misses)
+    sd = np.sqrt(smoothed.variance(design, model.future) + errors[model.future]) * _recent_scale(past_misses)
     factor = np.exp(np.take(_REACH, range(years), mode="clip")[:, None] * sd)
     columns = {"year": model.years[model.future].repeat(model.ages), "age": np.tile(survey.ages, years)}
     table = pd.DataFrame(columns).assign(

@@ -24,20 +24,22 @@ class Trial:
     smoothed: Smoothed
 
 
-def evaluate(model: Model, point: Array) -> Trial:
-    """The filter's derivatives are by the system's entries. Differences carry them on to the parameters."""
-    entries = model.entries(point + _NUDGE * np.eye(len(point) + 1, len(point), -1))
+def evaluate(model: Model, point: Array, variances: bool = True) -> Trial:
+    """The filter's derivatives are by the system's entries. Differences carry them to named parameters."""
+    named = len(model.priors)
+    entries = model.entries(point + _NUDGE * np.eye(named + 1, len(point), -1))
     system = model.system(entries)
-    smoothed = smooth(system, model.design, model.observed)
-    change = np.zeros(len(point) + 1)
+    smoothed = smooth(system, model.design, model.observed, variances)
+    change = np.zeros(named + 1)
     for matrix, index, values in entries:
         if len(values) > 1:
             slope = getattr(smoothed.gradient, matrix)[index]
             slope = slope.sum(axis=0) if matrix == "drift" else slope
             change += np.einsum("ij,j", values.reshape(len(values), -1), slope.ravel())
+    slopes = np.r_[(change[1:] - change[0]) / _NUDGE, model.slopes_by_age(point, system, smoothed.gradient)]
     pull = model.precision @ (point - model.centre)
     cost = pull @ (point - model.centre) / 2 - smoothed.log_likelihood
-    return Trial(point, cost, pull - (change[1:] - change[0]) / _NUDGE, system, smoothed)
+    return Trial(point, cost, pull - slopes, system, smoothed)
 
 
 def solve(model: Model, wild: float) -> tuple[Trial, bool]:
@@ -58,7 +60,7 @@ def _search(model: Model, start: Array, steps: int) -> tuple[Array, bool]:
 
     def cost(scaled: Array) -> tuple[float, Array]:
         with np.errstate(all="ignore"):
-            trial = evaluate(model, model.centre + scaled * unit)
+            trial = evaluate(model, model.centre + scaled * unit, variances=False)
         if not np.isfinite([trial.cost, *trial.gradient]).all() or trial.smoothed.broken:
             return 1e12, np.zeros(len(unit))
         return trial.cost, trial.gradient * unit
@@ -76,7 +78,7 @@ def _discount_wild_cells(model: Model, point: Array, wild: float) -> None:
     cells = np.s_[:, : model.ages]
     for _ in range(3):
         system = model.system(model.entries(point[None]))
-        smoothed = smooth(system, model.design, model.observed)
+        smoothed = smooth(system, model.design, model.observed, variances=False)
         errors, precision = system.errors[cells], smoothed.precision[cells]
         from_others = 1 / precision - errors
         needed = (smoothed.surprise[cells] / precision / wild) ** 2 - from_others
