@@ -1,6 +1,5 @@
 """The command's shortcuts at start-up leave out what they should, and change nothing else."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -14,9 +13,10 @@ NOT_FOR_A_RUN = {
 
 
 def python(code, *arguments):
-    environment = os.environ | {"PYTHONPATH": str(Path(fishsim.__file__).parents[1])}
     command = [sys.executable, "-c", code, *arguments]
-    return subprocess.run(command, env=environment, check=True, capture_output=True, text=True).stdout
+    return subprocess.run(
+        command, cwd=Path(fishsim.__file__).parents[1], check=True, capture_output=True, text=True
+    ).stdout
 
 
 def files(folder):
