@@ -1,12 +1,13 @@
 """What every kind of analysis takes and gives."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from fishsim.analysis.goal import Goal
 from fishsim.analysis.risk import Metrics
+from fishsim.analysis.work import Work, simulating
 from fishsim.management.history import History
 from fishsim.parameters.base import Part
 from fishsim.parameters.result_units import dimension_at
@@ -74,6 +75,10 @@ class Analysis(Part):
 
     def check(self, setup: Setup) -> None:
         """Refuse what cannot apply to this case."""
+
+    def work(self, setup: Setup) -> Iterable[Work]:
+        """Return the most that `compute` may do for this case, for the limit on work."""
+        return simulating(setup, {"replicates": setup.replicates}, {"years": setup.years})
 
     @classmethod
     def compute(cls, cases: Sequence[Case], execution: "Execution") -> StudyResults:

@@ -11,6 +11,8 @@ from fishsim.scenario.loading import Scenario, load_scenario
 MOST_REPLICATES = 10_000
 MOST_YEARS = 500
 MOST_COHORT_STEPS = 3 * 10**8
+_MOST_WORK = 2 * 10**9
+"""Of the replicates, with their lengths, samples and fits."""
 _LEAST_WIDTH = 300
 """Fewer replicates than this take about as long."""
 _YEARS_IF_UNSTATED = 30
@@ -24,10 +26,17 @@ def check_size(scenario: Scenario) -> None:
     ):
         if count > most:
             raise FishsimError(f"The explorer runs up to {most:,} {name}.", "Use `fishsim run` for more.")
-    if scenario.cohort_steps * max(scenario.replicates, _LEAST_WIDTH) > MOST_COHORT_STEPS:
+    too_long = scenario.cohort_steps * _LEAST_WIDTH > MOST_COHORT_STEPS
+    if too_long or scenario.replicates > _most_replicates(scenario):
         raise FishsimError(
             "This run is too large for the explorer.", "Use fewer years or replicates, or `fishsim run`."
         )
+
+
+def _most_replicates(scenario: Scenario) -> int:
+    jobs = scenario.analysis.work(scenario)
+    each = sum(work.amount / scenario.replicates for work in jobs if "replicates" in work.factors)
+    return min(MOST_COHORT_STEPS // scenario.cohort_steps, int(_MOST_WORK / each), MOST_REPLICATES)
 
 
 def flattened(scenario: Scenario) -> Scenario:
@@ -71,7 +80,7 @@ def single_case(scenario: Scenario, name: str | None) -> tuple[Scenario, Changes
         one = one.with_values(changes)
     except FishsimError:  # Its series or schedule covers just the one year.
         one = one.with_values(changes | {"years": 1})
-    if one.replicates > (most := max(min(MOST_COHORT_STEPS // one.cohort_steps, MOST_REPLICATES), 1)):
+    if one.replicates > (most := max(_most_replicates(one), 1)):
         notes.append(f"The explorer runs {most:,} of the scenario's {one.replicates:,} replicates.")
         one = one.with_values({"replicates": most})
     check_size(one)

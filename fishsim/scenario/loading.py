@@ -13,6 +13,7 @@ from pydantic import PrivateAttr, ValidationError
 from fishsim import units
 from fishsim.analysis.study import Case, name_cases
 from fishsim.analysis.tuning.search import MOST_TRIALS
+from fishsim.analysis.work import Work, check_work
 from fishsim.errors import FishsimError, suggest
 from fishsim.parameters.base import Part
 from fishsim.scenario import examples
@@ -25,8 +26,6 @@ from fishsim.scenario.tree import Key, LocatedDict, Origin, differences, locate,
 from fishsim.scenario.tuning import Dial, goal_of
 from fishsim.scenario.yaml_text import read_yaml, yaml_text
 
-MOST_COHORT_STEPS = 10**13
-"""About a day of one core."""
 LONE_CASE = "base"
 
 
@@ -213,13 +212,10 @@ class Source:
             cause = "The cases differ in units, so they cannot share a table."
             error = FishsimError(cause, "Set units once, at the top of the file.")
             raise self._located(error, "cases" if self.tree.get("cases") else "sweep")
-        work = sum(
-            run.setup.cohort_steps * run.setup.replicates * (1 + MOST_TRIALS * bool(run.goal)) for run in runs
-        )
-        if work > MOST_COHORT_STEPS:
-            trials = ", with the trials of tune" * any(run.goal for run in runs)
-            cause = f"The run has {work:.1e} cohort-steps{trials}, and the limit is {MOST_COHORT_STEPS:.0e}."
-            raise self._located(FishsimError(cause, "Use fewer replicates, years or cases."), "replicates")
+        try:
+            check_work([work for run in runs for work in _work(run)])
+        except FishsimError as error:
+            raise self._located(error, *error.key) from None
 
     def _located(self, error: FishsimError, *key: str | int) -> FishsimError:
         return locate(self.tree, key, self.origin)[0].error(error.cause, error.mend, key)
@@ -258,6 +254,11 @@ class Source:
 
 def _body(scenario: Part) -> dict[str, Any]:
     return {key: value for key, value in scenario.as_data().items() if key not in ("cases", "sweep")}
+
+
+def _work(case: Case) -> Iterator[Work]:
+    runs = {"times (with the trials of tune)": 1 + MOST_TRIALS * bool(case.goal)}
+    return (work.times(runs) for work in case.analysis.work(case.setup))
 
 
 def _covers(changes: Mapping[str, Any], dotted: str) -> bool:

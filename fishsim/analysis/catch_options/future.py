@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fishsim.analysis.catch_options.kind import CatchOptions
 from fishsim.analysis.projection.tables import project
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
@@ -20,8 +21,6 @@ from fishsim.simulation.model import StockModel
 from fishsim.simulation.setup import Setup
 from fishsim.simulation.start.merge_age import merge_ages
 
-DEFAULT_REPLICATES = 2000
-
 Choice = tuple[float, float | None]
 """An F, and perhaps a catch that takes its place in the year of the advice. Later years keep the F."""
 
@@ -31,13 +30,8 @@ def prepared(case: Case, year: int) -> Case:
     setup, given = case.setup, case.setup.management
     rules = given.by_year if isinstance(given, ByYear) else {setup.start_year: given}
     interim = {min(at, year - 1): rule for at, rule in rules.items() if at < year or at == min(rules)}
-    changes = {
-        "years": max(setup.years, year + 2 - setup.start_year),
-        "replicates": DEFAULT_REPLICATES
-        if setup.replicates == 1 and setup.is_uncertain
-        else setup.replicates,
-        "management": ByYear.model_construct(by_year=interim),
-    }
+    assert isinstance(case.analysis, CatchOptions)
+    changes = {**case.analysis.size(setup), "management": ByYear.model_construct(by_year=interim)}
     return replace(case, setup=setup.model_copy(update=changes))
 
 

@@ -1,10 +1,12 @@
 """`analysis: {kind: catch_options}`: what each choice of next year's F or catch would bring."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from fishsim.analysis.study import Analysis, StudyResults
+from fishsim.analysis.work import Work, simulating
 from fishsim.errors import FishsimError
 from fishsim.fishery.gear import check_f
 from fishsim.parameters.base import Part
@@ -13,6 +15,10 @@ from fishsim.simulation.setup import Setup
 
 if TYPE_CHECKING:
     import pandas as pd
+
+DEFAULT_REPLICATES = 2000
+_USUAL_ROWS, _MODELS = 12, 30
+"""About how many rows every table has, and how many small models solve for their F's."""
 
 
 class Option(Part):
@@ -75,6 +81,23 @@ class CatchOptions(Analysis):
 
     def advice_year(self, setup: Setup) -> int:
         return setup.start_year + 1 if self.year is None else self.year
+
+    def size(self, setup: Setup) -> dict[str, int]:
+        """Return the `years` and `replicates` that are run. The years include the one after the advice."""
+        unstated = setup.replicates == 1 and setup.is_uncertain
+        return {
+            "years": max(setup.years, self.advice_year(setup) + 2 - setup.start_year),
+            "replicates": DEFAULT_REPLICATES if unstated else setup.replicates,
+        }
+
+    def work(self, setup: Setup) -> Iterator[Work]:
+        rows = _USUAL_ROWS + sum(1 + bool(option.chance) for option in self.options.values())
+        size = self.size(setup)
+        width = {
+            "rows (with analysis.options)": rows,
+            "replicates": size["replicates"] if setup.is_uncertain else 1,
+        }
+        return simulating(setup, width, {"years": size["years"]}, own_models=_MODELS)
 
     def check(self, setup: Setup) -> None:
         year, max_f = self.advice_year(setup), setup.fishery.max_f

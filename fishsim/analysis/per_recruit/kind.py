@@ -1,5 +1,6 @@
 """`analysis: {kind: yield_per_recruit}`: a recruit's yield over F and first capture."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,6 +9,7 @@ from fishsim.analysis.grids import AgeGrid, FGrid, LengthGrid, MassGrid, Shares
 from fishsim.analysis.peaks import spr_column
 from fishsim.analysis.per_recruit.slots import SlotEnds
 from fishsim.analysis.study import Analysis, StudyResults
+from fishsim.analysis.work import Work, kinds_of_fish
 from fishsim.biology.growth.base import Growth
 from fishsim.errors import FishsimError, inside
 from fishsim.fishery.gear import check_f
@@ -19,6 +21,12 @@ from fishsim.simulation.setup import Setup
 
 if TYPE_CHECKING:
     import pandas as pd
+
+DEFAULT_FS, _DEFAULT_CAPTURES, _SEARCHED = 51, 121, 1000
+_PLUS_GROUP_YEARS = 60
+"""About how long a recruit is followed in a plus group."""
+_GEAR_YEAR, _POINT_YEAR = 400, 5
+"""The weights of a year of life for each gear, and for each F with that gear."""
 
 
 class FirstCapture(Part):
@@ -85,6 +93,26 @@ class YieldPerRecruit(Analysis):
                 if not self.length_curve.knows_length:
                     raise FishsimError("This law knows only mass.", "Give it l_inf.")
                 self.length_curve.check_sizes(months_in(stock.recruit_age) / 12, stock.max_age + 1)
+
+    @property
+    def surface_size(self) -> tuple[int, int]:
+        """The number of F's, and of first captures."""
+        first = self.first_capture
+        return len(self.f) if self.f else DEFAULT_FS, len(first.values) if first else _DEFAULT_CAPTURES
+
+    def work(self, setup: Setup) -> Iterator[Work]:
+        stock, (fs, captures) = setup.stock, self.surface_size
+        end = self.last_age or stock.max_age + 1 + _PLUS_GROUP_YEARS * stock.plus_group
+        life = {"years of life": end - stock.ages.start, **kinds_of_fish(setup)}
+        gears = {
+            f"first captures (analysis.first_capture, and {_SEARCHED:,} to find the best)": captures
+            + _SEARCHED
+        }
+        yield Work("the yield surface", {"values of F (analysis.f)": fs, **gears, **life}, _POINT_YEAR)
+        yield Work("laying out the gears", gears | life, _GEAR_YEAR)
+        if self.slot:
+            slots = {"slots (analysis.slot)": len(self.slot.lower) * len(self.slot.upper)}
+            yield Work("the scan of slots", slots | life, _GEAR_YEAR)
 
     @staticmethod
     def _check_last_age(age: int, setup: Setup) -> None:

@@ -13,7 +13,7 @@ from fishsim.analysis.lasting import held_warnings, lasting_mortality, left_out,
 from fishsim.analysis.msy import Equilibria
 from fishsim.analysis.peaks import f_grid, per_recruit_points, summit
 from fishsim.analysis.per_recruit.capture import Capture
-from fishsim.analysis.per_recruit.kind import YieldPerRecruit
+from fishsim.analysis.per_recruit.kind import DEFAULT_FS, YieldPerRecruit
 from fishsim.analysis.per_recruit.life import FishedLife, Life
 from fishsim.analysis.per_recruit.slots import SlotEnds
 from fishsim.analysis.study import Case, StudyResults
@@ -24,7 +24,6 @@ from fishsim.parameters.by_year import FOREVER
 from fishsim.simulation.execution.workers import Execution
 
 MOST_ROWS = 5_000_000
-_DEFAULT_FS, _DEFAULT_CAPTURES = 51, 121
 _SECONDS_A_CASE = 0.1
 _CASES_SAMPLED = 6
 
@@ -48,8 +47,7 @@ def _check_size(cases: Sequence[Case]) -> None:
     rows = 0
     for case in cases:
         assert isinstance(case.analysis, YieldPerRecruit)
-        f, first = case.analysis.f, case.analysis.first_capture
-        rows += (len(f) if f else _DEFAULT_FS) * (len(first.values) if first else _DEFAULT_CAPTURES)
+        rows += math.prod(case.analysis.surface_size)
     if rows > MOST_ROWS:
         cause = f"The surface table would have {rows:,} rows, and the limit is {MOST_ROWS:,}."
         raise FishsimError(
@@ -120,7 +118,7 @@ class Study:
     def tables(self, least_reach: float = 0.0) -> dict[str, pd.DataFrame]:
         analysis, fished, points, at_f = self.analysis, self.fished, self.points, self.at_f
         top = min(max(self.reach, least_reach), self.setup.fishery.max_f)
-        f = np.array(analysis.f or np.linspace(0, top, _DEFAULT_FS).round(12))
+        f = np.array(analysis.f or np.linspace(0, top, DEFAULT_FS).round(12))
         captures = np.array(
             analysis.first_capture.values if analysis.first_capture else self.capture.default_grid()
         )

@@ -1,11 +1,13 @@
 """`analysis: {kind: projection}`: simulate each case through its years."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
 from fishsim.analysis.projection.outside import is_outside
 from fishsim.analysis.study import Analysis, StudyResults
+from fishsim.analysis.work import Work, simulating
 from fishsim.errors import FishsimError
 from fishsim.parameters.quantities import Length
 from fishsim.simulation.setup import Setup
@@ -43,6 +45,12 @@ class Projection(Analysis):
                 raise FishsimError(
                     cause, f"Add length_mass: {{a: ..., b: ...}} to stock.{law}.", key=(str(key),)
                 )
+
+    def work(self, setup: Setup) -> Iterator[Work]:
+        sizes = {"replicates": setup.replicates}, {"years": setup.years}
+        return simulating(
+            setup, *sizes, by_length="at_length" in self.tables, by_step="monthly" in self.tables
+        )
 
     @classmethod
     def headline(cls, outcome: StudyResults) -> "pd.DataFrame":

@@ -1,11 +1,14 @@
 """`analysis: {kind: reference_points}`: Fmsy and its kin, in equilibrium and under the random processes."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
 from fishsim.analysis.grids import FGrid, Shares
+from fishsim.analysis.reference_points.scanned import has_scan, replicates, scanned_rules
 from fishsim.analysis.study import Analysis, StudyResults
+from fishsim.analysis.work import Work, kinds_of_fish, simulating
 from fishsim.errors import FishsimError
 from fishsim.fishery.gear import check_f
 from fishsim.parameters.quantities import Whole
@@ -16,6 +19,10 @@ if TYPE_CHECKING:
 
 
 _FEWEST_FS = 4
+_USUAL_FS, _ROUNDS = 30, 4
+"""About how many F's a scan chooses by itself, and in how many rounds."""
+_EQUILIBRIA, _WITH_DENSITY = 500_000, 10_000_000
+"""The weight of an age in all the searches for the points in equilibrium."""
 
 
 class ReferencePoints(Analysis):
@@ -39,6 +46,18 @@ class ReferencePoints(Analysis):
             if len(self.f) < _FEWEST_FS:
                 cause = f"{len(self.f)} value(s) of F are too few to find a maximum."
                 raise FishsimError(cause, f"Give {_FEWEST_FS} or more, or leave f out.", key=("f",))
+
+    def work(self, setup: Setup) -> Iterator[Work]:
+        weight = _EQUILIBRIA if setup.stock.density_age is None else _WITH_DENSITY
+        yield Work("the equilibria", {"ages": len(setup.stock.ages), **kinds_of_fish(setup)}, weight)
+        if self.stochastic and has_scan(setup):
+            scans = {
+                "scans (without and with the trigger)": len(scanned_rules(setup)),
+                "values of F (analysis.f)": len(self.f) if self.f else _USUAL_FS,
+                "replicates": replicates(setup),
+            }
+            years = {"years (analysis.burn_in + analysis.years)": self.burn_in + self.years}
+            yield from simulating(setup, scans, years, own_models=_ROUNDS)
 
     @classmethod
     def headline(cls, outcome: StudyResults) -> "pd.DataFrame":

@@ -11,51 +11,17 @@ from fishsim.analysis.msy import NEAR_MSY, default_b_lim
 from fishsim.analysis.peaks import falls_to, peak
 from fishsim.analysis.projection.tables import project
 from fishsim.analysis.reference_points.kind import ReferencePoints
+from fishsim.analysis.reference_points.scanned import lasting_environment, replicates, scanned_rules
 from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array
-from fishsim.environment.drivers import Environment
-from fishsim.environment.series import Series
-from fishsim.management.rules import Rule
-from fishsim.parameters.by_year import FOREVER, settled
+from fishsim.parameters.by_year import settled
 from fishsim.simulation.agents.stand_in import own_mortality
 from fishsim.simulation.execution.workers import Execution
-from fishsim.simulation.setup import Setup
 from fishsim.simulation.start.merge_age import rates_of
 
 RISK = 0.05
-DEFAULT_REPLICATES = 200
 _FIRST_STEPS, _FURTHER_STEPS, _FINER = 12, 4, 4
-
-
-def is_random(setup: Setup) -> bool:
-    """Whether anything in a long run differs between replicates."""
-    return setup.model_copy(update={"environment": _lasting_environment(setup.environment)}).is_random
-
-
-def replicates(setup: Setup) -> int:
-    return setup.replicates if setup.replicates > 1 else DEFAULT_REPLICATES if is_random(setup) else 2
-
-
-def _rules(rule: Rule) -> dict[bool, Rule]:
-    """Return the rule whose F is scanned, by whether it has a trigger."""
-    scanned = rule._to_scan()
-    plain = scanned._untriggered()
-    return {False: plain} if plain is scanned else {False: plain, True: scanned}
-
-
-def _lasting(series: Series | None) -> Series | None:
-    return series.model_copy(update={"spells": []}) if series and series.level is not None else None
-
-
-def _lasting_environment(given: Environment) -> Environment:
-    return given.model_copy(
-        update={
-            "reference_growth": _lasting(given.reference_growth),
-            "temperature": _lasting(given.temperature),
-            "covariates": {name: kept for name, each in given.covariates.items() if (kept := _lasting(each))},
-        }
-    )
 
 
 class Scan:
@@ -66,7 +32,7 @@ class Scan:
     ) -> None:
         assert isinstance(case.analysis, ReferencePoints)
         setup = settled(case.setup, case.setup.start_year)
-        analysis, environment = case.analysis, _lasting_environment(case.setup.environment)
+        analysis, environment = case.analysis, lasting_environment(case.setup.environment)
         years = analysis.burn_in + analysis.years
         self._setup = setup.model_copy(
             update={"years": years, "replicates": replicates(setup), "environment": environment}
@@ -74,7 +40,7 @@ class Scan:
         counted = (setup.start_year + analysis.burn_in, setup.start_year + years - 1)
         self._metrics = case.metrics.model_copy(update={"periods": {**(periods or {}), "long": counted}})
         self._analysis, self._execution, self._agents = analysis, execution, case.agents
-        self._rules = _rules(case.setup.in_year(FOREVER).management)
+        self._rules = scanned_rules(case.setup)
         self.table, self.warnings = pd.DataFrame(), list[str]()
 
     def points(self, likely_top: float) -> dict[str, float]:

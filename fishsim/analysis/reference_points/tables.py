@@ -11,7 +11,8 @@ from fishsim.analysis.lasting import held_warnings, lasting_mortality, left_out
 from fishsim.analysis.msy import Equilibria, Msy
 from fishsim.analysis.peaks import f_grid, falls_to, per_recruit_points
 from fishsim.analysis.reference_points.kind import ReferencePoints
-from fishsim.analysis.reference_points.long_run import RISK, Scan, is_random
+from fishsim.analysis.reference_points.long_run import RISK, Scan
+from fishsim.analysis.reference_points.scanned import has_scan
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
 from fishsim.simulation.execution.workers import Execution
@@ -44,8 +45,7 @@ def _study(case: Case, execution: Execution) -> CaseResults:
         warnings.append(
             f"Some F's from {lacking[0]:g} to {lacking[-1]:g} have no equilibrium: {NO_EQUILIBRIUM}"
         )
-    # A user's rule can count only in the scan, so it gets one even if nothing is random.
-    scanned = analysis.stochastic and (is_random(setup) or not rule.built_in()) and points["unfished_ssb"] > 0
+    scanned = analysis.stochastic and has_scan(setup) and points["unfished_ssb"] > 0
     if not (scanned or rule.built_in()):
         warnings.append(
             f"{type(rule).__name__} plays no part: without the scan, every point is at a constant F."

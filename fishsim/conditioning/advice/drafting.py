@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishsim import units
-from fishsim.analysis.catch_options.future import DEFAULT_REPLICATES
+from fishsim.analysis.catch_options.kind import DEFAULT_REPLICATES
 from fishsim.analysis.msy import TRIGGER_OVER_LIMIT, Target
 from fishsim.conditioning import blocks
 from fishsim.conditioning.advice.masses import forecast_masses

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from fishsim.analysis.catch_options.future import DEFAULT_REPLICATES
+from fishsim.analysis.catch_options.kind import DEFAULT_REPLICATES
 from fishsim.conditioning import blocks
 from fishsim.conditioning.advice.wishes import Wishes
 from fishsim.conditioning.draft import Draft

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fishsim.analysis.reference_points.kind import ReferencePoints
-from fishsim.analysis.reference_points.long_run import RISK, replicates
+from fishsim.analysis.reference_points.long_run import RISK
+from fishsim.analysis.reference_points.scanned import replicates
 from fishsim.analysis.study import StudyResults
 from fishsim.report.common.assumptions import assumptions
 from fishsim.report.common.long_run_cases import (
