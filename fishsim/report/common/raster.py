@@ -2,13 +2,19 @@
 
 import struct
 import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import product
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 DOTS_PER_INCH = 150
+_TICK_WORK = ("_update_ticks", "_get_ticklabel_bboxes")
+"""Methods of an axis. If Matplotlib renames them, drawing is only slower."""
 
 
 def as_png(figure: Figure) -> bytes:
@@ -16,20 +22,37 @@ def as_png(figure: Figure) -> bytes:
     canvas, dpi = figure.canvas, figure.dpi
     try:
         figure.dpi = DOTS_PER_INCH
-        _fix_titles(figure)
         raster = FigureCanvasAgg(figure)
-        raster.draw()
+        with _ticks_measured_once(figure):
+            raster.draw()
         return _encoded(np.asarray(raster.buffer_rgba()))
     finally:
         figure.set_canvas(canvas)
         figure.dpi = dpi
 
 
-def _fix_titles(figure: Figure) -> None:
-    """Matplotlib measures the ticks again to lift a title over a factor such as 1e8. Most axes have none."""
-    for axes in figure.axes:
-        if isinstance(axes.yaxis.get_major_formatter(), FuncFormatter):
-            axes.set_title(axes.get_title("center"), loc="center", y=1)
+@contextmanager
+def _ticks_measured_once(figure: Figure) -> Iterator[None]:
+    """In one drawing, ticks change only if their axes move. Matplotlib works them out again and again."""
+    with ExitStack() as undo:
+        for axes, name in product(figure.axes, _TICK_WORK):
+            for axis in (axes.xaxis, axes.yaxis):
+                if hasattr(axis, name):
+                    setattr(axis, name, _until_moved(axes, getattr(axis, name)))
+                    undo.callback(delattr, axis, name)
+        yield
+
+
+def _until_moved(axes: Axes, work: Callable[..., Any]) -> Callable[..., Any]:
+    latest: dict[str, Any] = {}
+
+    def remembered(*args: Any, **kwargs: Any) -> Any:
+        place = axes.bbox.bounds, axes.viewLim.bounds
+        if latest.get("place") != place:
+            latest.update(place=place, found=work(*args, **kwargs))
+        return latest["found"]
+
+    return remembered
 
 
 def _encoded(pixels: np.ndarray) -> bytes:
