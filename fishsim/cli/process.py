@@ -19,7 +19,8 @@ def tune() -> None:
     """Save the time that unused modules, threads for small matrices and sweeps for garbage would take."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    gc.set_threshold(700_000)  # More objects than the imports make.
+    gc.set_threshold(700_000)  # The first sweep waits for more objects than the imports make.
+    gc.callbacks.append(lambda *_: gc.set_threshold(200_000))
     atexit.register(gc.freeze)
     sys.meta_path.insert(0, _Shortcuts())
 
