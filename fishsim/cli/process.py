@@ -2,11 +2,11 @@
 
 import atexit
 import gc
+import inspect
 import os
 import sys
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from importlib.machinery import PathFinder
 from types import ModuleType
 from typing import Any
@@ -23,12 +23,6 @@ def tune() -> None:
     gc.callbacks.append(lambda *_: gc.set_threshold(200_000))
     atexit.register(gc.freeze)
     sys.meta_path.insert(0, _Shortcuts())
-
-
-def import_mesa() -> None:
-    """Call this before other large imports. Mesa's logging inspects every module that is already there."""
-    import_module("fishsim.simulation")  # It guards the start method.
-    import_module("mesa")
 
 
 def _on_first_use(run: _Run, module: ModuleType) -> None:
@@ -55,9 +49,29 @@ def _without_help(run: _Run, module: ModuleType) -> None:
     module.Artist._update_set_signature_and_docstring = classmethod(lambda artist: None)
 
 
+def _without_searching(run: _Run, module: ModuleType) -> None:
+    """Mesa's logging has `inspect` search all modules for each frame of the stack. A frame names its own."""
+    search = inspect.getmodule
+
+    def find(thing: object, *rest: Any) -> ModuleType | None:
+        return (
+            sys.modules.get(thing.f_globals.get("__name__", ""))
+            if inspect.isframe(thing)
+            else search(thing, *rest)
+        )
+
+    inspect.getmodule = find  # type: ignore[assignment]
+    try:
+        run(module)
+    finally:
+        inspect.getmodule = search
+
+
 _SHORTCUTS = {
     "asyncio": _on_first_use,  # For Mesa's progress bar.
+    "fontTools.agl": _on_first_use,  # For TeX in Matplotlib.
     "matplotlib.artist": _without_help,
+    "mesa": _without_searching,
     "mesa.discrete_space": _on_first_use,  # Mesa's spaces bring SciPy and NetworkX.
     "mesa.experimental.continuous_space": _on_first_use,
     "mesa.space": _on_first_use,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fishsim.cli import console, process
+from fishsim.cli import console
 from fishsim.errors import FishsimError
 
 if TYPE_CHECKING:
@@ -54,7 +54,6 @@ def command(
     figure_format: console.Formats = None,
 ) -> None:
     """Run a scenario and write its tables, figures and report."""
-    process.import_mesa()
     from fishsim.cli.progress import progress_bar
     from fishsim.files import check_folder
     from fishsim.scenario.result import default_folder

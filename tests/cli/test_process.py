@@ -41,7 +41,6 @@ import asyncio
 assert "asyncio.events" not in sys.modules
 from asyncio.tasks import sleep
 print(asyncio.run(sleep(0, "woke")))
-process.import_mesa()
 import mesa
 print(mesa.discrete_space.OrthogonalMooreGrid.__name__, hasattr(mesa.discrete_space, "nothing"))
 """
