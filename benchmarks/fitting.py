@@ -1,5 +1,9 @@
-"""Speed of `fishsim.fit`, in CPU seconds of this process, from the file to the result with its intervals."""
+"""Speed of `fishsim.fit`, in CPU seconds of this process, from the file to the result with its intervals.
 
+python -m benchmarks.fitting [rows] [groups]      (default: both)
+"""
+
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -8,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 import fishsim
+from benchmarks.timing import show
 
 COD = Path(__file__).parent.parent / "scenarios" / "data" / "northern_cod_3k_mass_kg.csv"
 
@@ -34,7 +39,34 @@ def write_fish(count: int, folder: Path) -> Path:
     return path
 
 
-def main() -> None:
+def areas(count: int, each: int = 100) -> pd.DataFrame:
+    """Return fish of areas that differ in l_inf. Their ages all differ, so no rows can be pooled."""
+    random = np.random.default_rng(1)
+    area, ages = np.repeat(np.arange(count), each), random.uniform(1, 12, count * each)
+    lengths = random.normal(80, 8, count)[area] * -np.expm1(-0.25 * (ages + 0.5)) + random.normal(
+        0, 3, len(ages)
+    )
+    masses = 0.01 * lengths**3 * random.lognormal(0, 0.1, len(ages))
+    return pd.DataFrame({"area": area, "age": ages, "length_cm": lengths, "mass_g": masses})
+
+
+def groups(rounds: int = 3) -> None:
+    """Time the whole job, with its comparisons, tables and report, for 6 groups and for 60."""
+
+    def whole_job(count: int, model: str, share: list[str]) -> float:
+        start = time.process_time()
+        with tempfile.TemporaryDirectory() as folder:
+            fishsim.fit(areas(count), model, length="length_cm", by="area", share=share).save(folder)
+        return time.process_time() - start
+
+    whole_job(2, "length_mass", [])
+    for model, share in (("von_bertalanffy", ["k", "t0"]), ("length_mass", ["b"])):
+        few, many = np.array([[whole_job(count, model, share) for count in (6, 60)] for _ in range(rounds)]).T
+        show(f"{model}, sharing {' and '.join(share)}: 6 groups", few, "s")
+        show("  60 groups over 6", many / few, target="10 or less")
+
+
+def rows() -> None:
     print(f"cod series, K fixed      {seconds(COD, 'reference', catabolism=0.3781):.3f} s")
     print(f"cod series, K estimated  {seconds(COD, 'reference'):.3f} s")
     with tempfile.TemporaryDirectory() as folder:
@@ -43,6 +75,12 @@ def main() -> None:
             for count, path in files.items():
                 taken = seconds(path, model)
                 print(f"{model:16} {count:>9,} fish  {taken:.3f} s  {1e6 * taken / count:.1f} µs a fish")
+
+
+def main() -> None:
+    for study in (rows, groups):
+        if study.__name__ in sys.argv[1:] or not {"rows", "groups"} & {*sys.argv[1:]}:
+            study()
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 """The forecast of mass at age: its speed, the bias of its estimates, and its scores on real stocks.
 
-    python -m benchmarks.forecast [speed] [bias] [scores] [short] [left_out]      (default: the first three)
+    python -m benchmarks.forecast [speed] [ages] [bias] [scores] [short] [left_out]  (default: first four)
 
 The last three need FISHSIM_REFERENCE_DATA, a folder with tables of years by ages in weights/*.csv.
 """
 
 import os
 import sys
+import tempfile
 import time
 from pathlib import Path
 from unittest.mock import patch
@@ -15,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 import fishsim
+from benchmarks.timing import show
 from fishsim import forecast_mass
 from fishsim.fitting.state_space.estimates import fit_state_space
 from fishsim.fitting.state_space.forms import FLEXIBLE
@@ -63,6 +65,27 @@ def speed():
             seconds.append(time.process_time() - start)
         first, *rest = seconds
         print(f"  {function.__name__}: median {np.median(rest):.3f}, most {max(rest):.3f}, first {first:.3f}")
+
+
+def ages(rounds=3):
+    """Time a forecast from 40 years, with its tables and report, as the ages grow in number."""
+    rng = np.random.default_rng(1)
+    tables = {count: sample(rng, simulate(rng, 40, count)[0], 0.1) for count in (8, 16, 40, 80)}
+
+    def whole_job(table):
+        start = time.process_time()
+        forecast = forecast_mass(table)
+        alone = time.process_time() - start
+        with tempfile.TemporaryDirectory() as folder:
+            forecast.save(folder)
+        return alone, time.process_time() - start
+
+    whole_job(tables[8])
+    seconds = np.array([[whole_job(table) for table in tables.values()] for _ in range(rounds)])
+    for job, (usual, *more) in zip(("the forecast alone", "with its report"), seconds.T, strict=True):
+        show(f"{job}: 8 ages", usual, "s")
+        for count, taken in zip(list(tables)[1:], more, strict=True):
+            show(f"  {count} ages over 8", taken / usual)
 
 
 def bias(replicates=200):
@@ -143,11 +166,11 @@ def left_out():
 
 
 def main():
-    studies = {study.__name__: study for study in (speed, bias, scores, short, left_out)}
-    for name in sys.argv[1:] or ["speed", "bias", "scores"]:
+    studies = {study.__name__: study for study in (speed, ages, bias, scores, short, left_out)}
+    for name in sys.argv[1:] or ["speed", "ages", "bias", "scores"]:
         if name not in studies:
             sys.exit(__doc__)
-        if name in ("speed", "bias") or os.environ.get("FISHSIM_REFERENCE_DATA"):
+        if name in ("speed", "ages", "bias") or os.environ.get("FISHSIM_REFERENCE_DATA"):
             studies[name]()
         else:
             print(f"Skipped {name}: FISHSIM_REFERENCE_DATA is not set.")
