@@ -54,6 +54,17 @@ def test_curves_fitted_group_by_group_equal_the_dense_fit(share, monkeypatch):
     np.testing.assert_allclose(found.tables["group_tests"]["rss"], dense.tables["group_tests"]["rss"])
 
 
+def test_no_group_has_an_asymptote_if_all_grow_in_a_straight_line(monkeypatch):
+    """The limit of the search for one group's l_inf must not close the interval of another's."""
+    data = fish(2, each=8)
+    data["length_cm"] = (
+        10 + data["age"] * (4 + (data["area"] == "a01") + 0.02 * data["age"]) + np.tile([-1, 1], 8)
+    )
+    monkeypatch.setattr(joint, "FEW_GROUPS", 1)
+    fit = fishsim.fit(data, "von_bertalanffy", by="area", share=["k", "t0"])
+    assert list(fit.loc[["l_inf[a00]", "l_inf[a01]"], "upper"]) == [np.inf, np.inf]
+
+
 def test_the_model_is_evaluated_in_proportion_to_the_groups(monkeypatch):
     fitted, values = Observations.fitted, []
 

@@ -52,6 +52,9 @@ def estimates(
             rows[item.name] = bare_row(problem.fixed[item.name], item.unit)
         else:
             rows[item.name] = _row(solution, narrowed.get(item.name, solution), item, method, draws)
+        if item.name not in narrowed and rows[item.name][-1] == "undetermined":
+            # A shared parameter, and those come first. With it any group may run to the limits of the search.
+            narrowed = {}
     return table(rows)
 
 
