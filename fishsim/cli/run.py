@@ -1,5 +1,7 @@
 """`fishsim run`."""
 
+from collections.abc import Callable
+from importlib import import_module
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -64,8 +66,11 @@ def command(
     folder = output or default_folder(loaded)
     check_folder(folder, ["metrics.csv", "resolved.yaml"])
     workers = workers or min(usable_cores(), 4)
+    chores: list[Callable[[], object]] = (
+        [] if tables_only else [lambda: import_module("fishsim.report.common.page")]
+    )
     with progress_bar() as progress:
-        result = execute(loaded, Execution(workers, scheduler, progress))
+        result = execute(loaded, Execution(workers, scheduler, progress, chores))
     result.save(
         folder, tables_only=tables_only, figure_formats=console.formats(figure_format), workers=workers
     )

@@ -85,6 +85,19 @@ def test_a_small_job_starts_no_pool(monkeypatch):
     assert len(fishsim.run("good_vs_bad_year", workers=8).metrics) == 3
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_a_chore_is_done_once_while_a_worker_has_even_a_small_job():
+    code = """
+import os
+from fishsim.simulation.execution.workers import Execution
+def where(_): return os.getpid()
+execution = Execution(2, chores=[lambda: print("chore")])
+for _ in range(2): print([pid == os.getpid() for pid in execution.map(where, range(4), 0.0)])
+"""
+    printed = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
+    assert printed.splitlines() == ["chore", str([False] * 4), str([True] * 4)]
+
+
 def test_a_cluster_gives_the_serial_result_by_client_or_address(scenario, client):
     serial = fishsim.run(scenario)
     assert_same_tables(serial, fishsim.run(scenario, scheduler=client))

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from math import inf
 from typing import Any, TypeVar
@@ -36,6 +36,8 @@ class Execution:
     """A Dask scheduler's address, a client or a cluster."""
     progress: Callable[[int, int], None] | None = None
     """Is told how many blocks are done, and of how many."""
+    chores: list[Callable[[], object]] = field(default_factory=list)
+    """What the caller needs later, and may do while it waits. Even a small job then goes to a worker."""
 
     def workers_for(self, seconds: float) -> int:
         """Return how many local processes repay their start on a job of about this length."""
@@ -57,7 +59,7 @@ class Execution:
             from fishsim.simulation.execution.cluster import cluster
 
             pool = cluster(self.scheduler)
-        elif workers > 1:
+        elif workers > 1 or (self.chores and jobs and self.workers > 1 and _can_fork()):
             pool = _local_pool(workers)
         else:
             yield from map(work, jobs)
@@ -65,12 +67,12 @@ class Execution:
         with start_method_kept(), pool as (submit, slots):  # Spawning a process fixes the method.
             # Few results wait at a time, so memory stays bounded however many jobs there are.
             waiting: deque[Any] = deque()
-            for job in jobs:
+            for count, job in enumerate(jobs, 1):
                 waiting.append(submit(work, job))
-                if len(waiting) > 2 * slots():
+                while len(waiting) > (2 * slots() if count < len(jobs) else 0):
+                    while self.chores:
+                        self.chores.pop()()
                     yield waiting.popleft().result()
-            while waiting:
-                yield waiting.popleft().result()
 
 
 def forked_map(work: Callable[[_Job], _Done], jobs: Sequence[_Job], workers: int) -> list[_Done]:
