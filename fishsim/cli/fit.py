@@ -41,6 +41,7 @@ def command(
     plus_group: reading.PlusGroup = None,
     sheet: reading.Sheet = None,
     decimal: reading.Decimal = None,
+    missing: reading.Missing = None,
     where: reading.Where = None,
     weights: Annotated[Text, option("KIND", "auto (default), equal, count or se.")] = None,
     min_count: Annotated[int | None, option("N", "Drop means of fewer fish than this.")] = None,

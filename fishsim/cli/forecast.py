@@ -28,6 +28,7 @@ def command(
     plus_group: reading.PlusGroup = None,
     sheet: reading.Sheet = None,
     decimal: reading.Decimal = None,
+    missing: reading.Missing = None,
     where: reading.Where = None,
     output: Annotated[
         Path | None,
@@ -47,7 +48,7 @@ def command(
     result, notes = forecast_file(
         data, years, hindcast, covariates, covariate, age=age, mass=mass, year=year, count=count, se=se,
         unit=unit, age_unit=age_unit, plus_group=plus_group, sheet=sheet, decimal=decimal,
-        where=reading.pairs(where, "--where", "source=survey"),
+        missing=missing, where=reading.pairs(where, "--where", "source=survey"),
     )  # fmt: skip
     target = output or Path("outputs", f"{file_name(data.stem)}_forecast")
     result.save(target, tables_only=tables_only, figure_formats=console.formats(figure_format))

@@ -26,6 +26,9 @@ AgeUnit = Annotated[Text, option("NAME", "years, months, weeks or days.")]
 PlusGroup = Annotated[bool | None, option("", "Whether the oldest age is a plus group, to be left out.")]
 Sheet = Annotated[Text, option("NAME", "Sheet of a workbook.")]
 Decimal = Annotated[Text, option("SIGN", "The decimal sign: , or .")]
+Missing = Annotated[
+    Texts, option("CODE", "A code for a gap, such as -9, or age=99 in one column; repeatable.")
+]
 Where = Annotated[Texts, option("COL=VALUE", "Keep only these rows; repeat for several columns.")]
 
 

@@ -9,6 +9,7 @@ from fishsim.data.sizes.at_age import Sizes, read_sizes
 from fishsim.data.sizes.length_mass import read_length_mass
 from fishsim.data.sizes.measures import Measurements
 from fishsim.data.sizes.tags import read_tags
+from fishsim.data.tables.missing import Codes
 from fishsim.data.tables.table import Source
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings
@@ -40,7 +41,7 @@ _ACROSS_QUANTITIES = {
 }
 _ON_SIZES = {"curves": rank_curves, "walford": fit_walford, "growth_rates": fit_rates}
 _PREFERRED = {"reference": "mass", "state_space": "mass", "millar_myers": "length", "walford": "length"}
-_TABLE_OPTIONS = ("by", "unit", "sheet", "decimal", "where")
+_TABLE_OPTIONS = ("by", "unit", "sheet", "decimal", "missing", "where")
 
 
 def fit(
@@ -65,6 +66,7 @@ def fit(
     plus_group: bool | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    missing: Codes = None,
     where: Mapping[str, object] | None = None,
     weights: str | None = None,
     min_count: int | None = None,

@@ -30,7 +30,7 @@ def forecast_file(
     table, notes, warnings = sizes.wide(), sizes.notes, sizes.warnings
     series = None
     if covariates is not None:
-        series = read_yearly(covariates, columns or None)
+        series = read_yearly(covariates, columns or None, missing=reading.get("missing"))
         if series.index.name != "year":
             raise FishsimError("The covariates have no years.", "Add a column 'year'.", file=covariates)
         notes += [*series.attrs["notes"], f"Covariates: {', '.join(series.columns)}."]

@@ -22,6 +22,7 @@ from fishsim.data.sizes.measures import (
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import Cells
 from fishsim.data.tables.grid import load
+from fishsim.data.tables.missing import Codes
 from fishsim.data.tables.table import Source, Table, as_path, from_content, read_table
 from fishsim.errors import FishsimError, suggest
 from fishsim.text import listing
@@ -75,6 +76,7 @@ def read_sizes(
     age_unit: str | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    missing: Codes = None,
     where: Mapping[str, object] | None = None,
     prefer: str | None = None,
     plus_group: bool | None = None,
@@ -87,7 +89,7 @@ def read_sizes(
     """
     quantity = _asked_quantity(length, mass, quantity, unit)
     table, lowestoft = _open(source, sheet, decimal, trusted=quantity is not None)
-    table = table.where(where)
+    table = table.without(missing).where(where)
     group = None if by is None else table.column(by)
     asked = {"age": age, "size": length or mass, "year": year, "count": count, "se": se}
     found = find_sizes(table, asked, group, quantity, prefer)

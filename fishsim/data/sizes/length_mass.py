@@ -21,6 +21,7 @@ from fishsim.data.sizes.measures import (
     unit_name,
 )
 from fishsim.data.tables import names
+from fishsim.data.tables.missing import Codes
 from fishsim.data.tables.table import Source, Table, read_table
 
 # Fulton's condition factor, 100 g / cm^3, runs from about 0.1 in eels to 4 in sunfish.
@@ -44,11 +45,12 @@ def read_length_mass(
     unit: str | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    missing: Codes = None,
     where: Mapping[str, object] | None = None,
 ) -> WeighedFish:
     """Read lengths and masses. `unit` names the unit of either, or of both as in 'mm,g'."""
     given = _given_units(unit)
-    table = read_table(source, sheet=sheet, decimal=decimal).where(where)
+    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where)
     group = None if by is None else table.column(by)
     columns = {}
     for role, name, what in (("length", length, "lengths"), ("mass", mass, "masses")):

@@ -19,6 +19,7 @@ from fishsim.data.sizes.measures import (
 )
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import as_text, is_missing
+from fishsim.data.tables.missing import Codes
 from fishsim.data.tables.table import Source, Table, quoted, read_table
 
 _MARK = r"m|1|0|mark(ed|ing)?|tag(ged|ging)?|rel(ease|eased)?|initial|first|start|cap(ture)?"
@@ -57,10 +58,11 @@ def read_tags(
     age_unit: str | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    missing: Codes = None,
     where: Mapping[str, object] | None = None,
 ) -> Tags:
     """Read recaptures. An increment may stand for the second length, and two dates for the time."""
-    table = read_table(source, sheet=sheet, decimal=decimal).where(where)
+    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where)
     first = _choose(table, "mark", mark)
     if first is None:
         raise not_found(table, "lengths at marking", "--mark")

@@ -8,6 +8,7 @@ import pandas as pd
 from fishsim.arrays import Array
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import Rows
+from fishsim.data.tables.missing import Codes
 from fishsim.data.tables.table import Source, Table, quoted, read_table
 
 
@@ -17,13 +18,14 @@ def read_yearly(
     *,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    missing: Codes = None,
 ) -> pd.DataFrame:
     """Read `columns`, or all numeric ones, with NaN for gaps. Zero and -1 are values like any other.
 
     If the table has a year column, it is the index, named 'year' and in rising order. `attrs` holds
     `lines` (each row's line in the file), `notes` and `warnings`.
     """
-    table = read_table(source, sheet=sheet, decimal=decimal)
+    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing)
     year = year_column(table)
     if columns is None:
         values = (name for name in table.columns if name != year and table.is_numeric(name))

@@ -32,6 +32,7 @@ from fishsim.data.tables.cells import (
 )
 from fishsim.data.tables.grid import SPACES, Grid, load, split_text
 from fishsim.data.tables.layout import Layout, find_layout
+from fishsim.data.tables.missing import Codes, blank_codes
 from fishsim.errors import FishsimError, suggest
 from fishsim.text import listing
 
@@ -152,6 +153,12 @@ class Table:
         cells = {name: column.take(rows) for name, column in self.cells.items()}
         return replace(self, cells=cells, lines=self.lines[rows])
 
+    def without(self, missing: Codes) -> "Table":
+        """Empty the cells that hold one of the user's codes for a missing value."""
+        cells = dict(self.cells)
+        blank_codes(cells, missing, self.notes, self.warnings)
+        return replace(self, cells=cells)
+
     def where(self, conditions: Mapping[str, object] | None) -> "Table":
         """Keep the rows in which each column has the value given, or one of a list of values."""
         table = self
@@ -208,12 +215,14 @@ class Table:
         raise self.error(cause, mend, row, column)
 
 
-def read_table(source: Source, *, sheet: str | int | None = None, decimal: str | None = None) -> Table:
+def read_table(
+    source: Source, *, sheet: str | int | None = None, decimal: str | None = None, missing: Codes = None
+) -> Table:
     """Read a table with one header row, leaving out titles, notes and blank rows and columns."""
     if isinstance(source, pd.DataFrame):
-        return _from_frame(source, _decimal(decimal))
+        return _from_frame(source, _decimal(decimal)).without(missing)
     path = as_path(source)
-    return from_content(load(path, sheet), path, decimal)
+    return from_content(load(path, sheet), path, decimal).without(missing)
 
 
 def from_content(content: Grid | str, path: Path, decimal: str | None) -> Table:
