@@ -1,0 +1,1 @@
+"""Sheets of sampled fish, in which any measurement may be missing."""

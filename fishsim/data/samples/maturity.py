@@ -1,0 +1,111 @@
+"""Which fish are mature, from 0 and 1, from words, or from stages that the user sorts."""
+
+import re
+from collections.abc import Collection, Iterable
+
+import numpy as np
+
+from fishsim.arrays import Array
+from fishsim.data.tables import names
+from fishsim.data.tables.cells import as_cell, as_text, is_missing, parse
+from fishsim.data.tables.table import Table, quoted
+
+Stages = str | int | Iterable[str | int] | None
+"""The labels that count as mature, as in '2,3,4', '2-6', 'II-VI' or ['ripe', 'spent']."""
+
+_STATE = frozenset(names.words("maturity mature mat matured maturite madurez maturidade reife modning"))
+_STAGE = frozenset(names.words("stage stages stade stadium estadio matstage maturitystage reifegrad"))
+_NOT_A_STATE = frozenset(names.words("scale date weight mass wt length age method"))
+_NUMBER_OF = frozenset(names.words("n no num number count"))
+_PERCENT = frozenset(names.words("percent pct perc"))
+_MEANINGS = {
+    1.0: "mature mat m yes y true t adult maduro madura reif moden ja oui si",
+    0.0: "immature imm immat im i no n false juvenile juv inmaduro inmadura imaturo unreif umoden nein "
+    "nei non notmature",
+}
+_WORDS = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()} | {"f": 0.0}
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
+
+
+def maturity_columns(table: Table, free: Iterable[str], staged: bool) -> list[str]:
+    """Return the columns headed as maturity. Of a state and a stage, take the stage only if `staged`."""
+    words = {name: set(names.words(name)) for name in free}
+    named = [name for name, own in words.items() if own & (_STATE | _STAGE) and not own & _NOT_A_STATE]
+    return [name for name in named if bool(words[name] & _STAGE) == staged] or named
+
+
+def read_maturity(table: Table, column: str, mature: Stages, counts: Array | None) -> Array:
+    """Return the share of each row's fish that is mature, with NaN where it is not known."""
+    labels = table.cells[column].map(lambda cell: "" if is_missing(cell) else _label(cell), object)
+    found = sorted(set(labels) - {""}, key=lambda label: (_rank(label) or 0, label))
+    if mature is not None:
+        chosen = _chosen(table, column, found, mature)
+        meanings = {label: float(label in chosen) for label in found}
+    elif (shares := _shares(table, column, counts)) is not None:
+        return shares
+    elif all(names.key(label) in _WORDS for label in found) and not {"m", "f"} <= set(found):
+        meanings = {label: _WORDS[names.key(label)] for label in found}
+    else:
+        example = ",".join(found[1:4] or found)
+        raise table.error(
+            f"Column '{column}' holds the stages {quoted(found)}, and scales differ in which are mature.",
+            f"List all that count as mature with --mature, as in --mature '{example}'.",
+        )
+    sides = {
+        state: [label for label in found if meanings[label] == value]
+        for state, value in (("mature", 1), ("immature", 0))
+    }
+    told = "; ".join(f"{quoted(own)} as {state}" for state, own in sides.items() if own)
+    table.notes.append(f"In column '{column}', took {told or 'nothing as known'}.")
+    return np.array([meanings.get(label, np.nan) for label in labels])
+
+
+def _shares(table: Table, column: str, counts: Array | None) -> Array | None:
+    """Read 0 and 1. Where a row is several fish, read also the share or the number that is mature."""
+    if not table.is_numeric(column):
+        return None
+    if any(not is_missing(cell) and _rank(_label(cell)) is None for cell in table.cells[column].distinct):
+        return None
+    values, words = table.numbers(column), set(names.words(column))
+    if counts is not None and words & _NUMBER_OF:
+        values = values / np.where(counts > 0, counts, np.nan)
+    elif counts is not None and (words & _PERCENT or "%" in column):
+        values = values / 100
+    known = values[~np.isnan(values)]
+    if ((known < 0) | (known > 1)).any():
+        return None
+    if counts is None and (known % 1 > 0).any():
+        mend = "Name the column with the number of fish in each row with --count."
+        raise table.error(f"Column '{column}' holds shares, but not of how many fish.", mend)
+    return values
+
+
+def _label(cell: object) -> str:
+    text = as_text(as_cell(cell)).casefold()
+    return re.sub(r"(?<=\d)[.,]0+$", "", text)
+
+
+def _rank(label: str) -> float | None:
+    return float(_ROMAN.index(label) + 1) if label in _ROMAN else parse(label.replace(",", "."), ".")
+
+
+def _chosen(table: Table, column: str, found: list[str], mature: Stages) -> set[str]:
+    """Return the labels that the user's list and ranges name."""
+    listed = mature if isinstance(mature, Collection) and not isinstance(mature, str) else [mature]
+    chosen: set[str] = set()
+    for item in (_label(part.strip()) for each in listed for part in str(each).split(",")):
+        ends = [_rank(end.strip()) for end in item.split("-")]
+        if item not in found and len(ends) == 2 and ends[0] is not None and ends[1] is not None:
+            # Stage 3a lies within 2-4.
+            ranks = {label: _rank(label) or _rank(label[:-1]) for label in found}
+            chosen |= {
+                label for label, rank in ranks.items() if rank is not None and ends[0] <= rank <= ends[1]
+            }
+        elif item in found:
+            chosen.add(item)
+        elif item:
+            table.warnings.append(f"No fish has the stage '{item}', which --mature names.")
+    if not chosen:
+        cause = f"--mature names none of the stages in column '{column}'."
+        raise table.error(cause, f"Choose from {quoted(found or ['none'])}.")
+    return chosen

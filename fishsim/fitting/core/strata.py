@@ -1,0 +1,55 @@
+"""The sampling error of fish that were aged by length class, out of many that were measured."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fishsim.arrays import Array
+
+
+@dataclass(frozen=True)
+class Strata:
+    """For each aged fish: its length class, and how many fish of that class were aged and measured."""
+
+    codes: np.ndarray
+    aged: Array
+    measured: Array
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> "Strata | None":
+        """Return the strata of the aged fish of a key, and None for other rows."""
+        if "stratum" not in rows:
+            return None
+        return cls(*(rows[name].to_numpy() for name in ("stratum", "aged", "measured")))
+
+    @classmethod
+    def joined(cls, parts: list["Strata"]) -> "Strata":
+        return cls(*(np.concatenate([getattr(p, name) for p in parts]) for name in cls.__annotations__))
+
+    def covariance(self, terms: Array) -> Array:
+        """Return the covariance of the sum of `terms`, which has a row for each fish, weighted already.
+
+        It has two parts: which fish of a class were aged, and how many fell into the class (Cochran 1977,
+        double sampling). A class with one aged fish shows no spread, so that fish counts as independent.
+        """
+        _, first, codes = np.unique(self.codes, return_index=True, return_inverse=True)
+        aged, measured = self.aged[first], self.measured[first]
+        totals = np.zeros((len(first), terms.shape[1]))
+        np.add.at(totals, codes, terms)
+        others = np.maximum(aged - 1, 1)
+        of_totals = np.where(aged > 1, 1 / measured - 1 / others, 0.0)
+        return (terms.T * (aged / others)[codes]) @ terms + (totals.T * of_totals) @ totals
+
+    def resampled(self, random: np.random.Generator) -> Array:
+        """Return a factor for each fish's weight that varies as a new sample would (Rao and Wu 1988)."""
+        factors = np.empty(len(self.codes))
+        for code in np.unique(self.codes):
+            own = np.flatnonzero(self.codes == code)
+            aged, measured = max(round(self.aged[own[0]]), len(own)), self.measured[own[0]]
+            if aged == 1:
+                factors[own] = random.exponential()
+                continue
+            times = random.multinomial(aged - 1, np.full(aged, 1 / aged))[: len(own)]
+            factors[own] = times * aged / (aged - 1) * random.gamma(measured) / measured
+        return np.maximum(factors, 1e-9)

@@ -1,0 +1,128 @@
+"""The age-length key: the ages of all measured fish, from the few of each length that were aged.
+
+The functions take rows as `read_fish` gives them: `length`, `age` with NaN for unaged fish, and `count`.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import xlogy
+
+from fishsim.arrays import Array
+from fishsim.fitting.core.samples import TooFewData
+
+_ROUND_WIDTHS = (5.0, 2.5, 2.0, 1.0)
+_FEWEST_CLASSES, _MOST_CLASSES = 12, 150
+
+
+@dataclass(frozen=True)
+class Key:
+    """Length classes of one `width`, each with its lower edge and without its upper."""
+
+    width: float
+    fish: pd.DataFrame
+    """The aged rows, with the `stratum` (the lower edge of the class), the numbers `aged` and `measured` in
+    it, and the `weight`: how many measured fish each aged fish stands for."""
+    beyond: float
+    """The number of fish left out, since they are shorter or longer than any class with an aged fish."""
+    moved: float
+    """The number whose class has no aged fish, and which joined the nearest that has."""
+
+    @property
+    def measured(self) -> float:
+        return float((self.fish["weight"] * self.fish["count"]).sum())
+
+    def single_fish(self) -> pd.DataFrame:
+        """Return `fish` with a row for each one, as `Strata.of` needs them."""
+        times = np.maximum(np.round(self.fish["count"]), 1).to_numpy(int)
+        return self.fish.iloc[np.repeat(np.arange(len(times)), times)].assign(count=1.0)
+
+    def shares(self) -> pd.DataFrame:
+        """Return the share of each whole age (columns) among the aged fish of each class (rows)."""
+        fish = self.fish
+        aged = fish["count"].groupby([fish["stratum"], whole_ages(fish["age"])]).sum().unstack(fill_value=0)
+        return aged.div(aged.sum(axis=1), axis=0)
+
+    def at_age(self) -> pd.DataFrame:
+        """Return, by whole `age`: `aged`, `numbers`, `proportion`, its `se`, `mean_length` and `sd_length`.
+
+        The formulas are those of Quinn and Deriso (1999) and of Bettoli and Miranda (2001), as in FSA. The sd
+        is that of the classes' mean lengths, so it leaves out the spread within a class.
+        """
+        fish, shares = self.fish.assign(age=whole_ages(self.fish["age"])), self.shares()
+        classes = fish.groupby("stratum")[["aged", "measured"]].first()
+        part = classes["measured"] / self.measured
+        proportion = part @ shares
+        within = (part**2 / np.maximum(classes["aged"] - 1, 1)) @ (shares * (1 - shares))
+        between = part @ (shares - proportion) ** 2 / self.measured
+
+        cells, stands_for = [fish["stratum"], fish["age"]], fish["count"] * fish["weight"]
+        numbers = stands_for.groupby(cells).sum().unstack()
+        lengths = (stands_for * fish["length"]).groupby(cells).sum().unstack() / numbers
+        total = numbers.sum()
+        mean = (numbers * lengths).sum() / total
+        sd = np.sqrt((numbers * (lengths - mean) ** 2).sum() / (total - 1).where(total > 1))
+        columns = {"aged": fish.groupby("age")["count"].sum(), "numbers": total, "proportion": proportion}
+        return pd.DataFrame(columns | {"se": np.sqrt(within + between), "mean_length": mean, "sd_length": sd})
+
+
+def whole_ages(ages: pd.Series) -> pd.Series:
+    return np.floor(ages + 1e-9).astype(np.int64)
+
+
+def has_unaged(rows: pd.DataFrame) -> bool:
+    """Say whether some of the measured fish were aged, and others not."""
+    if "length" not in rows or "age" not in rows:
+        return False
+    return rows["age"][rows["length"].notna() & (rows["count"] > 0)].isna().nunique() == 2
+
+
+def age_length_key(rows: pd.DataFrame, width: float | None = None) -> Key:
+    """Make the key of these rows. Without a `width`, take the one by which they seem to have been chosen."""
+    rows = rows[rows["length"].notna() & (rows["count"] > 0)]
+    lengths, counts, aged = (
+        rows["length"].to_numpy(),
+        rows["count"].to_numpy(),
+        rows["age"].notna().to_numpy(),
+    )
+    if not aged.any():
+        raise TooFewData("No fish has both an age and a length.", "A key needs some fish with both.")
+    width = width or likely_width(lengths, aged, counts)
+    classes = _classes(lengths, width)
+    known = np.unique(classes[aged])
+    inside = (classes >= known[0]) & (classes <= known[-1])
+    nearest = np.searchsorted((known[1:] + known[:-1] + 1) / 2, lengths / width, "right")
+    nearest = np.where(np.isin(classes, known), np.searchsorted(known, classes), nearest)
+    measured = np.bincount(nearest[inside], counts[inside])[nearest[aged]]
+    in_class = np.bincount(nearest[aged], counts[aged])[nearest[aged]]
+    fish = rows[aged].assign(
+        stratum=np.round(classes[aged] * width, 9),
+        aged=in_class,
+        measured=measured,
+        weight=measured / in_class,
+    )
+    return Key(width, fish, counts[~inside].sum(), counts[inside & (known[nearest] != classes)].sum())
+
+
+def likely_width(lengths: Array, aged: np.ndarray, counts: Array) -> float:
+    """Return the round width whose classes best explain which fish were aged, by AIC.
+
+    Wider classes than those of the sampling would leave some of its bias, and narrower ones add noise.
+    """
+    span = float(np.ptp(lengths[aged])) or float(lengths.max())
+    top = math.floor(math.log10(span))
+    widths = [digit * 10.0**power for power in range(top, top - 4, -1) for digit in _ROUND_WIDTHS]
+
+    def aic(width: float) -> float:
+        codes, _ = pd.factorize(_classes(lengths, width))
+        total, taken = np.bincount(codes, counts), np.bincount(codes, counts * aged)
+        left = np.maximum(total - taken, 0)
+        return round(2 * len(total) - 2 * np.sum(xlogy(taken, taken / total) + xlogy(left, left / total)), 6)
+
+    return min((width for width in widths if _FEWEST_CLASSES <= span / width <= _MOST_CLASSES), key=aic)
+
+
+def _classes(lengths: Array, width: float) -> Array:
+    return np.floor(lengths / width + 1e-9)
