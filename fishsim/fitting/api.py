@@ -9,7 +9,7 @@ from fishsim.data.sizes.at_age import Sizes, read_sizes
 from fishsim.data.sizes.length_mass import read_length_mass
 from fishsim.data.sizes.measures import Measurements
 from fishsim.data.sizes.tags import read_tags
-from fishsim.data.tables.missing import Codes
+from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.table import Source
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings

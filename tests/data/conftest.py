@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 
@@ -30,3 +32,9 @@ def workbook(tmp_path):
         return tmp_path / "book.xlsx"
 
     return run
+
+
+@pytest.fixture
+def faults():
+    """The folder of invented tables that are easy to misread."""
+    return Path(__file__).parent / "faults"

@@ -21,8 +21,8 @@ from fishsim.data.sizes.measures import (
 )
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import Cells
+from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.grid import load
-from fishsim.data.tables.missing import Codes
 from fishsim.data.tables.table import Source, Table, as_path, from_content, read_table
 from fishsim.errors import FishsimError, suggest
 from fishsim.text import listing
@@ -88,8 +88,8 @@ def read_sizes(
     the oldest age is one, where the file does not mark it. Without `can_group`, no warning advises --by.
     """
     quantity = _asked_quantity(length, mass, quantity, unit)
-    table, lowestoft = _open(source, sheet, decimal, trusted=quantity is not None)
-    table = table.without(missing).where(where)
+    table, lowestoft = _open(source, sheet, decimal, missing, trusted=quantity is not None)
+    table = table.where(where, by)
     group = None if by is None else table.column(by)
     asked = {"age": age, "size": length or mass, "year": year, "count": count, "se": se}
     found = find_sizes(table, asked, group, quantity, prefer)
@@ -139,14 +139,16 @@ def _asked_quantity(
     return next(iter(given.values()), None)
 
 
-def _open(source: Source, sheet: str | int | None, decimal: str | None, trusted: bool) -> tuple[Table, bool]:
+def _open(
+    source: Source, sheet: str | int | None, decimal: str | None, missing: Codes, trusted: bool
+) -> tuple[Table, bool]:
     """Return the table, and whether it came from a Lowestoft file."""
     if isinstance(source, pd.DataFrame):
-        return read_table(source, decimal=decimal), False
+        return read_table(source, decimal=decimal, missing=missing), False
     path = as_path(source)
     content = load(path, sheet)
     if not isinstance(content, str) or not is_lowestoft(content):
-        return from_content(content, path, decimal), False
+        return from_content(content, path, decimal, missing), False
     file = parse_lowestoft(content, path)
     if file.layout in (3, 5) or (
         not trusted and not names.quantity_in(file.title) and _NOT_SIZES.search(file.title)
@@ -159,7 +161,7 @@ def _open(source: Source, sheet: str | int | None, decimal: str | None, trusted:
     table = Table(cells, np.array(file.lines), path, title=file.title, warnings=file.warnings)
     if len(file.values.drop_duplicates()) == 1 < len(file.values):
         table.warnings.append("The file gives the same sizes for every year.")
-    return table, True
+    return table.without(missing), True
 
 
 def _drop_plus_group(rows: Rows, oldest_is_plus: bool, assumed: bool) -> None:

@@ -21,7 +21,7 @@ from fishsim.data.sizes.measures import (
     unit_name,
 )
 from fishsim.data.tables import names
-from fishsim.data.tables.missing import Codes
+from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.table import Source, Table, read_table
 
 # Fulton's condition factor, 100 g / cm^3, runs from about 0.1 in eels to 4 in sunfish.
@@ -50,7 +50,7 @@ def read_length_mass(
 ) -> WeighedFish:
     """Read lengths and masses. `unit` names the unit of either, or of both as in 'mm,g'."""
     given = _given_units(unit)
-    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where)
+    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where, by)
     group = None if by is None else table.column(by)
     columns = {}
     for role, name, what in (("length", length, "lengths"), ("mass", mass, "masses")):

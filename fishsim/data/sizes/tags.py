@@ -19,7 +19,7 @@ from fishsim.data.sizes.measures import (
 )
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import as_text, is_missing
-from fishsim.data.tables.missing import Codes
+from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.table import Source, Table, quoted, read_table
 
 _MARK = r"m|1|0|mark(ed|ing)?|tag(ged|ging)?|rel(ease|eased)?|initial|first|start|cap(ture)?"
@@ -62,7 +62,7 @@ def read_tags(
     where: Mapping[str, object] | None = None,
 ) -> Tags:
     """Read recaptures. An increment may stand for the second length, and two dates for the time."""
-    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where)
+    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where, by)
     first = _choose(table, "mark", mark)
     if first is None:
         raise not_found(table, "lengths at marking", "--mark")

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishsim.data.tables.archive import is_archive, unzip
 from fishsim.data.tables.cells import Cell, Cells, Rows, is_number
 from fishsim.data.tables.decoding import decode, read_bytes
 from fishsim.errors import FishsimError, suggest
@@ -18,6 +20,8 @@ from fishsim.text import listing
 LIMIT = 1_000_000_000
 SPACES = " "
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_MOST_UNPACKED = 500_000_000
+_DATRAS_START = re.compile(rb'(\xef\xbb\xbf)?"?(Record(Type|Header)|HH|HL|CA)"?[,;\t]')
 _MOST_CELLS = 200_000_000
 _MOST_ALIGNED = 1_000_000
 _INVISIBLE = ("\ufeff", "\u200b")
@@ -40,11 +44,27 @@ class Grid:
 def load(path: Path, sheet: str | int | None = None) -> Grid | str:
     """Return a workbook's sheet, or a text file's text. The content tells which it is, not the name."""
     content = read_bytes(path, limit=LIMIT)
+    if is_archive(content):
+        content, sheet = _from_archive(content, path, sheet)
     if content.startswith(_WORKBOOK_STARTS):
         return _read_sheet(content, path, sheet)
     if sheet is not None:
         raise FishsimError("This is a text file, which has no sheets.", "Leave out --sheet.", file=path)
     return decode(content, path)
+
+
+def _from_archive(content: bytes, path: Path, sheet: str | int | None) -> tuple[bytes, str | int | None]:
+    """Return a zip archive's one table, and `sheet` unless it served to choose the file."""
+    files = unzip(content, path, None if sheet is None else str(sheet), _MOST_UNPACKED)
+    (name, first), *others = files.items()
+    if not others:
+        return first, None if str(sheet) in (name, Path(name).name, Path(name).stem) else sheet
+    if all(_DATRAS_START.match(file) for file in files.values()):
+        # The CA records come first, so that messages give their lines.
+        ordered = sorted(files.values(), key=lambda file: not re.search(rb'(?m)^"?CA\b', file))
+        return "\n".join(decode(file, path) for file in ordered).encode(), None
+    cause = f"The zip archive holds several tables: {listing(list(files)[:12])}."
+    raise FishsimError(cause, f"Choose one, as in --sheet {shlex.quote(name)}.", file=path)
 
 
 def split_text(text: str, path: Path) -> Grid:
@@ -174,7 +194,7 @@ def _read_sheet(content: bytes, path: Path, sheet: str | int | None) -> Grid:
         sheets = ((name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in names)
         found = next(((name, rows) for name, rows in sheets if _holds_numbers(rows)), None)
     except (CalamineError, OSError) as error:
-        cause = f"Cannot read this as a spreadsheet ({error})."
+        cause = f"Cannot read this as a spreadsheet or a zip archive ({error})."
         mend = "Save it again as xlsx or CSV, without a password."
         raise FishsimError(cause, mend, file=path) from error
     if found is None:

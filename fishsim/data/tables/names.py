@@ -26,7 +26,8 @@ WORDS = {
         "weca gewicht masse vekt vaegt vikt thyngd poids peso masa massa paino"
     ),
     "count": _set(
-        "n count counts nfish nobs nsamples samplesize number num freq frequency anzahl canoatlngt"
+        "n count counts nfish nobs nsamples samplesize number num freq frequency anzahl canoatlngt "
+        "noatalk"
     ),
     "se": _set("se sem stderr sterr"),
 }
@@ -47,7 +48,7 @@ _RULED_OUT_BY = {
 }
 _FILLERS = _set("mean avg average total body fish ind individual obs observed at of in the")
 _QUALIFIERS = _set(
-    "final sampling sample survey capture catch calendar size class group fork standard whole round"
+    "final sampling sample survey capture catch calendar size class clas rings group fork standard whole round"
 )
 
 _TIME_WORDS = {

@@ -8,7 +8,7 @@ import pandas as pd
 from fishsim.arrays import Array
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import Rows
-from fishsim.data.tables.missing import Codes
+from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.table import Source, Table, quoted, read_table
 
 

@@ -30,9 +30,12 @@ from fishsim.data.tables.cells import (
     parse,
     parse_all,
 )
+from fishsim.data.tables.cleaning.missing import Codes, blank_codes
+from fishsim.data.tables.cleaning.units import move_units_to_headers
+from fishsim.data.tables.datras.fish import as_fish, is_datras, refuse_mixed_species
+from fishsim.data.tables.datras.records import split_records
 from fishsim.data.tables.grid import SPACES, Grid, load, split_text
 from fishsim.data.tables.layout import Layout, find_layout
-from fishsim.data.tables.missing import Codes, blank_codes
 from fishsim.errors import FishsimError, suggest
 from fishsim.text import listing
 
@@ -44,7 +47,6 @@ _YEAR = re.compile(
     r"(?:[XxYy]_?)?(\d{4})"
     r"(?:\s*[/–-]\s*(?:\d{2}|\d{4})|-\d\d-\d\d(?: 00:00:00)?|\s*[a-z*]|\s*\(.*\))?"
 )
-_WITH_UNIT = re.compile(r"(.*\d)\s*([A-Za-z]+|%|°C)\.?")
 
 
 @dataclass
@@ -63,6 +65,8 @@ class Table:
     unnamed: set[str] = field(default_factory=set)
     """The columns without a header, which are called 'column 1' and so on."""
     repeated: set[str] = field(default_factory=set)
+    species: str | None = None
+    """The column of species, in a format that has one."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -111,12 +115,12 @@ class Table:
     def block(self, columns: Iterable[str]) -> Array:
         """Return several columns of one quantity as rows by columns. They share a decimal mark."""
         found = {name: self.cells[name] for name in map(self.column, columns)}
-        mark = self._decimal_mark(found)
+        mark = self.decimal_mark(found)
         return np.column_stack([self.numbers_of(cells, name, mark) for name, cells in found.items()])
 
     def numbers_of(self, cells: Cells, column: str, mark: str | None = None) -> Array:
         """Read cells that stand for a column's own, such as its ages with their plus signs removed."""
-        numbers = parse_all(cells.distinct, mark or self._decimal_mark({column: cells}))[cells.codes]
+        numbers = parse_all(cells.distinct, mark or self.decimal_mark({column: cells}))[cells.codes]
         if (bad := np.isinf(numbers) | (np.abs(numbers) > 1e100)).any():
             row = int(bad.argmax())
             cause = f"'{as_text(self.cells[column][row])[:60]}' in column '{column}' is not a number"
@@ -153,14 +157,22 @@ class Table:
         cells = {name: column.take(rows) for name, column in self.cells.items()}
         return replace(self, cells=cells, lines=self.lines[rows])
 
+    def rename(self, old: str, new: str) -> None:
+        self.cells = {new if name == old else name: cells for name, cells in self.cells.items()}
+        self.positions = {new if name == old else name: at for name, at in self.positions.items()}
+        self.repeated = {new if name == old else name for name in self.repeated}
+
     def without(self, missing: Codes) -> "Table":
         """Empty the cells that hold one of the user's codes for a missing value."""
         cells = dict(self.cells)
         blank_codes(cells, missing, self.notes, self.warnings)
         return replace(self, cells=cells)
 
-    def where(self, conditions: Mapping[str, object] | None) -> "Table":
-        """Keep the rows in which each column has the value given, or one of a list of values."""
+    def where(self, conditions: Mapping[str, object] | None, by: str | None = None) -> "Table":
+        """Keep the rows in which each column has the value given, or one of a list of values.
+
+        Several species are refused, unless the column `by` keeps them apart.
+        """
         table = self
         for name, value in (conditions or {}).items():
             column = table.column(name)
@@ -178,6 +190,7 @@ class Table:
                 f"Kept {keep.sum():,} of {len(table):,} rows, with {column} = {listing(values)}."
             )
             table = table.take(keep)
+        refuse_mixed_species(table, by)
         return table
 
     def place(self, row: int, column: str | None = None) -> str:
@@ -200,7 +213,7 @@ class Table:
         numeric = (cells for name, cells in self.cells.items() if self.is_numeric(name))
         return decimal_marks(cell for cells in numeric for cell in cells.distinct[:SAMPLE])
 
-    def _decimal_mark(self, columns: dict[str, Cells]) -> str:
+    def decimal_mark(self, columns: dict[str, Cells]) -> str:
         pooled = np.concatenate([cells.distinct for cells in columns.values()])
         if mark := self.decimal or likely_mark(pooled, self.separator, self._marks):
             return mark
@@ -220,13 +233,30 @@ def read_table(
 ) -> Table:
     """Read a table with one header row, leaving out titles, notes and blank rows and columns."""
     if isinstance(source, pd.DataFrame):
-        return _from_frame(source, _decimal(decimal)).without(missing)
+        return _cleaned(_from_frame(source, _decimal(decimal)).without(missing))
     path = as_path(source)
-    return from_content(load(path, sheet), path, decimal).without(missing)
+    return from_content(load(path, sheet), path, decimal, missing)
 
 
-def from_content(content: Grid | str, path: Path, decimal: str | None) -> Table:
+def from_content(content: Grid | str, path: Path, decimal: str | None, missing: Codes = None) -> Table:
     grid = split_text(content, path) if isinstance(content, str) else content
+    records = {
+        kind: Table(cells, lines, path, grid.sheet, "", grid.separator, _decimal(decimal))
+        for kind, (cells, lines) in split_records(grid, path).items()
+    }
+    if records:
+        return as_fish(records["CA"].without(missing), records.get("HL"), records.get("HH"))
+    return _cleaned(_from_grid(grid, path, decimal).without(missing))
+
+
+def _cleaned(table: Table) -> Table:
+    if is_datras(table):
+        table = as_fish(table)
+    move_units_to_headers(table)
+    return table
+
+
+def _from_grid(grid: Grid, path: Path, decimal: str | None) -> Table:
     layout = find_layout(grid)
     if not len(layout.body):
         raise FishsimError("The table has no rows of data.", "Check that it is the right file.", file=path)
@@ -288,28 +318,10 @@ def _add(table: Table, name: str, cells: Cells, position: int) -> None:
     if not name or re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", name):
         name = f"column {position + 1}" if position >= 0 else "index"
         table.unnamed.add(name)
-    name, cells = _unit_to_header(name, cells)
     if name in table.cells:
         table.repeated.add(name)
     else:
         table.cells[name], table.positions[name] = cells, position
-
-
-def _unit_to_header(name: str, cells: Cells) -> tuple[str, Cells]:
-    """Where every cell of a column ends in the same unit, as in '36 g', move the unit to the header."""
-    values, units = cells.distinct.copy(), set()
-    for at, cell in enumerate(cells.distinct):
-        if is_missing(cell):
-            continue
-        found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
-        if not found or not names.is_unit(found[2]) or found[2] in "MTDYGtdy%" or not is_number(found[1]):
-            return name, cells
-        values[at] = found[1]
-        units.add(names.UNITS.get(found[2].casefold(), found[2]))
-    stated = names.unit_in(name, names.UNITS.values())
-    if len(units) != 1 or stated not in (None, *units):
-        return name, cells
-    return name if stated else f"{name} ({units.pop()})", Cells(values, cells.codes)
 
 
 def _check_row_lengths(table: Table, grid: Grid, layout: Layout) -> None:
