@@ -26,7 +26,7 @@ from fishsim.data.sizes.measures import (
 from fishsim.data.tables import names
 from fishsim.data.tables.ages import read_ages
 from fishsim.data.tables.cells import Mask
-from fishsim.data.tables.missing import Codes
+from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.series import year_column
 from fishsim.data.tables.table import Source, Table, quoted, read_table
 from fishsim.errors import FishsimError
@@ -83,7 +83,7 @@ def read_fish(
     both, as in 'mm,g'. `mature` lists the stages that count as mature; without it, stages are an error if
     maturity is needed, and otherwise left out with a warning.
     """
-    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where)
+    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where, by)
     asked = {"age": age, "length": length, "mass": mass, "sex": sex, "maturity": maturity}
     asked |= {"year": year, "count": count, "group": by}
     columns = _find_columns(table, asked, roles, staged=mature is not None)
