@@ -29,6 +29,7 @@ from fishsim.parameters.quantities import (
     percent_mend,
 )
 from fishsim.parameters.result_units import Unit
+from fishsim.parameters.uncertain import Correlated
 
 _UNITS = {"mass": units.MASS, "length": units.LENGTH, "age": units.TIME}
 _OTHER_FISH = 5.0
@@ -385,8 +386,11 @@ class Slot(Sized):
         return alternating(term.over(stock, age, mass) for term in self.terms())
 
 
-class LogisticOgive(Sized):
+class LogisticOgive(Sized, Correlated):
     """Half at its position, and 95 % at `width` above it."""
+
+    drawn_as: ClassVar = dict.fromkeys(("mass", "length", "age", "width"), "lognormal")
+    shapes_life = True
 
     model: Literal["logistic"] = "logistic"
     width: Positive = Field(description="Distance from the 50 % point to the 95 % point.")

@@ -1,6 +1,6 @@
 """Recruits from the spawning biomass (SSB) of `lag` years before."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -18,12 +18,11 @@ from fishsim.parameters.quantities import (
     FishCount,
     Month,
     NonNegative,
-    Number,
     Positive,
     Share,
     Whole,
 )
-from fishsim.parameters.uncertain import Uncertain
+from fishsim.parameters.uncertain import Correlated, Uncertain
 
 _FEWEST_PAIRS = 5
 
@@ -167,7 +166,7 @@ class CurveFit(Part):
     """Whether b ran to the end of its range, so that the pairs do not determine it."""
 
 
-class StockRecruitCurve(Recruitment, Uncertain):
+class StockRecruitCurve(Recruitment, Correlated):
     """A curve with the parameters a and b, as FLR writes it."""
 
     array_fields = ("a", "b", "steepness", "r0")
@@ -180,15 +179,6 @@ class StockRecruitCurve(Recruitment, Uncertain):
         None,
         description="In place of `a` and `b`: pairs to fit them and `noise` to; or {file: ...}.",
     )
-    se_correlation: Annotated[Number, Field(ge=-1, le=1)] | None = Field(
-        None, description="Correlation between the errors of `a` and `b`, under `se`."
-    )
-
-    def scores(self, normal: Callable[[str], Array]) -> dict[str, Array]:
-        found, link = super().scores(normal), self.se_correlation or 0.0
-        if len(found) == 2:
-            found["a"] = link * found["b"] + np.sqrt(1 - link**2) * found["a"]
-        return found
 
     @staticmethod
     def shape(ssb: Value, b: Value) -> Value:

@@ -48,10 +48,13 @@ class Batch:
             self, setup=_select(self.setup, np.array(cases)), cases=len(cases), replicates=replicates
         )
 
-    def by_replicate(self) -> Setup:
-        """Return the setup with each case's values repeated for its replicates, or drawn for each."""
+    def by_replicate(self, of_life: bool = False) -> Setup:
+        """Return the setup with each case's values repeated for its replicates, or drawn for each.
+
+        With `of_life`, only growth, M, the ogives and the F before the start are drawn.
+        """
         setup = _select(self.setup, np.repeat(np.arange(self.cases), len(self.replicates)))
-        return with_draws(setup, lambda key: self.stream(f"error of {key}").normal())
+        return with_draws(setup, lambda key: self.stream(f"error of {key}").normal(), of_life)
 
     def stream(self, name: str) -> Stream:
         return Stream(self.setup.seed, name, self.replicates, self.cases, self.central)

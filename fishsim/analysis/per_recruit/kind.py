@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from fishsim.analysis.grids import AgeGrid, FGrid, LengthGrid, MassGrid, Shares
 from fishsim.analysis.peaks import spr_column
 from fishsim.analysis.per_recruit.slots import SlotEnds
-from fishsim.analysis.study import Analysis, StudyResults
+from fishsim.analysis.study import Analysis, Case, StudyResults
 from fishsim.analysis.work import Work, kinds_of_fish
 from fishsim.biology.growth.base import Growth
 from fishsim.errors import FishsimError, inside
@@ -16,6 +16,7 @@ from fishsim.fishery.gear import check_f
 from fishsim.parameters.base import Family, Part
 from fishsim.parameters.by_year import FOREVER
 from fishsim.parameters.quantities import Biomass, Positive, Whole, months_in
+from fishsim.parameters.uncertain import has_errors
 from fishsim.simulation.population.stock import OLDEST_AGE
 from fishsim.simulation.setup import Setup
 
@@ -27,6 +28,7 @@ _PLUS_GROUP_YEARS = 60
 """About how long a recruit is followed in a plus group."""
 _GEAR_YEAR, _POINT_YEAR = 400, 5
 """The weights of a year of life for each gear, and for each F with that gear."""
+_REPLICATE_YEAR = 100
 
 
 class FirstCapture(Part):
@@ -94,6 +96,11 @@ class YieldPerRecruit(Analysis):
                     raise FishsimError("This law knows only mass.", "Give it l_inf.")
                 self.length_curve.check_sizes(months_in(stock.recruit_age) / 12, stock.max_age + 1)
 
+    @staticmethod
+    def draws(setup: Setup) -> bool:
+        """Whether the replicates differ in anything that a recruit's life depends on."""
+        return setup.replicates > 1 and has_errors(setup, of_life=True)
+
     @property
     def surface_size(self) -> tuple[int, int]:
         """The number of F's, and of first captures."""
@@ -110,6 +117,8 @@ class YieldPerRecruit(Analysis):
         }
         yield Work("the yield surface", {"values of F (analysis.f)": fs, **gears, **life}, _POINT_YEAR)
         yield Work("laying out the gears", gears | life, _GEAR_YEAR)
+        if self.draws(setup):
+            yield Work("the replicates", {"replicates": setup.replicates} | life, _REPLICATE_YEAR)
         if self.slot:
             slots = {"slots (analysis.slot)": len(self.slot.lower) * len(self.slot.upper)}
             yield Work("the scan of slots", slots | life, _GEAR_YEAR)
@@ -146,12 +155,25 @@ class YieldPerRecruit(Analysis):
         metrics, first = outcome.tables["metrics"], outcome.cases[0]
         assert isinstance(first.analysis, cls)
         unit, share = shared_unit(first.setup, metrics["capture_measure"]), first.analysis.spr[0]
-        names = {
-            "f": "F",
-            "yield_per_recruit": f"yield per recruit ({first.setup.unit('mass').name})",
+        names = {"f": "F", "yield_per_recruit": f"yield per recruit ({first.setup.unit('mass').name})"}
+        if "replicates" in outcome.tables:
+            return _with_ranges(metrics, first, names)
+        names |= {
             "f_max": "Fmax",
             "f_01": "F0.1",
             spr_column(share): f"F{100 * share:g}%",
             "best_first_capture": f"best first capture{unit}",
         } | ({} if unit else {"capture_measure": "as"})
         return metrics[[*first.labels, *names]].rename(columns=names)
+
+
+def _with_ranges(metrics: "pd.DataFrame", first: Case, names: dict[str, str]) -> "pd.DataFrame":
+    shown = metrics[[*first.labels, *names]].rename(columns=names)
+    for ending, name in (("", "SPR (%)"), ("_p05", "5th"), ("_p95", "95th percentile")):
+        shown[name] = (100 * metrics[f"spr{ending}"]).round(1)
+    if "mean_catch_length" in metrics:
+        landed = metrics.get("mean_landed_length", metrics["mean_catch_length"])
+        all_landed = metrics.get("discards_per_recruit", landed).isna()
+        heading = f"mean length landed ({first.setup.unit('length').name})"
+        shown[heading] = landed.mask(all_landed, metrics["mean_catch_length"])
+    return shown

@@ -15,17 +15,20 @@ from fishsim.analysis.peaks import f_grid, per_recruit_points, summit
 from fishsim.analysis.per_recruit.capture import Capture
 from fishsim.analysis.per_recruit.kind import DEFAULT_FS, YieldPerRecruit
 from fishsim.analysis.per_recruit.life import FishedLife, Life
+from fishsim.analysis.per_recruit.replicates import LEAST_F, DrawnLives
 from fishsim.analysis.per_recruit.slots import SlotEnds
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.arrays import Array, ratio
-from fishsim.biology.effects import DENSITY
+from fishsim.biology.effects import DENSITY, Drivers
 from fishsim.errors import FishsimError
 from fishsim.parameters.by_year import FOREVER
+from fishsim.parameters.uncertain import has_errors
 from fishsim.simulation.execution.workers import Execution
 
 MOST_ROWS = 5_000_000
 _SECONDS_A_CASE = 0.1
 _CASES_SAMPLED = 6
+_FEW = 0.01
 
 
 def tabulate(cases: Sequence[Case], execution: Execution) -> StudyResults:
@@ -60,6 +63,12 @@ def _study(case: Case, reach: float) -> CaseResults:
     return CaseResults(study.tables(reach), study.warnings)
 
 
+def _bands(drawn: dict[str, Array]) -> dict[str, list[float]]:
+    """Return the ends of the range that holds 90 % of the replicates, for each amount."""
+    ends = pd.DataFrame(drawn).drop(columns="replicate").quantile([0.05, 0.95])
+    return {f"{name}_p{100 * level:02.0f}": [ends.at[level, name]] for name in ends for level in ends.index}
+
+
 class Study:
     """The analysis of one case."""
 
@@ -84,9 +93,13 @@ class Study:
         state = Equilibria(self._given, self.setup.environment.lasting(), self._mortality).at(f)
         return {DENSITY: float(state.density[0] * state.recruits[0])}
 
+    @cached_property
+    def _drivers(self) -> Drivers:
+        drivers = self.setup.environment.lasting()
+        return replace(drivers, covariates={**drivers.covariates, **self.density})
+
     def _life(self) -> Life:
-        drivers, first = self.setup.environment.lasting(), self.analysis.first_capture
-        drivers = replace(drivers, covariates={**drivers.covariates, **self.density})
+        drivers, first = self._drivers, self.analysis.first_capture
         self.warnings += held_warnings(self.setup, drivers.covariates)
         oldest = math.ceil(max((first and first.age) or [0]))
         life = Life(self.setup, drivers, self.analysis.last_age, self._mortality, followed_to=oldest)
@@ -150,7 +163,24 @@ class Study:
         }
         if analysis.slot:
             columns["by_slot"] = self._by_slot(analysis.slot, at_f)
+        if analysis.draws(self._given):
+            columns["replicates"] = drawn = self._replicates()
+            columns["metrics"] |= _bands(drawn)
+        elif has_errors(self._given, of_life=True):
+            self.warnings.append(
+                "The errors under se play no part, as there is one replicate. Raise replicates."
+            )
         return {name: pd.DataFrame(table) for name, table in columns.items()}
+
+    def _replicates(self) -> dict[str, Array]:
+        lives = DrawnLives(self._given, self._drivers, self._mortality, self.analysis.last_age)
+        drawn = lives.columns(self.analysis.at_f or (None if present_f(self.setup) else self.at_f))
+        if (unfished := np.mean(drawn["f"] <= LEAST_F)) > _FEW:
+            self.warnings.append(
+                f"In {100 * unfished:.0f} % of the replicates M is above Z, which leaves no fishing. "
+                "They count as unfished."
+            )
+        return drawn
 
     def _from(self, captures: Array) -> FishedLife:
         return self.life.meeting(self.capture.gears(captures), len(captures))

@@ -16,6 +16,7 @@ from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Family
 from fishsim.parameters.quantities import Length, Mass, NonNegative, Number, Positive, Years, at_most
+from fishsim.parameters.uncertain import Correlated
 
 # How many years past its first age a plus group's mean fish is looked for on the curve.
 _PLUS_GROUP_SPAN = 60
@@ -46,13 +47,14 @@ class Names(NamedTuple):
     in_menu: str
 
 
-class Curve(Growth):
+class Curve(Growth, Correlated):
     """A curve that rises to `l_inf` or to `w_inf`.
 
     Its arithmetic holds in any unit and for any parameters, so a fit may evaluate an unvalidated
     instance: `Somers.model_construct(l_inf=..., k=..., ...).size_at(ages)`.
     """
 
+    shapes_life = True
     own_names: ClassVar[Names]
     """Where those made from the class's name will not do."""
     routine: ClassVar[bool] = True
@@ -208,6 +210,7 @@ def _signed_power(base: Value, exponent: Value) -> Value:
 
 class Bertalanffy(Curve):
     straight_power, rate = 1.0, "k"
+    drawn_as: ClassVar = {"l_inf": "lognormal", "w_inf": "lognormal", "k": "lognormal", "t0": "normal"}
 
     k: Annotated[Positive, at_most(15), Term("per year")] = Field(
         description="Rate of approach to the asymptote, per year."
@@ -328,6 +331,7 @@ class Moreau(Seasonal):
 class _Sigmoid(Curve):
     array_fields = ("l_inf", "w_inf", "g", "ti")
     rate = "g"
+    drawn_as: ClassVar = {"l_inf": "lognormal", "w_inf": "lognormal", "g": "lognormal", "ti": "normal"}
 
     g: Annotated[Positive, at_most(30), Term("per year")] = Field(
         description="Rate at which relative growth declines, per year."

@@ -3,6 +3,7 @@
 from calendar import month_name
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from fishsim import units
 from fishsim.biology import ogives, recruitment
@@ -14,6 +15,7 @@ from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.spawning import Spawning
 from fishsim.parameters.quantities import InMonths
 from fishsim.parameters.result_units import Unit
+from fishsim.parameters.uncertain import has_errors
 from fishsim.report.common.environment_words import effect_words, with_condition, yearly
 from fishsim.report.common.wording import (
     by_age,
@@ -134,7 +136,8 @@ def _law(law: Growth, setup: Setup) -> str:
         named = [
             term.words.format(number(unit.of(getattr(law, key)))) for key, (term, unit) in stated.items()
         ]
-        return f"{law.names().in_sentence} curve: {', '.join(named)}."
+        errors = drawn(scaled(law, {key: 1 / unit.size for key, (_, unit) in stated.items()}))
+        return f"{law.names().in_sentence} curve: {', '.join(named)}{errors}."
     if isinstance(law, Empirical):
         means = [mass.of(sum(column) / len(column)) for column in zip(*law.mass, strict=True)]
         kind = f"drawn each year from {len(law.mass)} rows, with the means" if law.resamples else "fixed at"
@@ -182,10 +185,17 @@ def _effect(law: Growth, name: str, setup: Setup) -> str:
 
 def natural_mortality(setup: Setup) -> str:
     effects = with_condition(setup.stock.mortality_effects)
+    error = (setup.stock.se or {}).get("natural_mortality")
     return sentences(
         _by_sex(setup, lambda sex: f"M per year is {by_age(setup.stock.of_sex(sex, 'natural_mortality'))}."),
+        error and f"Each replicate draws its own, with a standard error of {number(error, 2)}.",
+        getattr(setup.stock.initial, "z", None) and _from_z(setup.stock.initial),
         *(effect_words(name, effect, setup, "M", harmful=True) for name, effect in effects.items()),
     )
+
+
+def _from_z(initial: Any) -> str:
+    return f"A replicate's present F is its Z less its M. Z is {number(initial.z)}{drawn(initial)}."
 
 
 def ogive(shape: ogives.Ogive, setup: Setup) -> str:
@@ -216,7 +226,10 @@ def ogive(shape: ogives.Ogive, setup: Setup) -> str:
         taken = "all fish" if shape.minimum is None else f"all fish from {at(shape.minimum)} on"
         return f"{taken} but those in a protected {slot}" if shape.protected else f"a {slot}"
     if isinstance(shape, ogives.LogisticOgive):
-        return f"logistic, 50 % at {at(shape.position)} and 95 % at {at(shape.position + shape.width)}"
+        errors = drawn(scaled(shape, dict.fromkeys((shape.measure, "width"), 1 / unit.size)))
+        return (
+            f"logistic, 50 % at {at(shape.position)} and 95 % at {at(shape.position + shape.width)}{errors}"
+        )
     if isinstance(shape, ogives.Dome):
         sides = (
             f"{number(unit.of(shape.width))} below and {unit.text(shape.width_above or shape.width)} above"
@@ -342,7 +355,8 @@ def start(setup: Setup, fishery: str) -> str:
     initial = setup.stock.initial
     if isinstance(initial, Equilibrium):
         fished = f"at F {number(initial.f)} per year" if initial.f else "with no fishing"
-        return sentences(f"Equilibrium {fished}, under mean growth.", fishery)
+        own = has_errors(setup, of_life=True) and "Each replicate starts in that of its own parameters."
+        return sentences(f"Equilibrium {fished}, under mean growth.", own, fishery)
     if isinstance(initial, Numbers):
         each = list(setup.stock.sexes.each()) if setup.stock.sexes else []
         weighed = [f"{name}s" for name, sex in each if sex.initial_mass]

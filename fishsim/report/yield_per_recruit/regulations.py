@@ -20,11 +20,12 @@ from fishsim.report.common.long_run_cases import Shown, mark_key, named, panels
 from fishsim.report.common.page import Section
 from fishsim.report.common.style import SEQUENTIAL, styled
 from fishsim.report.common.wording import counted, percent, sentences
+from fishsim.report.yield_per_recruit import ranges
 from fishsim.report.yield_per_recruit.figures import mass_unit
 from fishsim.text import listing, number
 
 
-def _comparable(outcome: StudyResults) -> bool:
+def comparable(outcome: StudyResults) -> bool:
     """Whether there are several cases, no sweep, and one stock."""
     first, *others = outcome.cases
     fish = [
@@ -48,7 +49,7 @@ def _change(value: float, base: float, more: str, less: str, same: str) -> str:
 
 
 def comparisons(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[str]:
-    if not _comparable(outcome):
+    if not comparable(outcome):
         return
     (unit, factor), first, length = mass_unit(shown), shown[0], shown[0].case.setup.unit("length").name
     for one in shown[1:]:
@@ -131,7 +132,9 @@ def sections(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[Section]
         mass_unit(shown),
         shown[0].case.setup.unit("length").name,
     )
-    if _comparable(outcome):
+    if ranges.apply_to(shown):
+        yield from ranges.sections(shown, comparable(outcome))
+    elif comparable(outcome):
         columns = {
             "Case": metrics["case"],
             "F": metrics["f"],

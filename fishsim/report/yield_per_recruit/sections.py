@@ -19,15 +19,18 @@ from fishsim.report.common.long_run_cases import (
 )
 from fishsim.report.common.page import Report, Section
 from fishsim.report.common.wording import counted, percent, sentences
-from fishsim.report.yield_per_recruit import figures, regulations
+from fishsim.report.yield_per_recruit import figures, ranges, regulations
 from fishsim.text import listing, number
 
 
 def build(outcome: StudyResults, title: str, description: str) -> Report:
     shown = featured(outcome)
     ages = listing(map(_age, sorted(set(outcome.tables["metrics"]["recruit_age"]))))
-    findings = [*regulations.comparisons(outcome, shown), *regulations.best_slots(shown)]
-    findings += [named(shown, one, _finding(one, *figures.mass_unit(shown))) for one in shown]
+    drawn, comparable = ranges.apply_to(shown), regulations.comparable(outcome)
+    findings = [*(ranges.findings(shown, comparable) if drawn else regulations.comparisons(outcome, shown))]
+    findings += regulations.best_slots(shown)
+    told = shown[:1] if drawn and comparable else shown
+    findings += [named(shown, one, _finding(one, *figures.mass_unit(shown))) for one in told]
     findings += [*selection(outcome), f"Recruits are counted at age {ages}."]
     assumed = [*_method(shown), *assumptions(outcome.cases)]
     return Report(title, findings, list(_sections(outcome, shown)), assumed, outcome.warnings, description)

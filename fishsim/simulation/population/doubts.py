@@ -7,6 +7,8 @@ from fishsim.simulation.population.initial import Numbers
 from fishsim.simulation.population.sexes import Sexes
 from fishsim.simulation.population.stock import NEEDED, Stock
 
+_ROUNDING = 0.01
+
 
 def doubts(stock: Stock) -> Iterator[str]:
     kinds = stock.sex_kinds()
@@ -29,6 +31,13 @@ def doubts(stock: Stock) -> Iterator[str]:
                 f"With its positive slope, stock.mortality_effects.{name} makes M highest at the optimum. "
                 "For the lowest M there, give a negative slope, or none."
             )
+    if (z := getattr(stock.initial, "z", None)) and abs(
+        (left := z - stock.adult_mortality) - stock.initial.f
+    ) > _ROUNDING * z:
+        yield (
+            f"stock.initial.f is {stock.initial.f:g}, but Z − M is {left:.3g}. "
+            "If you have changed M or z, change f to match."
+        )
     recruitment = stock.recruitment
     if recruitment.months and recruitment.lag is None and not (stock.pulsed or stock.recruit_age):
         yield (

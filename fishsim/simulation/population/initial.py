@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from statistics import fmean
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator
 from pydantic_core import PydanticKnownError
@@ -23,6 +23,7 @@ from fishsim.parameters.quantities import (
     at_most,
     check_ages,
 )
+from fishsim.parameters.uncertain import Normal, Uncertain
 
 _FAR = 3
 """Draws whose mean is off the given numbers by this factor are probably in another unit."""
@@ -72,13 +73,24 @@ class Initial(Part):
                 self.fishery.check(stock)
 
 
-class Equilibrium(Initial):
+class Equilibrium(Initial, Uncertain):
     """The state that the model itself keeps at this F, under the growth block's mean conditions."""
 
     array_fields = ("f",)
+    drawn_as: ClassVar = {"f": "lognormal", "z": "lognormal"}
+    shapes_life = True
 
     model: Literal["equilibrium"] = "equilibrium"
     selectivity: AnyOgive | None = Field(None, description="Short for `fishery: {selectivity: ...}`.")
+    z: Rate | None = Field(
+        None, description="The Z that `f` was taken from. A replicate's F is then its own Z less its own M."
+    )
+
+    def drawn(self, normal: Normal) -> Self:
+        """An error in Z is one in F. The stock then takes off its error in M."""
+        values = self.draws(normal)
+        f = values.get("f", self.f) + (values["z"] - self.estimate("z") if "z" in values else 0.0)
+        return self.model_copy(update=values | {"f": f})
 
     def _own_fishery(self) -> EarlierFishery | None:
         return (

@@ -1,11 +1,13 @@
 """The `stock` block: ages, rates, and the state to start from."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticKnownError
 
+from fishsim.arrays import Value, ratio
 from fishsim.biology.effects import (
     BY_NAME,
     DENSITY,
@@ -19,9 +21,10 @@ from fishsim.biology.ogives import AnyOgive
 from fishsim.biology.recruitment import Constant, Recruitment
 from fishsim.biology.spawning import Fecundity, Spawning
 from fishsim.errors import FishsimError, inside
-from fishsim.parameters.base import Family, Part
+from fishsim.parameters.base import Family
 from fishsim.parameters.by_year import BY_YEAR, ByYear, versions
 from fishsim.parameters.quantities import IN_MONTHS_TOO, ByAge, InMonths, Rate, check_ages, months_in
+from fishsim.parameters.uncertain import Normal, Uncertain
 from fishsim.simulation.population.initial import Equilibrium, Initial, Numbers
 from fishsim.simulation.population.kinds import LEAST_MORTALITY, Kind, Lifespan
 from fishsim.simulation.population.pulses import Pulse, new_year_pulse, pulses_of
@@ -30,16 +33,20 @@ from fishsim.simulation.population.sexes import Sex, Sexes
 OLDEST_AGE = 300
 SELF_BRED = 0.5
 """The share of mature recruits from which a lag of 0 is refused."""
+_SOME_GROWTH = 0.01
+"""The years of growth that recruits have had at least, whatever t0 is drawn."""
 NEEDED = ("natural_mortality", "growth")
 """The keys that the stock needs, unless both sexes have their own."""
 
 Key = tuple[str, ...]
 
 
-class Stock(Part):
+class Stock(Uncertain):
     """The fish."""
 
     array_fields = ("natural_mortality",)
+    drawn_as: ClassVar = {"natural_mortality": "lognormal"}
+    shapes_life = True
 
     recruit_age: Annotated[int, Field(ge=0, lt=OLDEST_AGE), IN_MONTHS_TOO] = Field(
         1, description="Age at which recruits enter, in years (0 to 299) or as in '3 months'."
@@ -131,6 +138,51 @@ class Stock(Part):
                 self._check_no_lag(kinds[0])
         return self
 
+    @property
+    def adult_mortality(self) -> Value:
+        """M at the oldest age, over the sexes in their shares. An error in M, and a Z, refer to it."""
+        found: Value = 0.0
+        for sex in ("female", "male") if self.sexes else (None,):
+            if isinstance(rates := self.of_sex(sex, "natural_mortality"), ByYear):
+                cause = "An M that changes by year can have no standard error, and cannot be taken from a Z."
+                mend = "Remove stock.se and stock.initial.z, or give one M for all years."
+                raise FishsimError(cause, mend, key=self.key_of(sex, "natural_mortality"))
+            found = found + rates[-1] * (self.sexes.share_of(sex) if self.sexes and sex else 1.0)
+        return found
+
+    def estimate(self, name: str) -> Value:
+        return self.adult_mortality
+
+    @property
+    def is_drawn(self) -> bool:
+        parts = self.initial, *self.laws().values()
+        return super().is_drawn or any(isinstance(part, Uncertain) and part.is_drawn for part in parts)
+
+    def drawn(self, normal: Normal) -> Self:
+        """Scale every age's and sex's M by one factor, and keep the draws within the stock possible."""
+        factor: Value = 1.0
+        gained: Value = 0.0
+        initial = self.initial
+        if (natural := self.draws(normal).get("natural_mortality")) is not None:
+            factor, gained = ratio(natural, self.adult_mortality, 1.0), natural - self.adult_mortality
+        if getattr(initial, "z", None) is not None:
+            initial = initial.model_copy(update={"f": np.maximum(initial.f - gained, 0.0)})
+
+        def own(block: Any) -> dict[str, Any]:
+            changes: dict[str, Any] = {}
+            if block.natural_mortality and natural is not None:
+                changes["natural_mortality"] = [factor * rate for rate in block.natural_mortality]
+            if "t0" in (getattr(law := block.growth, "se", None) or ()):  # Recruits must have a size.
+                latest = months_in(self.recruit_age) / 12 - _SOME_GROWTH
+                changes["growth"] = law.model_copy(update={"t0": np.minimum(law.t0, latest)})
+            return changes
+
+        both = (
+            {name: sex.model_copy(update=own(sex)) for name, sex in self.sexes.each()} if self.sexes else {}
+        )
+        sexes = self.sexes and self.sexes.model_copy(update=both)
+        return self.model_copy(update=own(self) | {"initial": initial, "sexes": sexes})
+
     def _check_kind(self, kind: Kind) -> None:
         last = (kind.lifespan.months if kind.lifespan else 12 * (self.max_age + 1)) / 12
         with inside(*self.key_of(kind.sex, "growth")):
@@ -159,6 +211,9 @@ class Stock(Part):
                 raise FishsimError(cause, "Give all density effects the same from_age.", key=key)
 
     def _check_start(self, kinds: list[Kind]) -> None:
+        if (z := getattr(self.initial, "z", None)) is not None and z < (natural := self.adult_mortality):
+            cause = f"Z, {z:g}, is below M, {natural:g}, which leaves nothing to fishing."
+            raise FishsimError(cause, "Lower M, or remove z and its error.", key=("initial", "z"))
         for name, sex in self.sexes.each() if self.sexes else ():
             for key, each in (("initial_share", False), ("initial_mass", True)):
                 if (values := getattr(sex, key)) is not None:

@@ -8,6 +8,7 @@ import numpy as np
 from fishsim.arrays import Array, Value, ratio, spread
 from fishsim.biology.effects import DENSITY, Drivers
 from fishsim.parameters.quantities import at_age
+from fishsim.parameters.uncertain import has_errors
 from fishsim.simulation.batch import Batch
 from fishsim.simulation.population.conditions import Conditions
 from fishsim.simulation.population.initial import Numbers
@@ -37,15 +38,21 @@ class Start:
 
 
 def first_state(batch: Batch, rates: Rates) -> Start:
-    """Work the start out once for each case, whose `rates` these are, then give it to each replicate."""
+    """Work the start out once for each case, whose `rates` these are, then give it to each replicate.
+
+    Replicates that draw their own growth, M or F have always had them, so each gets a start of its own.
+    """
+    count = batch.cases
+    if has_errors(batch.setup, of_life=True):
+        count, rates = batch.size, Rates.of(batch.by_replicate(True), rates.merge_age, rates.own_mortality)
     stock, before = rates.setup.stock, rates.before_start()
     initial = stock.initial
-    f, anchors = spread(initial.f, batch.cases), steepness_anchor(rates, batch.cases)
+    f, anchors = spread(initial.f, count), steepness_anchor(rates, count)
     to_come = [index for index, pulse in enumerate(rates.pulses) if pulse.month]
     past: list[Sequence[Value]]
     if isinstance(initial, Numbers):
         classes = from_numbers(before, initial.numbers, initial.mass, f)
-        conditions = before.conditions(Drivers(covariates={DENSITY: before.density(classes, batch.cases)}))
+        conditions = before.conditions(Drivers(covariates={DENSITY: before.density(classes, count)}))
         catch = before.expected_catch(classes, conditions, f) if initial.catch is None else initial.catch
         landings = catch
         if before.setup.fishery.discards:
@@ -78,8 +85,8 @@ def first_state(batch: Batch, rates: Rates) -> Start:
         classes = [rates.at_new_year(fish, conditions) for fish in classes]  # Masses by year are the first's.
 
     def by_replicate(values: Value) -> Array:
-        cases = np.broadcast_to(np.asarray(values, dtype=float), (*np.shape(values)[:-1], batch.cases))
-        return np.repeat(cases, len(batch.replicates), axis=-1)
+        cases = np.broadcast_to(np.asarray(values, dtype=float), (*np.shape(values)[:-1], count))
+        return np.repeat(cases, batch.size // count, axis=-1)
 
     classes = [fish.map(by_replicate) for fish in classes]
     if isinstance(initial, Numbers) and not batch.central:

@@ -58,7 +58,9 @@ def merge_ages(batch: Batch, own_mortality: OwnMortality | None = None) -> np.nd
     off_curve = bool(batch.setup.environment.recruit_mass or getattr(stock.initial, "mass", None))
     mass_factor = np.tile(1 + off_curve * (_LEVELS - 0.5) / 2, batch.cases)
     rates = Rates.of(
-        replace(batch, replicates=range(len(_LEVELS))).by_replicate(), stock.max_age, own_mortality
+        replace(batch, replicates=range(len(_LEVELS)), central=True).by_replicate(),
+        stock.max_age,
+        own_mortality,
     )
     environments = [
         Conditions(levels, one.covariates) for one in (lasting if stock.mortality_effects else lasting[:1])
