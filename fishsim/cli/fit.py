@@ -42,6 +42,7 @@ def command(
     sheet: reading.Sheet = None,
     decimal: reading.Decimal = None,
     missing: reading.Missing = None,
+    suspect: reading.Suspect = None,
     where: reading.Where = None,
     weights: Annotated[Text, option("KIND", "auto (default), equal, count or se.")] = None,
     min_count: Annotated[int | None, option("N", "Drop means of fewer fish than this.")] = None,

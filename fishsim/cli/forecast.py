@@ -29,6 +29,7 @@ def command(
     sheet: reading.Sheet = None,
     decimal: reading.Decimal = None,
     missing: reading.Missing = None,
+    suspect: reading.Suspect = None,
     where: reading.Where = None,
     output: Annotated[
         Path | None,
@@ -48,7 +49,7 @@ def command(
     result, notes = forecast_file(
         data, years, hindcast, covariates, covariate, age=age, mass=mass, year=year, count=count, se=se,
         unit=unit, age_unit=age_unit, plus_group=plus_group, sheet=sheet, decimal=decimal,
-        missing=missing, where=reading.pairs(where, "--where", "source=survey"),
+        missing=missing, suspect=suspect, where=reading.pairs(where, "--where", "source=survey"),
     )  # fmt: skip
     target = output or Path("outputs", f"{file_name(data.stem)}_forecast")
     result.save(target, tables_only=tables_only, figure_formats=console.formats(figure_format))

@@ -29,6 +29,7 @@ Decimal = Annotated[Text, option("SIGN", "The decimal sign: , or .")]
 Missing = Annotated[
     Texts, option("CODE", "A code for a gap, such as -9, or age=99 in one column; repeatable.")
 ]
+Suspect = Annotated[Text, option("WHAT", "keep or drop the values that a warning doubts.")]
 Where = Annotated[Texts, option("COL=VALUE", "Keep only these rows; repeat for several columns.")]
 
 

@@ -41,7 +41,7 @@ _ACROSS_QUANTITIES = {
 }
 _ON_SIZES = {"curves": rank_curves, "walford": fit_walford, "growth_rates": fit_rates}
 _PREFERRED = {"reference": "mass", "state_space": "mass", "millar_myers": "length", "walford": "length"}
-_TABLE_OPTIONS = ("by", "unit", "sheet", "decimal", "missing", "where")
+_TABLE_OPTIONS = ("by", "unit", "sheet", "decimal", "missing", "suspect", "where")
 
 
 def fit(
@@ -67,6 +67,7 @@ def fit(
     sheet: str | int | None = None,
     decimal: str | None = None,
     missing: Codes = None,
+    suspect: str | None = None,
     where: Mapping[str, object] | None = None,
     weights: str | None = None,
     min_count: int | None = None,

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fishsim.data.assessments.lowestoft import is_lowestoft, parse_lowestoft
-from fishsim.data.sizes.checks import warn_of_mixed_series, warn_of_shrinking, warn_of_strays
+from fishsim.data.sizes.checks.series import warn_of_shrinking
+from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.columns import Asked, find_sizes
 from fishsim.data.sizes.measures import (
     Measurements,
@@ -77,6 +78,7 @@ def read_sizes(
     sheet: str | int | None = None,
     decimal: str | None = None,
     missing: Codes = None,
+    suspect: str | None = None,
     where: Mapping[str, object] | None = None,
     prefer: str | None = None,
     plus_group: bool | None = None,
@@ -104,18 +106,18 @@ def read_sizes(
 
     _drop_plus_group(rows, lowestoft if plus_group is None else plus_group, assumed=plus_group is None)
     _drop_gaps(rows, asked)
-    _ages_to_years(rows, age_unit, found.age_header)
     hints = clues(table, *found.size_headers)
-    quantity = (
-        found.quantity or quantity or _tell_quantity(rows, [text for _, text in hints], prefer, lowestoft)
-    )
+    stated = next(filter(None, (names.quantity_in(text) for _, text in hints)), "mass" if lowestoft else None)
+    quantity = found.quantity or quantity or stated
+    likely = quantity or ("mass" if _unlike_lengths(rows) else prefer or "length")
+    check_values(rows, taken, suspect, quantity=likely, can_group=can_group)
+    _ages_to_years(rows, age_unit, found.age_header)
+    quantity = quantity or _tell_quantity(rows, prefer)
     usual = "kg" if lowestoft and quantity == "mass" else None
     settled = settle_unit(table, quantity, rows.frame["size"].to_numpy(), unit, hints, usual=usual)
     if "se" in rows.frame and (own := names.unit_in(found.columns["se"] or "", names.SIZE_UNITS[quantity])):
         rows.frame["se"] *= names.SIZE_UNITS[quantity][own] / names.SIZE_UNITS[quantity][settled.name]
-    warn_of_mixed_series(rows, set(taken.values()), can_group)
     warn_of_shrinking(rows)
-    warn_of_strays(rows, quantity)
 
     order = [name for name in ("age", "size", "year", "group", "count", "se") if name in rows.frame]
     columns = {role: column for role, column in taken.items() if role in order}
@@ -187,7 +189,6 @@ def _drop_plus_group(rows: Rows, oldest_is_plus: bool, assumed: bool) -> None:
 def _drop_gaps(rows: Rows, asked: Asked) -> None:
     rows.drop_unmeasured("size", "size")
     rows.drop(~(rows.frame["age"] >= 0), "with a missing or negative age")
-    rows.drop_coded("age", "age")
     rows.drop_ungrouped()
     if "year" in rows.frame:
         undated = rows.frame["year"].isna()
@@ -229,17 +230,18 @@ def _ages_to_years(rows: Rows, given: str | None, header: str) -> None:
         rows.table.notes.append(f"Ages are in {stated}, and were turned into years.")
 
 
-def _tell_quantity(rows: Rows, hints: list[str], prefer: str | None, lowestoft: bool) -> str:
-    """Tell length from mass where no column's name does."""
-    table = rows.table
-    stated = next(filter(None, map(names.quantity_in, hints)), None)
-    if stated or lowestoft:
-        return stated or "mass"
+def _unlike_lengths(rows: Rows) -> bool:
     means = rows.frame.groupby("age")["size"].median()
     # No aged fish is under 2 cm or over 7 m, and length grows no faster than in proportion to age.
     older = means[means.index >= 1]
     per_year = (older / older.index).to_numpy()
-    if means.min() < 2 or means.max() > 7000 or (per_year[1:] > 2 * per_year[:1]).any():
+    return bool(means.min() < 2 or means.max() > 7000 or (per_year[1:] > 2 * per_year[:1]).any())
+
+
+def _tell_quantity(rows: Rows, prefer: str | None) -> str:
+    """Tell length from mass where no name or title does."""
+    table = rows.table
+    if _unlike_lengths(rows):
         table.notes.append("The values are unlikely as lengths, so they were taken as masses.")
         return "mass"
     if prefer is None:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
+from fishsim.data.sizes.checks.repeats import paired, serial_numbers
 from fishsim.data.sizes.measures import Rows, choose, not_found
 from fishsim.data.tables import names
 from fishsim.data.tables.ages import read_ages
@@ -100,6 +100,7 @@ def _read_long(
         size = table.column(asked["size"])
     else:
         size, quantity = _size_column(table, [*named, age], quantity, prefer)
+    age, size = paired(table, age, size, quantity, {role for role in ("age", "size") if asked[role]})
     year = table.column(asked["year"]) if asked["year"] else year_column(table)
     if not asked["year"] and year in (age, size, *table.unnamed):
         year = None
@@ -153,6 +154,5 @@ def _weight_column(table: Table, role: str, taken: list[str | None], quantity: s
     except FishsimError:
         table.warnings.append(f"Column '{found[0]}' was not used, since not all of it is numbers.")
         return None
-    serial = len(values) > 3 and (np.diff(values) > 0).all() and np.median(np.diff(values)) == 1
-    unique = len(values) > 200 and len(np.unique(values)) == len(values)
-    return None if role == "count" and (serial or unique or (values % 1 > 0).all()) else found[0]
+    no_count = role == "count" and ((values % 1 > 0).all() or serial_numbers(table, found[0], values))
+    return None if no_count else found[0]

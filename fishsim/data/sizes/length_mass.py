@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim import units
+from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.measures import (
     Measurements,
     Rows,
@@ -46,6 +47,7 @@ def read_length_mass(
     sheet: str | int | None = None,
     decimal: str | None = None,
     missing: Codes = None,
+    suspect: str | None = None,
     where: Mapping[str, object] | None = None,
 ) -> WeighedFish:
     """Read lengths and masses. `unit` names the unit of either, or of both as in 'mm,g'."""
@@ -66,6 +68,7 @@ def read_length_mass(
     rows.drop_unmeasured("length", "length")
     rows.drop_unmeasured("mass", "mass")
     rows.drop_ungrouped()
+    check_values(rows, {**columns, "group": group}, suspect)
     return WeighedFish(rows.frame, table, *_settle_units(table, rows.frame, columns, given))
 
 

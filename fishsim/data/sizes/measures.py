@@ -74,7 +74,6 @@ class Rows:
         """Drop gaps, and the zeros and negative numbers that stand for them."""
         self.drop(self.frame[key].isna(), f"with no {what}")
         self.drop(self.frame[key] <= 0, f"with a {what} of 0 or below")
-        self.drop_coded(key, what)
 
     def drop_coded(self, key: str, what: str) -> None:
         """Drop a code for missing, such as 999, that stands far above all real values."""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array
+from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.measures import (
     Measurements,
     Rows,
@@ -59,6 +60,7 @@ def read_tags(
     sheet: str | int | None = None,
     decimal: str | None = None,
     missing: Codes = None,
+    suspect: str | None = None,
     where: Mapping[str, object] | None = None,
 ) -> Tags:
     """Read recaptures. An increment may stand for the second length, and two dates for the time."""
@@ -113,6 +115,7 @@ def read_tags(
     rows.drop_unmeasured("recapture", "length at recapture")
     rows.drop(~(rows.frame["time"] > 0), "with no time at liberty")
     rows.drop_ungrouped()
+    check_values(rows, {"mark": first, "recapture": second, "time": elapsed, "group": group}, suspect)
     if stated is None and (longest := rows.frame["time"].max()) > 40:
         cause = f"The times at liberty run up to {longest:g}, which may be days or months."
         raise table.error(cause, "Say which with --age-unit days, months or years.")
