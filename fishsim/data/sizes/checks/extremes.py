@@ -23,7 +23,7 @@ class Kind:
     far: float
     """Above all others, to be named."""
     absurd: float
-    """Beyond all others, to be left out."""
+    """Above all others, to be left out."""
     stray: float = math.inf
     """From what is usual for its age or length, to be named."""
     power: float = 1.0
@@ -104,6 +104,9 @@ def _codes(column: Column, part: Mask) -> Iterator[float]:
     )
     if expected and expected.grows:
         misfit = expected.beyond(_CODE_FACTOR**column.kind.power, _STRAY_DEVIATIONS)
+        # Assessments fill in the youngest age with a small constant, which is meant as a size.
+        x = column.values(column.given)[part]
+        misfit &= (expected.excess > 0) | (x > np.nanmin(x))
         for code in repeated:
             if misfit[values == code].sum() >= max(2, (values == code).sum() / 2):
                 yield code
@@ -164,7 +167,7 @@ def check_extremes(column: Column) -> None:
         odd = expected.beyond(kind.stray, _STRAY_DEVIATIONS)
         far[part], stray[part], usual[part] = high, odd & ~high, np.exp(expected.usual)
         if (rest := own[~high & ~odd]).size and (expected.grows or not column.given):
-            absurd = (high | odd) & ((own > kind.absurd * rest.max()) | (own < rest.min() / kind.absurd))
+            absurd = (high | odd) & (own > kind.absurd * rest.max())
             sure[part] = absurd & (absurd.any() and not _borne_out(column, part, absurd))
 
     def typed(at: int) -> str:
