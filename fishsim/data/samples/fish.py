@@ -9,7 +9,7 @@ from fishsim.arrays import Array
 from fishsim.data.samples.maturity import Stages, maturity_columns, read_maturity
 from fishsim.data.sexes import names_sex
 from fishsim.data.sizes.at_age import _ages_to_years
-from fishsim.data.sizes.checks import warn_of_strays
+from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.columns import _weight_column
 from fishsim.data.sizes.length_mass import _given_units, _settle_units
 from fishsim.data.sizes.measures import (
@@ -75,6 +75,7 @@ def read_fish(
     sheet: str | int | None = None,
     decimal: str | None = None,
     missing: Codes = None,
+    suspect: str | None = None,
     where: Mapping[str, object] | None = None,
 ) -> SampledFish:
     """Read the columns of these `roles` that the sheet has, and refuse a sheet without those in `need`.
@@ -94,7 +95,7 @@ def read_fish(
 
     frame = pd.DataFrame({"count": _counts(table, columns.get("count"))})
     if "age" in columns:
-        frame["age"], frame["plus"] = _ages(table, columns["age"], age_unit, plus_group)
+        frame["age"], frame["plus"] = _ages(table, columns["age"])
     for role in columns.keys() & names.SIZE_UNITS:
         frame[role] = _sizes(table, columns[role], role)
     for role in columns.keys() & {"sex", "group"}:
@@ -117,12 +118,11 @@ def read_fish(
 
     rows = Rows(table, frame)
     rows.drop(frame["count"].isna(), "with no number of fish")
+    check_values(rows, columns, suspect, optional=("age", "length", "mass", "year"))
+    if "age" in columns:
+        _ages_to_years(rows, age_unit, columns["age"])
+        rows.frame["plus"] = _plus_group(rows.frame, plus_group)
     found = _units(table, rows.frame, columns, unit)
-    for quantity in found if "age" in columns else ():
-        known = rows.frame[["age", quantity]].notna().all(axis=1).to_numpy()
-        if known.any():
-            aged = rows.frame[known].rename(columns={quantity: "size"}).reset_index(drop=True)
-            warn_of_strays(Rows(table, aged, rows.origin[known]), quantity)
     return SampledFish(rows.frame.set_axis(table.lines[rows.origin]), table, columns, found)
 
 
@@ -189,20 +189,22 @@ def _sizes(table: Table, column: str, role: str) -> Array:
     return _with_gaps(rows, role)
 
 
-def _ages(table: Table, column: str, unit: str | None, plus_group: bool | None) -> tuple[Array, Mask]:
+def _ages(table: Table, column: str) -> tuple[Array, Mask]:
     ages, plus = read_ages(table, column)
     rows = _known(table, "age", ages)
     if not (rows.frame["age"] >= 0).any():
         return np.full(len(table), np.nan), plus
     rows.drop(rows.frame["age"] < 0, "with a negative age")
-    rows.drop_coded("age", "age")
-    _ages_to_years(rows, unit, column)
-    ages = _with_gaps(rows, "age")
+    return _with_gaps(rows, "age"), plus
+
+
+def _plus_group(frame: pd.DataFrame, plus_group: bool | None) -> Mask:
+    ages, plus = frame["age"].to_numpy(), frame["plus"].to_numpy()
     oldest = ages == np.nanmax(ages)
     # Freshwater biologists write 1+ for a fish in its second summer.
-    if (plus & ~oldest & (ages <= 2)).any() or plus[rows.origin].all():
-        return ages, np.zeros_like(plus)
-    return ages, plus | (oldest & bool(plus_group))
+    if (plus & ~oldest & (ages <= 2)).any() or plus[~np.isnan(ages)].all():
+        return np.zeros_like(plus)
+    return plus | (oldest & bool(plus_group))
 
 
 def _units(table: Table, frame: pd.DataFrame, columns: dict[str, str], unit: str | None) -> dict[str, Unit]:

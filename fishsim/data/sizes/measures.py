@@ -75,13 +75,6 @@ class Rows:
         self.drop(self.frame[key].isna(), f"with no {what}")
         self.drop(self.frame[key] <= 0, f"with a {what} of 0 or below")
 
-    def drop_coded(self, key: str, what: str) -> None:
-        """Drop a code for missing, such as 999, that stands far above all real values."""
-        values = self.frame[key].to_numpy()
-        top = values.max()
-        if top in (99, 999, 9999, 99999) and 0 < np.max(values, initial=0, where=values < top) < top / 3:
-            self.drop(values == top, f"whose {what} is {top:.0f}, a code for missing")
-
     def drop_ungrouped(self) -> None:
         if "group" in self.frame:
             self.drop(self.frame["group"] == "", "with no group")

@@ -18,6 +18,7 @@ _ID_WORDS = frozenset(
     ["id", "fishid", "tag", "fish", "specimen", "individual", "ind", "serial", "nr", "no", "number", "num"]
 )
 _MEASURES = ("age", "length", "mass", "year", "cohort")
+_VALUES = ["age", "size", "length", "mass", "mark", "recapture"]
 _MOST_ROWS_A_FISH = 30
 _SHORTEST_COPY = 10
 
@@ -160,10 +161,11 @@ def check_repeats(suspects: Suspects) -> None:
         fish = identity.fish[rows.origin]
         again = values.assign(fish=fish).duplicated().to_numpy() & (fish >= 0)
         unique = len(later) < len(fish) / 5
-        # Numbers that start anew with each haul repeat too, but seldom with the same values.
-        if again.sum() >= 0.8 * len(later) or (identity.named and unique and again.any()):
-            if not (identity.named or unique or again.sum() >= 10):
-                continue
+        # The numbers of hauls repeat too, and those that start anew with each, but with other values.
+        varied = np.unique(fish[later[~again[later]]])
+        alike = len(varied) <= 0.2 * len(np.unique(fish[later]))
+        measured = len(values.columns.intersection(_VALUES))
+        if again.any() and ((alike or unique) if identity.named else (alike and measured > 1)):
             finding = (
                 f"{identity.sign}: {len(fish):,} rows hold {(~again).sum():,} fish. "
                 f"The repeats ({suspects.places(again)}) have the same values."
