@@ -15,14 +15,16 @@ if TYPE_CHECKING:
 
 _MODELS = (
     "A growth curve, such as von_bertalanffy, gompertz, logistic, somers or moreau; curves to rank them; "
-    "reference or state_space for G_RF; millar_myers; walford; growth_rates; fabens for tags; length_mass."
+    "reference or state_space for G_RF; millar_myers; walford; growth_rates; fabens for tags; length_mass; "
+    "age_length_key; catch_curve; maturity; natural_mortality."
 )
-_PRINTED = ("ranking", "group_tests", "comparison", "growth_rates")
+_DATA = "A CSV, TSV, Excel, Lowestoft or DATRAS file. natural_mortality can do without."
+_PRINTED = ("ranking", "group_tests", "comparison", "growth_rates", "ages", "mortality_at_age")
 
 
 def command(
-    data: reading.Data,
     model: Annotated[str, typer.Option("--model", metavar="NAME", help=_MODELS)],
+    data: Annotated[Path | None, typer.Argument(metavar="DATA", help=_DATA, show_default=False)] = None,
     age: reading.Age = None,
     length: Annotated[Text, option("COL", "Column of lengths.")] = None,
     mass: reading.Mass = None,
@@ -32,6 +34,10 @@ def command(
     male: Annotated[Text, option("LABEL", "With --by: the males' label, if it is a code.")] = None,
     count: reading.Count = None,
     se: reading.Se = None,
+    maturity: Annotated[Text, option("COL", "Column of maturity.")] = None,
+    mature: Annotated[
+        Texts, option("STAGES", "The stages that count as mature, as in 2-6 or ripe,spent.")
+    ] = None,
     mark: Annotated[Text, option("COL", "Tags: column of lengths at marking.")] = None,
     recapture: Annotated[Text, option("COL", "Tags: column of lengths at recapture.")] = None,
     time: Annotated[Text, option("COL", "Tags: column of times at liberty.")] = None,
@@ -78,11 +84,17 @@ def command(
     first_affected_age: Annotated[
         int | None, option("N", "Millar and Myers: first age with effects (default 3).")
     ] = None,
+    ages: Annotated[
+        Text, option("FIRST-LAST", "Ages of a catch curve (default: from the commonest on).")
+    ] = None,
+    bin_width: Annotated[
+        float | None, option("WIDTH", "Length classes of the age-length key, in the data's unit.")
+    ] = None,
     output: console.Output = None,
     figure_format: console.Formats = None,
     tables_only: console.TablesOnly = False,
 ) -> None:
-    """Fit growth to your own sizes at age, and write it for a scenario.
+    """Fit growth, maturity or mortality to your own fish, and write it for a scenario.
 
     No starting values are needed, and columns that you do not name are recognised by their headers.
     """
@@ -98,6 +110,9 @@ def command(
     _print(result)
     console.warn(result.warnings)
     typer.echo(f"Results are in {folder}")
+    for key, value in (result.stock or {}).items():
+        line = json.dumps(value).replace('"', "")
+        typer.echo(f"To use it in a scenario, write under stock:\n  {key}: {line}")
     if result.sexes:
         path = json.dumps((folder / SEXES_FILE).as_posix(), ensure_ascii=False)
         typer.echo(f"To use both sexes in a scenario here, write under stock:\n  sexes: {{file: {path}}}")
@@ -109,8 +124,10 @@ def _print(result: "Fit") -> None:
     for note in result.notes:
         typer.echo(note)
     if len(result.parameters):
-        measures = f"RSS {number(result.rss, 6)}, AICc {number(result.aicc, 6)}"
-        typer.echo(f"\n{result.model}: n {result.n:,}, {measures}, 95 % intervals")
+        measures = [f"n {result.n:,}"] * bool(result.n)
+        measures += [f"RSS {number(result.rss, 6)}, AICc {number(result.aicc, 6)}"] * (result.rss >= 0)
+        measures += ["95 % intervals"] * (result.model != "natural_mortality")
+        typer.echo(f"\n{result.model}: {', '.join(measures)}".rstrip(": "))
         console.print_table(result.parameters.reset_index(), most_rows=40)
     for name in _PRINTED:
         if name in result.tables:

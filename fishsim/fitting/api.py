@@ -1,10 +1,13 @@
 """`fishsim.fit`: read a user's table, fit the model that was asked for, and wrap what it finds."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from fishsim.biology.growth.base import CUBE_LAW
 from fishsim.biology.growth.curves import curves
+from fishsim.data.samples.maturity import Stages
 from fishsim.data.sizes.at_age import Sizes, read_sizes
 from fishsim.data.sizes.length_mass import read_length_mass
 from fishsim.data.sizes.measures import Measurements
@@ -20,6 +23,8 @@ from fishsim.fitting.curves.at_age import fit_curve, rank_curves
 from fishsim.fitting.curves.length_mass import fit_length_mass, relation_of
 from fishsim.fitting.curves.tagging import fit_fabens
 from fishsim.fitting.curves.textbook import fit_rates, fit_walford
+from fishsim.fitting.life_history.models.choice import LIFE_HISTORY, fit_life_history, fit_without_data
+from fishsim.fitting.life_history.sample import allow_for_unaged
 from fishsim.fitting.reference.millar_myers import fit_millar_myers
 from fishsim.fitting.reference.series import fit_reference
 from fishsim.fitting.result import Fit
@@ -45,7 +50,7 @@ _TABLE_OPTIONS = ("by", "unit", "sheet", "decimal", "missing", "suspect", "where
 
 
 def fit(
-    data: Source,
+    data: Source | None,
     model: str,
     *,
     age: str | None = None,
@@ -57,6 +62,8 @@ def fit(
     male: str | int | None = None,
     count: str | None = None,
     se: str | None = None,
+    maturity: str | None = None,
+    mature: Stages = None,
     mark: str | None = None,
     recapture: str | None = None,
     time: str | None = None,
@@ -89,18 +96,21 @@ def fit(
     form: str | None = None,
     variant: int | None = None,
     first_affected_age: int | None = None,
+    ages: str | int | Sequence[int | None] | None = None,
+    bin_width: float | None = None,
 ) -> Fit:
-    """Fit a growth model to a file or a DataFrame, with no starting values.
+    """Fit growth, or another part of the life history, to a file or a DataFrame, with no starting values.
 
     `model` is a growth curve's name in a scenario (such as gompertz), curves (which ranks them), reference,
-    state_space, millar_myers, walford, growth_rates, fabens or length_mass. The keywords are the options
-    of `fishsim fit`, and columns that are not named are recognised by their headers.
+    state_space, millar_myers, walford, growth_rates, fabens, length_mass, age_length_key, catch_curve,
+    maturity or natural_mortality. Only the last can do with None for `data`. The keywords are the options of
+    `fishsim fit`, and columns that are not named are recognised by their headers.
 
     Nothing is printed or written: see the result's `warnings`, and call its `save`.
     """
     given = {name: value for name, value in locals().items() if value is not None}
     name = str(model).strip().lower().replace("-", "_").replace(" ", "_")
-    models = [*curves(), *_ON_SIZES, *_ACROSS_QUANTITIES, "fabens", "length_mass"]
+    models = [*curves(), *_ON_SIZES, *_ACROSS_QUANTITIES, "fabens", "length_mass", *LIFE_HISTORY]
     if name not in models:
         raise FishsimError(f"Unknown model '{model}'.", suggest(model, models))
     if name == "length_mass":
@@ -108,6 +118,12 @@ def fit(
     options = Options.checked({key: given.pop(key) for key in Options.__annotations__ if key in given})
     reading = {key: value for key, value in given.items() if key not in ("data", "model")}
 
+    if name in LIFE_HISTORY:
+        _refuse_other_options(reading, name, *LIFE_HISTORY[name])
+    if data is None:
+        return Fit(fit_without_data(name, reading, options), None)
+    if name in LIFE_HISTORY:
+        return Fit(*fit_life_history(data, name, reading, options, partial(_usual_curve, data)))
     if name == "length_mass":
         _refuse_other_options(reading, name, "length", "mass")
         fish = read_length_mass(data, **reading)
@@ -119,7 +135,9 @@ def fit(
         measured = tags = read_tags(data, **reading)
         findings = fit_fabens(tags, options)
     else:
-        _refuse_other_options(reading, name, *reading.keys() - {"mark", "recapture", "time"})
+        _refuse_other_options(
+            reading, name, *reading.keys() - {"mark", "recapture", "time", "maturity", "mature"}
+        )
         measured, findings = _fit_sizes(data, name, reading, options)
     _withhold_refused(findings)
     find_sexes(findings, measured, by, labels)
@@ -139,6 +157,8 @@ def _fit_sizes(
         fitted = str(asked.get("quantity", prefer or "length")).lower()
         del asked["mass" if fitted == "length" else "length"]
     sizes = read_sizes(data, prefer=prefer, **asked)
+    allow_for_unaged(sizes, data, reading, options)
+    options = replace(options, bin_width=None)
     remarks: list[str] = []
     relations = _relations(data, sizes, reading, remarks)
     if model in _ACROSS_QUANTITIES:
@@ -162,6 +182,10 @@ def _fit_sizes(
             file.growth["length_mass"] = CUBE_LAW.model_dump()
     findings.warnings += remarks
     return sizes, findings
+
+
+def _usual_curve(data: Source, reading: dict[str, Any]) -> FitFindings:
+    return _fit_sizes(data, "von_bertalanffy", reading, Options())[1]
 
 
 def _relations(data: Source, sizes: Sizes, reading: Mapping[str, Any], remarks: list[str]) -> Relations:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -13,7 +13,7 @@ from fishsim import __version__, files
 from fishsim.data.sizes.measures import Measurements
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings
-from fishsim.fitting.core.growth_file import SEXES_FILE, sexes_text
+from fishsim.fitting.core.growth_file import SEXES_FILE, commented_yaml, sexes_text
 from fishsim.results import Results, reporter
 
 if TYPE_CHECKING:
@@ -23,25 +23,31 @@ _FORMAT = 1
 
 
 class Fit(Results):
-    """A fitted growth model, as the DataFrame of its `parameters`.
+    """A fitted model, as the DataFrame of its `parameters`.
 
     `parameters` has a row for each parameter, with `estimate`, `se`, `lower`, `upper`, `unit` and `status`.
     `tables` holds the other DataFrames by the name of their file, such as `residuals`. `growth` is the
     block for a scenario's `stock.growth`, and after a fit by sex `sexes` is that for `stock.sexes`.
+    After a fit of maturity or of natural mortality, `stock` has that key of a scenario's stock.
     `findings`, `notes` and `warnings` are lists of sentences.
     """
 
     _metadata: ClassVar[list[str]] = [
         *Results._metadata,
         *("model", "unit", "n", "dof", "rss", "aicc", "parameters", "findings", "notes", "growth", "sexes"),
-        *("_findings", "_data_name", "_file", "_checksum"),
+        *("_findings", "_data_name", "_file", "_checksum", "_source", "stock"),
     ]
     _command = "fit"
 
-    def __init__(self, findings: FitFindings, data: Measurements) -> None:
+    def __init__(self, findings: FitFindings, data: Measurements | None) -> None:
         super().__init__(findings.parameters, copy=True)
-        self._findings, self._data_name, self._file = findings, data.name, data.file
-        self._checksum = files.checksum(data.file) if data.file and data.file.is_file() else None
+        self._findings, self._data_name, self._file = (
+            findings,
+            data.name if data else findings.model,
+            data and data.file,
+        )
+        self._checksum = files.checksum(self._file) if self._file and self._file.is_file() else None
+        self._source = self._file.name if self._file else "a DataFrame" if data else "the values given"
         self.model, self.unit = findings.model, findings.unit
         self.n, self.dof, self.rss, self.aicc = findings.n, findings.dof, findings.rss, findings.aicc
         self.parameters, self.tables = findings.parameters, findings.tables
@@ -49,11 +55,12 @@ class Fit(Results):
         self.growth = _as_json(findings.growth[None].growth) if None in findings.growth else None
         sexes = {sex: {"growth": findings.growth[group].growth} for sex, group in findings.sexes.items()}
         self.sexes = _as_json(sexes) or None
+        self.stock = _as_json(findings.details.get("stock"))
 
     def __repr__(self) -> str:
         table = [self.parameters.to_string()] if len(self.parameters) else []
         warnings = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join([f"{self._findings.title}, n = {self.n:,}", *table, *self.findings, *warnings])
+        return "\n".join([f"{self._findings.title}" + f", n = {self.n:,}" * bool(self.n), *table, *self.findings, *warnings])
 
     def plot(self, name: str | None = None) -> "Figure":
         """Return the main figure, or another by the name of its file."""
@@ -74,6 +81,14 @@ class Fit(Results):
             whose = "groups {female} (females) and {male} (males)".format_map(self._findings.sexes)
             heading = f"{self._findings.title}, fitted to {whose} of {self._source} by fishsim {__version__}."
             found[SEXES_FILE] = sexes_text(sexes, heading, self.warnings)
+        details = {None: self._findings.details, **self._findings.details.get("group_details", {})}
+        stocks = {group: own["stock"] for group, own in details.items() if "stock" in own}
+        for group, name in _file_names(self.model, stocks).items():
+            whose = self._source if group is None else f"group {group} of {self._source}"
+            heading = (
+                f"{self._findings.title}, fitted to {whose} by fishsim {__version__}. Copy it under stock."
+            )
+            found[name] = commented_yaml([heading], self.warnings, stocks[group], ())
         if len(self.parameters):
             found["parameters.csv"] = self.parameters.reset_index()
         return found | super()._files()
@@ -84,19 +99,8 @@ class Fit(Results):
     def _report(self) -> Any:
         return reporter("fit").build(self._findings, self._source)
 
-    @property
-    def _source(self) -> str:
-        return self._file.name if self._file else "a DataFrame"
-
     def _growth_names(self) -> dict[str | None, str]:
-        """Give each group a file name of its own, even where letter case or odd signs are lost."""
-        names: dict[str | None, str] = {}
-        for position, group in enumerate(self._findings.growth):
-            stem = "growth" if group is None else f"growth_{files.file_name(group)}"
-            while f"{stem}.yaml".casefold() in map(str.casefold, names.values()):
-                stem += f"_{position}"
-            names[group] = f"{stem}.yaml"
-        return names
+        return _file_names("growth", self._findings.growth)
 
     def _fit_json(self) -> dict[str, Any]:
         findings, rows = self._findings, self.parameters.to_dict("index")
@@ -130,6 +134,17 @@ class Fit(Results):
             "data": {"file": self._file and self._file.name, "sha256": self._checksum},
             "fishsim": __version__,
         }
+
+
+def _file_names(subject: str, groups: Iterable[str | None]) -> dict[str | None, str]:
+    """Give each group a file name of its own, even where letter case or odd signs are lost."""
+    names: dict[str | None, str] = {}
+    for position, group in enumerate(groups):
+        stem = subject if group is None else f"{subject}_{files.file_name(group)}"
+        while f"{stem}.yaml".casefold() in map(str.casefold, names.values()):
+            stem += f"_{position}"
+        names[group] = f"{stem}.yaml"
+    return names
 
 
 def _as_json(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """A sheet of sampled fish: whichever of their age, length, mass, sex, maturity and year it has."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,10 +26,12 @@ from fishsim.data.sizes.measures import (
 )
 from fishsim.data.tables import names
 from fishsim.data.tables.ages import read_ages
-from fishsim.data.tables.cells import Mask
+from fishsim.data.tables.cells import Cells, Mask
 from fishsim.data.tables.cleaning.missing import Codes
+from fishsim.data.tables.datras.fish import RAISED
 from fishsim.data.tables.series import year_column
 from fishsim.data.tables.table import Source, Table, quoted, read_table
+from fishsim.data.tables.wide import age_columns, unfold_ages, unfold_years, year_columns
 from fishsim.errors import FishsimError
 
 ROLES = ("age", "length", "mass", "sex", "maturity", "year", "count")
@@ -41,8 +44,9 @@ class SampledFish(Measurements):
 
     `rows` always has `count`, and of the following those that the sheet has: `age` in years with `plus`
     (whether it is a plus group), `length` and `mass` in their `units`, `maturity` (the share that is mature,
-    so 0 or 1 for one fish), `year`, and as text with '' for gaps `sex` and `group`. Its index is each row's
-    line in the file. `columns` has the sheet's header for each of them.
+    so 0 or 1 for one fish), `year`, and as text with '' for gaps `sex` and `group`. In a survey that gives
+    the lengths of its catch apart, each fish stands for `raised` of those. The index is each row's line
+    in the file. `columns` has the sheet's header for each of them.
     """
 
     def __init__(self, rows: pd.DataFrame, table: Table, columns: dict[str, str], found: dict[str, Unit]):
@@ -84,7 +88,10 @@ def read_fish(
     both, as in 'mm,g'. `mature` lists the stages that count as mature; without it, stages are an error if
     maturity is needed, and otherwise left out with a warning.
     """
-    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing).where(where, by)
+    table = read_table(source, sheet=sheet, decimal=decimal, missing=missing)
+    if "age" in need and age is None:
+        table = _row_for_each_age(table)
+    table = table.where(where, by)
     asked = {"age": age, "length": length, "mass": mass, "sex": sex, "maturity": maturity}
     asked |= {"year": year, "count": count, "group": by}
     columns = _find_columns(table, asked, roles, staged=mature is not None)
@@ -100,6 +107,8 @@ def read_fish(
         frame[role] = _sizes(table, columns[role], role)
     for role in columns.keys() & {"sex", "group"}:
         frame[role] = read_groups(table, columns[role])
+    if RAISED in table.cells:
+        frame["raised"] = table.numbers(RAISED)
     if "year" in columns:
         frame["year"] = table.years(columns["year"])
     if "maturity" in columns:
@@ -124,6 +133,29 @@ def read_fish(
         rows.frame["plus"] = _plus_group(rows.frame, plus_group)
     found = _units(table, rows.frame, columns, unit)
     return SampledFish(rows.frame.set_axis(table.lines[rows.origin]), table, columns, found)
+
+
+def _row_for_each_age(table: Table) -> Table:
+    """Unfold numbers caught that stand as years by ages, either way round. Leave any other table as it is."""
+    family, years = age_columns(table).get((), {}), year_columns(table)
+    if len(years) > max(len(family), 1):
+        wide = unfold_years(table, years)
+    elif family and not names.best([name for name in table.columns if name not in family], "age"):
+        wide = unfold_ages(table, family)
+    else:
+        return table
+    if quantity := names.quantity_in(f"{table.title} {table.name}"):
+        table.warnings.append(
+            f"The cells were taken for numbers of fish, though the title speaks of {quantity}."
+        )
+    long, cells = table.take(wide.origin), wide.cells
+    ages = cells["age"].map("{:g}".format) + np.where(cells["plus"], "+", "")
+    own = {"age": ages, "count": cells["value"], **({"year": cells["year"]} if "year" in cells else {})}
+    used = {*family, *years, *wide.labels.values()}
+    others = {name: column for name, column in long.cells.items() if name not in used}
+    return replace(
+        long, cells=others | {name: Cells.of(column) for name, column in own.items()}, positions={}
+    )
 
 
 def _find_columns(
@@ -152,10 +184,17 @@ def _find_columns(
 
 def _count_columns(table: Table, free: list[str], sized: bool) -> list[str]:
     """Beside single fish, a catch is that of the haul. Beside ages alone, it is the number at that age."""
-    if found := _weight_column(table, "count", [name for name in table.columns if name not in free], None):
-        return [found]
-    named = [name for name in free if _CATCH.intersection(names.words(name)) and not names.quantity_in(name)]
-    return [] if sized else [name for name in named if table.is_numeric(name)]
+    numeric = [name for name in free if table.is_numeric(name)]
+    caught = [
+        name for name in numeric if _CATCH.intersection(names.words(name)) and not names.quantity_in(name)
+    ]
+    if not sized and (named := names.best(numeric, "count") or caught):
+        others = pd.DataFrame({name: cells.codes for name, cells in table.cells.items() if name not in named})
+        # Single fish share their ages, and a column that numbers them is no count.
+        if named == caught or others.duplicated().mean() < 0.2:
+            return named
+    found = _weight_column(table, "count", [name for name in table.columns if name not in free], None)
+    return [found] if found else []
 
 
 def _counts(table: Table, column: str | None) -> Array:

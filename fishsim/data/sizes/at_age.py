@@ -23,6 +23,7 @@ from fishsim.data.sizes.measures import (
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import Cells
 from fishsim.data.tables.cleaning.missing import Codes
+from fishsim.data.tables.datras.fish import RAISED
 from fishsim.data.tables.grid import load
 from fishsim.data.tables.table import Source, Table, as_path, from_content, read_table
 from fishsim.errors import FishsimError, suggest
@@ -37,11 +38,21 @@ class Sizes(Measurements):
     """Rows of `age` in years and `size`; and of `year`, `group`, `count` and `se` if the data have them."""
 
     def __init__(
-        self, rows: pd.DataFrame, table: Table, quantity: str, unit: Unit, columns: dict[str, str]
+        self,
+        rows: pd.DataFrame,
+        table: Table,
+        quantity: str,
+        unit: Unit,
+        columns: dict[str, str],
+        lines: np.ndarray,
     ) -> None:
         super().__init__(rows, table, quantity, unit)
         self.columns = columns
         """The file's column for each column of `rows` that came from just one."""
+        self.lines = lines
+        """Each row's line in the file, as they were read."""
+        self.all_rows = len(rows) >= len(table) and RAISED not in table.cells
+        """Whether they are all the fish that the table tells of."""
 
     def require_years(self) -> None:
         if "year" not in self.rows:
@@ -121,7 +132,7 @@ def read_sizes(
 
     order = [name for name in ("age", "size", "year", "group", "count", "se") if name in rows.frame]
     columns = {role: column for role, column in taken.items() if role in order}
-    return Sizes(rows.frame[order], table, quantity, settled, columns)
+    return Sizes(rows.frame[order], table, quantity, settled, columns, table.lines[rows.origin])
 
 
 def _asked_quantity(

@@ -26,8 +26,7 @@ WORDS = {
         "weca gewicht masse vekt vaegt vikt thyngd poids peso masa massa paino"
     ),
     "count": _set(
-        "n count counts nfish nobs nsamples samplesize number num freq frequency anzahl canoatlngt "
-        "noatalk"
+        "n count counts nfish nobs nsamples samplesize number num freq frequency anzahl canoatlngt noatalk"
     ),
     "se": _set("se sem stderr sterr"),
 }

@@ -15,6 +15,7 @@ from fishsim.fitting.core.joint import joined
 from fishsim.fitting.core.least_squares import Derived, Observations, Problem, Solution, Values, f_test
 from fishsim.fitting.core.options import Options
 from fishsim.fitting.core.samples import fit_each
+from fishsim.fitting.core.strata import Strata
 from fishsim.text import listing, number
 
 _ERRORS = {
@@ -23,7 +24,7 @@ _ERRORS = {
 }
 _INTERVALS = {
     "profile": "95 %, from the profile of the sum of squares.",
-    "bootstrap": "95 %, percentiles of {resamples} fits to resampled residuals.",
+    "bootstrap": "95 %, percentiles of {resamples} fits to resampled {what}.",
     "wald": "95 %, the estimate plus and minus Student's t times its standard error.",
 }
 
@@ -78,19 +79,24 @@ def regress(
     def table(solution: Solution) -> pd.DataFrame:
         return estimates(solution, options.intervals, options.resamples, options.seed)
 
+    def solved(part: pd.DataFrame) -> Solution:
+        return solve(part).sampled_by(Strata.of(part))
+
     findings.details |= {"error": options.error, "intervals": options.intervals}
     findings.assumptions["Errors"] = _ERRORS[options.error]
-    findings.assumptions["Intervals"] = _INTERVALS[options.intervals].format(resamples=options.resamples)
+    findings.assumptions["Intervals"] = _INTERVALS[options.intervals].format(
+        resamples=options.resamples, what="fish" if "stratum" in rows else "residuals"
+    )
     if "group" not in rows:
         if options.share:
             raise FishsimError("--share needs groups.", "Name their column with --by.")
-        pooled = Member(None, rows, solve(rows))
+        pooled = Member(None, rows, solved(rows))
         findings.take(pooled.solution, table(pooled.solution))
         return pooled, [pooled]
 
-    members = list(fit_each(rows, lambda group, part: Member(group, part, solve(part)), findings).values())
+    members = list(fit_each(rows, lambda group, part: Member(group, part, solved(part)), findings).values())
     kept = pd.concat([member.rows for member in members])
-    pooled = Member(None, kept, solve(kept))
+    pooled = Member(None, kept, solved(kept))
     names = [parameter.name for parameter in pooled.solution.problem.free]
     for name in options.share:
         if name not in names:
@@ -145,8 +151,8 @@ def _compare(findings: FitFindings, members: list[Member], pooled: Member, names
             fit.rss,
             fit.dof,
             fit.aicc,
-            *f_test(common.rss, common.dof, fit.rss, fit.dof),
-            *f_test(fit.rss, fit.dof, apart.rss, apart.dof),
+            *f_test(common.rss, common.dof, fit.rss, fit.dof, apart.design_effect),
+            *f_test(fit.rss, fit.dof, apart.rss, apart.dof, apart.design_effect),
         )
         for chosen, fit in fits.items()
     ]

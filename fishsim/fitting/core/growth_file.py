@@ -38,7 +38,7 @@ class GrowthFile:
 
     def text(self, heading: str, warnings: Sequence[str] = ()) -> str:
         blocks = {"growth": self.growth, "environment": self.environment}
-        return _text([heading, *self.comments], warnings, blocks, self.alternative)
+        return commented_yaml([heading, *self.comments], warnings, blocks, self.alternative)
 
 
 def sexes_text(files: Mapping[str, GrowthFile], heading: str, warnings: Sequence[str]) -> str:
@@ -52,10 +52,12 @@ def sexes_text(files: Mapping[str, GrowthFile], heading: str, warnings: Sequence
         )
     sexes = {sex: {"growth": file.growth} for sex, file in files.items()}
     blocks = {"sexes": sexes, "environment": female.environment}
-    return _text([heading, *comments], warnings, blocks, female.alternative if female.environment else ())
+    return commented_yaml(
+        [heading, *comments], warnings, blocks, female.alternative if female.environment else ()
+    )
 
 
-def _text(
+def commented_yaml(
     comments: Sequence[str], warnings: Sequence[str], blocks: Mapping[str, Any], ending: Sequence[str]
 ) -> str:
     remarks = [*comments, *(f"Warning: {warning}" for warning in warnings)]

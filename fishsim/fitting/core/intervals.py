@@ -5,7 +5,7 @@ An end that the data do not close is infinite, or zero for a positive parameter.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from scipy.special import stdtrit
 
 from fishsim.arrays import Array, Value
-from fishsim.fitting.core.least_squares import Batch, Derived, Parameter, Solution, Values
+from fishsim.fitting.core.least_squares import Batch, Derived, Parameter, Problem, Solution, Values
 
 COLUMNS = ["estimate", "se", "lower", "upper", "unit", "status"]
 _STIFFNESS = 30.0
@@ -45,7 +45,7 @@ def estimates(
     """Return each parameter with its interval. Whether an end is open is always found by profiling."""
     problem = solution.problem
     draws = _bootstrap(solution, resamples, seed) if method == "bootstrap" and solution.dof > 0 else None
-    rows, narrowed = {}, problem.narrowed(solution) if solution.dof > 0 else {}
+    rows, narrowed = {}, problem.narrowed(solution) if solution.dof > 0 and not solution.strata else {}
     items: list[Parameter | Derived] = [*problem.parameters, *problem.derived]
     for item in items:
         if item.name in problem.fixed:
@@ -140,7 +140,12 @@ class _Profile:
     def __post_init__(self) -> None:
         at = self.solution.at[None]
         self.centre, self.least = self.quantity(at).item(), self.solution.problem.misfit(at).item()
-        self.limit = critical(self.solution.dof)
+        self.limit, self.sigma = critical(self.solution.dof), self.solution.sigma
+        if self.solution.strata:  # The profile keeps its shape, and takes its width from the true error.
+            true, usual = (
+                self.solution.standard_error(self.quantity, plain).item() for plain in (False, True)
+            )
+            self.sigma *= true / usual if 0 < usual < math.inf else 1.0
 
     def end(self, side: int) -> float:
         """Return where the profile's t statistic reaches its limit, below (-1) or above (1) the estimate."""
@@ -180,7 +185,7 @@ class _Profile:
 
     def _rest(self, offset: float, start: Array, low: Array, high: Array) -> tuple[float, Array]:
         """Draw the quantity to an offset. Return by how much t exceeds its limit, and the coordinates."""
-        problem, sigma = self.solution.problem, self.solution.sigma
+        problem, sigma = self.solution.problem, self.sigma
         stiffness = _STIFFNESS * self.limit * sigma / abs(offset)
 
         def spring(trials: Array) -> Array:
@@ -197,15 +202,30 @@ class _Profile:
 
 
 def _bootstrap(solution: Solution, resamples: int, seed: int) -> Array:
-    """Refit to the fitted values plus resampled residuals, which are scaled up to their true variance."""
+    """Refit to the fitted values plus resampled residuals, which are scaled up to their true variance.
+
+    Fish that were aged by length class are resampled themselves, within their classes.
+    """
     problem, random = solution.problem, np.random.default_rng(seed)
     scaled = np.concatenate(solution.errors) * np.sqrt(solution.weights * solution.n / solution.dof)
     scaled -= scaled.mean()
     draws = np.empty((resamples, len(solution.at)))
     for draw in draws:
-        again = problem.with_observations(
-            observed.y - errors + random.choice(scaled, len(errors)) / np.sqrt(observed.weights)
-            for observed, errors in zip(problem.observations, solution.errors, strict=True)
-        )
+        if solution.strata:
+            again = _reweighted(problem, solution.strata.resampled(random))
+        else:
+            again = problem.with_observations(
+                observed.y - errors + random.choice(scaled, len(errors)) / np.sqrt(observed.weights)
+                for observed, errors in zip(problem.observations, solution.errors, strict=True)
+            )
         draw[:] = again.descend(solution.at, *problem.bounds, 1e-9)
     return draws
+
+
+def _reweighted(problem: Problem, factors: Array) -> Problem:
+    parts = np.split(factors, np.cumsum([len(observed.y) for observed in problem.observations])[:-1])
+    sets = [
+        replace(one, weights=one.weights * part)
+        for one, part in zip(problem.observations, parts, strict=True)
+    ]
+    return Problem(sets, problem.parameters, problem.fixed)

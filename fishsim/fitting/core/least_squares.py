@@ -15,6 +15,7 @@ from scipy.optimize import leastsq
 from scipy.special import fdtrc
 
 from fishsim.arrays import Array, Value
+from fishsim.fitting.core.strata import Strata
 
 Values = Mapping[str, Value]
 Batch = Callable[[Array], Array]
@@ -22,6 +23,7 @@ Batch = Callable[[Array], Array]
 
 _DIFFERENCE = 1e-5
 _MOST_POINTS = 3000
+_LEAST_EFFECT = 0.02
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class Observations:
     """The problem's name for a parameter of the model, where it has another."""
     escapes: Callable[[Values], list[Values]] | None = None
     """For a model with folds at which a search stalls: the changes that lead past one, if it is near."""
+    strata: Strata | None = None
+    """For fish that were aged by length class. Their weights undo the sampling, and are no precisions."""
 
     def own(self, values: Values) -> Values:
         return {**values, **{local: values[name] for local, name in self.names.items()}}
@@ -283,7 +287,42 @@ class Solution:
 
     @property
     def aicc(self) -> float:
-        return aicc(self.rss, self.weights, len(self.at))
+        return aicc(self.rss, self.weights, len(self.at), self.design_effect)
+
+    def sampled_by(self, strata: Strata | None) -> "Solution":
+        """Return this solution of one set of observations, with the errors of a sample by length class."""
+        if strata is None:
+            return self
+        (observed,) = self.problem.observations
+        return replace(self, problem=replace(self.problem, observations=[replace(observed, strata=strata)]))
+
+    @cached_property
+    def strata(self) -> Strata | None:
+        found = [observed.strata for observed in self.problem.observations if observed.strata]
+        return Strata.joined(found) if found and len(self.at) and self.dof > 0 else None
+
+    @cached_property
+    def _design(self) -> Array:
+        """The root of the true covariance, in units of `_spread`: the identity for a simple random sample."""
+        if self.strata is None:
+            return np.eye(len(self.at))
+
+        def fitted(trials: Array) -> Array:
+            values, blank = self.problem.values(trials), np.zeros((len(trials), 1))
+            return np.hstack([one.fitted(values, one.x) + blank for one in self.problem.observations])
+
+        with np.errstate(all="ignore"):
+            slopes = np.nan_to_num(jacobian(fitted, self.at)).T @ self._spread / self.sigma
+        # A fish draws the curve to itself, and so its residual is too small by its leverage.
+        free = np.maximum(1 - self.weights * np.square(slopes).sum(axis=1), 0.1)
+        terms = slopes * (self.weights * np.concatenate(self.errors) / free / self.sigma)[:, None]
+        effects, directions = np.linalg.eigh(self.strata.covariance(terms))
+        return directions * np.sqrt(np.maximum(effects, _LEAST_EFFECT))
+
+    @property
+    def design_effect(self) -> float:
+        """The mean factor by which sampling by length class changes variances (Rao and Scott 1981)."""
+        return float(np.square(self._design).sum() / len(self.at)) if self.strata else 1.0
 
     @cached_property
     def sigma(self) -> float:
@@ -301,26 +340,29 @@ class Solution:
         directions, strengths, _ = np.linalg.svd(np.pad(slopes, ((0, 0), (0, len(self.at)))), False)
         return self.sigma * directions / np.maximum(strengths, 1e-9 * strengths.max(initial=1e-100))
 
-    def standard_error(self, function: Batch) -> Array:
-        """Return the standard errors of a function's results, by the delta method."""
+    def standard_error(self, function: Batch, as_random: bool = False) -> Array:
+        """Return the standard errors of a function's results (delta method). `as_random` ignores strata."""
         if not len(self.at):
             return np.zeros(function(self.at[None]).shape[-1])
         with np.errstate(all="ignore"):
-            return np.linalg.norm(jacobian(function, self.at).T @ self._spread, axis=1)
+            spread = self._spread @ self._design if self.strata and not as_random else self._spread
+            return np.linalg.norm(jacobian(function, self.at).T @ spread, axis=1)
 
 
-def aicc(rss: float, weights: Array, parameters: int) -> float:
+def aicc(rss: float, weights: Array, parameters: int, design_effect: float = 1.0) -> float:
     """Return the small-sample AIC of a weighted fit. The variance counts as a parameter, as in R."""
     n, count = len(weights), parameters + 1
     if n <= count + 1 or rss <= 0:
         return math.nan
     deviance = n * (math.log(2 * math.pi * rss / n) + 1) - float(np.log(weights).sum())
-    return deviance + 2 * count * n / (n - count - 1)
+    return deviance + 2 * design_effect * count * n / (n - count - 1)
 
 
-def f_test(simple_rss: float, simple_dof: int, rss: float, dof: int) -> tuple[float, float]:
+def f_test(
+    simple_rss: float, simple_dof: int, rss: float, dof: int, design_effect: float = 1.0
+) -> tuple[float, float]:
     """Return F and its p value for a model against a simpler one that it contains."""
     if simple_dof <= dof or dof < 1 or rss <= 0:
         return math.nan, math.nan
-    ratio = max(simple_rss - rss, 0.0) / (simple_dof - dof) / (rss / dof)
+    ratio = max(simple_rss - rss, 0.0) / (simple_dof - dof) / (rss / dof) / design_effect
     return ratio, float(fdtrc(simple_dof - dof, dof, ratio))

@@ -1,5 +1,6 @@
 """The choices that shape a fit, and their checks. Messages name them as the command's flags."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral
@@ -54,6 +55,9 @@ class Options:
     form: str | None = None
     variant: int | None = None
     first_affected_age: int = 3
+    ages: tuple[int | None, int | None] = (None, None)
+    """The first and the last age of a catch curve."""
+    bin_width: float | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, object]) -> "Options":
@@ -112,9 +116,33 @@ def _checked(name: str, value: object) -> Any:
         if not isinstance(value, Mapping):
             raise FishsimError("fix takes names and values.", "Write it as in fix={'t0': 0}.")
         return {str(key).strip().lower(): held for key, held in value.items()}
+    if name == "ages":
+        return _age_range(value)
+    if name == "bin_width":
+        if not (width := _number(value, {}, "--bin-width")) > 0:
+            raise FishsimError(
+                f"--bin-width cannot be {value}.", "Give a width above 0, in the unit of the lengths."
+            )
+        return width
     if name == "catabolism":
         return _number(value, units.PERCENT, "--catabolism")
     return value
+
+
+def _age_range(value: object) -> tuple[int | None, int | None]:
+    """Read '2-8', '2-', '2' (which also means from 2 on), a pair or a range."""
+    if isinstance(value, range) and value:
+        value = (value[0], value[-1])
+    ends = value if isinstance(value, list | tuple) else re.split(r"[-–:,]|to|\.\.", str(value).rstrip("+"))
+    texts = ["" if end is None else str(end).strip().removesuffix(".0") for end in ends]
+    if len(texts) > 2 or not any(texts) or not all(text.isdecimal() for text in texts if text):
+        raise FishsimError(
+            f"--ages cannot be {value}.", "Give the first and the last age, as in 2-8, or only the first."
+        )
+    first, last, *_ = (int(text) if text else None for text in [*texts, ""])
+    if first is not None and last is not None and first > last:
+        raise FishsimError(f"--ages {value} runs backwards.", f"Write {last}-{first}.")
+    return first, last
 
 
 def _number(value: object, accepted: Mapping[str, float], place: str) -> float:

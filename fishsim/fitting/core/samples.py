@@ -22,6 +22,8 @@ _WEIGHTINGS = {
     "equal": "All observations weigh the same.",
     "count": "Means are weighted by the number of fish in them.",
     "se": "Means are weighted by the inverse of their squared standard errors.",
+    "key": "Each aged fish weighs as the measured fish of its length that it stands for. Intervals and tests "
+    "allow for that design.",
 }
 
 
@@ -47,6 +49,9 @@ def weighted(rows: pd.DataFrame, options: Options, findings: FitFindings, relati
         )
         rows = rows[~small]
     kind = options.weights
+    if "stratum" in rows:
+        findings.details["weights"], findings.assumptions["Weights"] = "key", _WEIGHTINGS["key"]
+        return rows.assign(weight=rows["weight"] / rows["weight"].mean())
     if kind == "auto":
         kind = next((name for name in ("se", "count") if name in rows), "equal")
     if kind != "equal" and kind not in rows:
@@ -66,11 +71,12 @@ def mean_cells(rows: pd.DataFrame, findings: FitFindings, by_year: bool = True) 
     rows = rows.assign(age=np.floor(rows["age"] + 1e-9).astype(np.int64))
     keys = [key for key in ("group", "year", "age") if key in rows and (by_year or key != "year")]
     count = rows["count"] if "count" in rows else pd.Series(1.0, rows.index)
-    parts = {"count": count, "size": rows["size"] * count}
+    share = rows["weight"] if "stratum" in rows else count
+    parts = {"count": count, "share": share, "size": rows["size"] * share}
     if "se" in rows:
         parts["se"] = (rows["se"] * count) ** 2
     sums = pd.DataFrame(parts).groupby([rows[key] for key in keys]).sum()
-    sums["size"] /= sums["count"]
+    sums["size"] /= sums.pop("share")
     if "se" in rows:
         sums["se"] = np.sqrt(sums["se"]) / sums["count"]
     if len(sums) < len(rows):

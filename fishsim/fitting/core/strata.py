@@ -7,21 +7,24 @@ import pandas as pd
 
 from fishsim.arrays import Array
 
+COLUMNS = ("stratum", "aged", "measured", "weight")
+
 
 @dataclass(frozen=True)
 class Strata:
-    """For each aged fish: its length class, and how many fish of that class were aged and measured."""
+    """For each aged fish: its length class, how many of that class were aged and measured, and its weight."""
 
     codes: np.ndarray
     aged: Array
     measured: Array
+    weight: Array
 
     @classmethod
     def of(cls, rows: pd.DataFrame) -> "Strata | None":
         """Return the strata of the aged fish of a key, and None for other rows."""
         if "stratum" not in rows:
             return None
-        return cls(*(rows[name].to_numpy() for name in ("stratum", "aged", "measured")))
+        return cls(*(rows[name].to_numpy() for name in COLUMNS))
 
     @classmethod
     def joined(cls, parts: list["Strata"]) -> "Strata":

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fishsim.biology.growth.curves import Bertalanffy, Somers, curves
+from fishsim.biology.growth.curves import Bertalanffy, Curve, Somers, curves
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.findings import FitFindings, said_of
@@ -16,6 +16,8 @@ from fishsim.fitting.core.growth_file import GrowthFile, sized
 from fishsim.fitting.core.least_squares import Solution
 from fishsim.fitting.core.options import REGRESSION, WEIGHTING, Options
 from fishsim.fitting.core.samples import TooFewData, begin, weighted
+from fishsim.fitting.core.strata import Strata
+from fishsim.fitting.curves.birth import FromBirth
 from fishsim.fitting.curves.search import Shape, best_curve, equivalent_t0
 from fishsim.text import listing, number
 
@@ -27,7 +29,7 @@ _WIDE = 2.0
 def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
     options.allow([*REGRESSION, *WEIGHTING], "a growth curve")
     findings = begin(model, sizes)
-    shape = Shape(curves()[model], sizes.quantity == "length", sizes.unit)
+    shape = _shape(curves()[model], sizes, options)
     rows = weighted(sizes.rows, options, findings, options.log)
     if shape.seasonal and _times_of_year(rows) == 1 and not {"c", "ts"} <= options.fix.keys():
         findings.warnings.append(
@@ -54,10 +56,19 @@ def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
 
 def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
     """Fit every curve that the data can carry, and report the one with the lowest AICc in full."""
-    options.allow({*REGRESSION, *WEIGHTING} - {"fix", "free", "share"}, "the ranking of curves")
+    options.allow({*REGRESSION, *WEIGHTING} - {"free", "share"}, "the ranking of curves")
+    if options.fix.keys() - {"l0", "w0"}:
+        raise FishsimError(
+            "--fix does not apply to the ranking of curves, but for l0 or w0.", "Leave it out."
+        )
     rows = weighted(sizes.rows, options, begin("", sizes), options.log)
-    shapes = [Shape(law, sizes.quantity == "length", sizes.unit) for law in curves().values() if law.routine]
-    fits = {shape: _solver(shape, rows, options)(rows) for shape in shapes if _can_rank(shape, rows)}
+    laws = [law for law in curves().values() if law.routine and (not options.fix or FromBirth.suits(law))]
+    shapes = [_shape(law, sizes, options) for law in laws]
+    fits = {
+        shape: _solver(shape, rows, options)(rows).sampled_by(Strata.of(rows))
+        for shape in shapes
+        if _can_rank(shape, rows)
+    }
     ranking = pd.DataFrame(
         [
             (shape.model, len(fit.at), fit.values[shape.asymptote], fit.rss, fit.aicc)
@@ -85,6 +96,18 @@ def rank_curves(sizes: Sizes, options: Options) -> FitFindings:
     pooled = " for all groups together" if findings.groups else ""
     findings.summary.insert(0, f"Of {len(ranking)} curves{pooled}, {findings.model} has {verdict}.{close}")
     return findings
+
+
+def _shape(law: type[Curve], sizes: Sizes, options: Options) -> Shape:
+    shape = Shape(law, sizes.quantity == "length", sizes.unit)
+    if shape.birth not in options.fix.keys() - shape.terms.keys():
+        return shape
+    if not FromBirth.suits(law):
+        others = " or ".join(name for name, other in curves().items() if FromBirth.suits(other))
+        raise FishsimError(f"The {shape.model} curve cannot be held to a size at birth.", f"Use {others}.")
+    if (origin := shape.first_in("years")) in options.fix:
+        raise FishsimError(f"{shape.birth} settles {origin}, so both cannot be fixed.", "Leave out one.")
+    return FromBirth(law, shape.in_length, shape.unit)
 
 
 def _can_rank(shape: Shape, rows: pd.DataFrame) -> bool:
@@ -122,6 +145,9 @@ def _solver(shape: Shape, rows: pd.DataFrame, options: Options) -> Callable[[pd.
     if fixed.get(shape.asymptote, math.inf) < rows["size"].median() / 2:
         cause = f"{shape.asymptote} is fixed at {fixed[shape.asymptote]:g} {shape.unit}, far below the data."
         raise FishsimError(cause, f"Give it in {shape.unit}, or with its unit.")
+    if fixed.get(shape.birth, 0) >= fixed.get(shape.asymptote, rows["size"].median()):
+        cause = f"{shape.birth} is fixed at {fixed[shape.birth]:g} {shape.unit}, too large for a newborn."
+        raise FishsimError(cause, f"Give it in {shape.unit}, or with its unit.")
 
     def solve(part: pd.DataFrame) -> Solution:
         require_ages(part, len(parameters) - len(fixed))
@@ -131,8 +157,12 @@ def _solver(shape: Shape, rows: pd.DataFrame, options: Options) -> Callable[[pd.
     return solve
 
 
+def _law_values(shape: Shape, member: Member) -> dict[str, float]:
+    return {name: float(value) for name, value in shape.completed(member.values).items()}
+
+
 def _describe(findings: FitFindings, shape: Shape, member: Member) -> None:
-    group, values = member.group, member.values
+    group, values = member.group, _law_values(shape, member)
     estimates = listing(f"{name} is {findings.quote(name, group)}" for name in shape.estimated)
     findings.summary.append(said_of(group, f"{estimates}."))
     if member.solution.dof > 0 and (warning := doubts(findings, shape, member, list(shape.terms))):
@@ -181,7 +211,7 @@ def doubts(findings: FitFindings, shape: Shape, member: Member, names: list[str]
 
 
 def _growth_file(shape: Shape, member: Member) -> GrowthFile:
-    values = member.values
+    values = _law_values(shape, member)
     block: dict[str, object] = {"model": shape.model, **{name: values[name] for name in shape.terms}}
     block[shape.asymptote] = sized(values[shape.asymptote], shape.unit)
     if shape.seasonal:

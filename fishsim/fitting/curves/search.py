@@ -64,6 +64,17 @@ class Shape:
     def asymptote(self) -> str:
         return next(iter(self.terms))
 
+    @property
+    def birth(self) -> str:
+        return "l0" if self.in_length else "w0"
+
+    def completed(self, values: Values) -> dict[str, Value]:
+        """Return the law's own parameters, from those that a fit searches."""
+        return dict(values)
+
+    def starts(self, problem: Problem) -> list[Values]:
+        return _starts(self, problem)
+
     def first_in(self, unit: str) -> str:
         """Name the first parameter with this unit, such as the rate or the origin, if there is one."""
         return next((name for name, term in self.terms.items() if term.unit == unit), "")
@@ -109,7 +120,7 @@ class Shape:
         return [parameter(name, term) for name, term in self.terms.items()]
 
     def derived(self) -> list[Derived]:
-        listed = [Derived("l0" if self.in_length else "w0", lambda v: self.size_at(v, 0.0), self.unit)]
+        listed = [Derived(self.birth, lambda v: self.size_at(v, 0.0), self.unit)]
         listed += [
             Derived(name, *how) for name, how in self.law.by_products(self.in_length, self.unit).items()
         ]
@@ -130,7 +141,7 @@ def best_curve(
     x, y, root = observed.points
     x, y, pooled = pool(x, y, root**2, _COARSE_POINTS)
     coarse = replace(problem, observations=[replace(observed, x=x, y=y, weights=pooled, smooth=False)])
-    found = coarse.solve(_starts(shape, coarse))
+    found = coarse.solve(shape.starts(coarse) if coarse.free else [fixed])
     if moving_t0 and found.values["c"] > 0.9:
         # Where the curve falls, so does the effect of t0, and a search can stall at the turn.
         found = coarse.solve({**found.values, "t0": found.values["t0"] + hop} for hop in (0.0, *_HOPS))
@@ -162,8 +173,6 @@ def _past_fold(values: Values) -> list[Values]:
 
 def _starts(shape: Shape, problem: Problem) -> list[Values]:
     """Return the few points that are worth polishing."""
-    if not problem.free:
-        return [problem.fixed]
     observed = problem.observations[0]
     sizes = np.exp(observed.y) if observed.log else np.maximum(observed.y, 1e-6 * observed.y.max())
     weights = observed.weights / sizes**2 if observed.log else observed.weights

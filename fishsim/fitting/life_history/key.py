@@ -42,7 +42,12 @@ class Key:
     def shares(self) -> pd.DataFrame:
         """Return the share of each whole age (columns) among the aged fish of each class (rows)."""
         fish = self.fish
-        aged = fish["count"].groupby([fish["stratum"], whole_ages(fish["age"])]).sum().unstack(fill_value=0)
+        aged = (
+            (fish["count"] * fish["weight"])
+            .groupby([fish["stratum"], whole_ages(fish["age"])])
+            .sum()
+            .unstack(fill_value=0)
+        )
         return aged.div(aged.sum(axis=1), axis=0)
 
     def at_age(self) -> pd.DataFrame:
@@ -76,48 +81,57 @@ def has_unaged(rows: pd.DataFrame) -> bool:
     """Say whether some of the measured fish were aged, and others not."""
     if "length" not in rows or "age" not in rows:
         return False
-    return rows["age"][rows["length"].notna() & (rows["count"] > 0)].isna().nunique() == 2
+    aged = rows["count"][rows["age"].notna() & rows["length"].notna()].sum()
+    return bool(0 < aged < measured_fish(rows).sum() * (1 - 1e-12))
+
+
+def measured_fish(rows: pd.DataFrame) -> pd.Series:
+    """Return the number of fish that each row adds to the length frequency."""
+    return (rows["count"] * rows.get("raised", 1.0)).where(rows["length"].notna(), 0.0)
 
 
 def age_length_key(rows: pd.DataFrame, width: float | None = None) -> Key:
     """Make the key of these rows. Without a `width`, take the one by which they seem to have been chosen."""
-    rows = rows[rows["length"].notna() & (rows["count"] > 0)]
-    lengths, counts, aged = (
+    rows = rows[measured_fish(rows) > 0]
+    lengths, caught, aged = (
         rows["length"].to_numpy(),
-        rows["count"].to_numpy(),
+        measured_fish(rows).to_numpy(),
         rows["age"].notna().to_numpy(),
     )
+    width = width or likely_width(rows)
+    classes = _classes(lengths, width)
+    known = np.unique(classes[_any_aged(aged)])
+    inside = (classes >= known[0]) & (classes <= known[-1])
+    nearest = np.searchsorted((known[1:] + known[:-1] + 1) / 2, lengths / width + 1e-9, "right")
+    fish = rows[aged].assign(stratum=np.round(classes[aged] * width, 9))
+    fish["aged"] = fish.groupby("stratum")["count"].transform("sum")
+    fish["measured"] = np.bincount(nearest[inside], caught[inside])[nearest[aged]]
+    fish["weight"] = (
+        fish.get("raised", 1.0) * fish["measured"] / np.bincount(nearest[aged], caught[aged])[nearest[aged]]
+    )
+    return Key(width, fish, caught[~inside].sum(), caught[inside & (known[nearest] != classes)].sum())
+
+
+def _any_aged(aged: np.ndarray) -> np.ndarray:
     if not aged.any():
         raise TooFewData("No fish has both an age and a length.", "A key needs some fish with both.")
-    width = width or likely_width(lengths, aged, counts)
-    classes = _classes(lengths, width)
-    known = np.unique(classes[aged])
-    inside = (classes >= known[0]) & (classes <= known[-1])
-    nearest = np.searchsorted((known[1:] + known[:-1] + 1) / 2, lengths / width, "right")
-    nearest = np.where(np.isin(classes, known), np.searchsorted(known, classes), nearest)
-    measured = np.bincount(nearest[inside], counts[inside])[nearest[aged]]
-    in_class = np.bincount(nearest[aged], counts[aged])[nearest[aged]]
-    fish = rows[aged].assign(
-        stratum=np.round(classes[aged] * width, 9),
-        aged=in_class,
-        measured=measured,
-        weight=measured / in_class,
-    )
-    return Key(width, fish, counts[~inside].sum(), counts[inside & (known[nearest] != classes)].sum())
+    return aged
 
 
-def likely_width(lengths: Array, aged: np.ndarray, counts: Array) -> float:
+def likely_width(rows: pd.DataFrame) -> float:
     """Return the round width whose classes best explain which fish were aged, by AIC.
 
     Wider classes than those of the sampling would leave some of its bias, and narrower ones add noise.
     """
+    rows = rows[measured_fish(rows) > 0]
+    lengths, aged = rows["length"].to_numpy(), _any_aged(rows["age"].notna().to_numpy())
     span = float(np.ptp(lengths[aged])) or float(lengths.max())
     top = math.floor(math.log10(span))
     widths = [digit * 10.0**power for power in range(top, top - 4, -1) for digit in _ROUND_WIDTHS]
 
     def aic(width: float) -> float:
         codes, _ = pd.factorize(_classes(lengths, width))
-        total, taken = np.bincount(codes, counts), np.bincount(codes, counts * aged)
+        total, taken = np.bincount(codes, measured_fish(rows)), np.bincount(codes, rows["count"] * aged)
         left = np.maximum(total - taken, 0)
         return round(2 * len(total) - 2 * np.sum(xlogy(taken, taken / total) + xlogy(left, left / total)), 6)
 

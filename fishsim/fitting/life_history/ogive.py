@@ -145,7 +145,7 @@ def maturity_ogive(
         raise TooFewData(
             cause, "An ogive needs both immature and mature fish; --mature says which are which."
         )
-    weights = count * (strata.measured / strata.aged if strata else 1.0)
+    weights = count * (strata.weight if strata else 1.0)
     weights *= count.sum() / weights.sum()
     if np.average(x, weights=weights * mature) <= np.average(x, weights=weights * (1 - mature)) * (1 + 1e-9):
         cause = "The mature fish are no larger or older than the immature ones."

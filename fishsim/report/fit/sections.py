@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fishsim.fitting.core.findings import FitFindings, for_reading
 from fishsim.report.common.page import Report, Section
-from fishsim.report.fit import figures, series_figures
+from fishsim.report.fit import figures, life_figures, series_figures
 from fishsim.text import number
 
 
@@ -56,6 +56,24 @@ FIGURES = {
     "effects": Picture(
         series_figures.effects, "Effects", "Each point is a year, with the other effects taken off."
     ),
+    "key": Picture(
+        life_figures.key,
+        "Lengths and ages",
+        "Each length class is split as its aged fish are. The bars on the right are 95 % intervals.",
+    ),
+    "catch_curve": Picture(
+        life_figures.catch_curve,
+        "Data and fit",
+        "On this log scale, a steady mortality is a straight line of slope −Z.",
+    ),
+    "maturity": Picture(
+        life_figures.maturity,
+        "Data and fit",
+        "Larger points hold more fish. The band is the 95 % interval of the ogive.",
+    ),
+    "natural_mortality": Picture(
+        life_figures.natural_mortality, "The estimators", "The dashed line is their median."
+    ),
 }
 _TABLES = {
     "ranking": ("Curves ranked", "A delta_aicc below 2 is about as good as the best."),
@@ -74,6 +92,15 @@ _TABLES = {
     "growth_rates": ("Rates", "All three are per year."),
     "reference_growth": ("The series", "n is the number of cohorts seen at both ends of the year."),
     "at_age": ("By age", "Mean mass in kg, the offset added to G_RF, and the sampling error of log mass."),
+    "ages": (
+        "By age",
+        "numbers and proportion are of all measured fish. sd_length has no spread within a class.",
+    ),
+    "catch_curve": ("The three methods", "survival and annual_mortality are shares of a year's fish."),
+    "catch_at_age": ("Catch at age", "used marks the ages of the curve."),
+    "maturity": ("Shares mature", "x is the length or the age; many values are joined into classes."),
+    "natural_mortality": ("Sources", "m is per year."),
+    "mortality_at_age": ("M at age", "Lorenzen's M, per year, at the mean mass in kg of each age."),
     "predicted": ("Size at age", "Fitted sizes with their 95 % intervals."),
 }
 
@@ -92,7 +119,7 @@ def build(findings: FitFindings, source: str) -> Report:
     sections = [main, *tables.values(), *others, *long]
     if len(findings.parameters):
         measures = {"RSS": findings.rss, "AICc": findings.aicc}
-        note = f"lower and upper bound the 95 % interval. n = {findings.n:,}"
+        note = "lower and upper bound the 95 % interval" + f". n = {findings.n:,}" * bool(findings.n)
         note += "".join(
             f", {name} = {number(value, 6)}" for name, value in measures.items() if value == value
         )

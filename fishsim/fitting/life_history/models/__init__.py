@@ -1,0 +1,1 @@
+"""The life-history models of `fishsim fit`: each turns a sheet of fish into findings."""
