@@ -68,6 +68,28 @@ def means(random):
     return Sample(data, BERTALANFFY, {"model": "von_bertalanffy"})
 
 
+def aged_by_length(random, measured=3000, each=10, **options):
+    """Measure a catch, and age `each` fish of every 5 cm."""
+    ages = np.minimum(random.geometric(0.35, measured), 20)
+    lengths = FORMULAS["von_bertalanffy"](ages, **BERTALANFFY) * random.normal(1, 0.1, measured)
+    data = pd.DataFrame({"age": ages, "length_cm": lengths})
+    data["age"] = data["age"].where(data.groupby(lengths // 5).cumcount() < each)
+    return Sample(data, BERTALANFFY, {"model": "von_bertalanffy", **options})
+
+
+def catches(random):
+    ages = pd.DataFrame({"age": 1 + random.geometric(1 - np.exp(-0.5), 400)})
+    truth = {f"z_{method}": 0.5 for method in ("regression", "weighted_regression", "chapman_robson")}
+    return Sample(ages, truth, {"model": "catch_curve"})
+
+
+def maturity(random, fish=150):
+    lengths = random.uniform(20, 60, fish)
+    mature = random.random(fish) < 1 / (1 + 19 ** ((40 - lengths) / 8))
+    data = pd.DataFrame({"length_cm": lengths, "mature": mature.astype(int)})
+    return Sample(data, {"l50": 40, "l95": 48}, {"model": "maturity"})
+
+
 def tags(random):
     mark, time = random.uniform(20, 65, 100), random.uniform(0.2, 3, 100)
     later = mark + (80 - mark) * (1 - np.exp(-0.25 * time)) + random.normal(0, 2, 100)
@@ -165,6 +187,14 @@ CASES: dict[str, Callable[[np.random.Generator], Sample]] = {
     "logistic": lambda r: curve(r, "logistic", SIGMOID),
     "somers": lambda r: curve(r, "somers", SEASONAL, oldest=3),
     "moreau": lambda r: curve(r, "moreau", SEASONAL, oldest=3),
+    "stratified": aged_by_length,
+    "stratified_5": lambda r: aged_by_length(r, each=5),
+    "stratified_30": lambda r: aged_by_length(r, each=30),
+    "stratified_ignored": lambda r: aged_by_length(r, weights="equal"),
+    "from_birth": lambda r: curve(r, "von_bertalanffy", BERTALANFFY, fix={"l0": 80 * (1 - np.exp(-0.125))}),
+    "catch_curve": catches,
+    "maturity": maturity,
+    "maturity_25_fish": lambda r: maturity(r, 25),
     "fabens": tags,
     "length_mass": length_mass,
     "trajectory": trajectory,

@@ -60,7 +60,14 @@ class Fit(Results):
     def __repr__(self) -> str:
         table = [self.parameters.to_string()] if len(self.parameters) else []
         warnings = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join([f"{self._findings.title}" + f", n = {self.n:,}" * bool(self.n), *table, *self.findings, *warnings])
+        return "\n".join(
+            [
+                f"{self._findings.title}" + f", n = {self.n:,}" * bool(self.n),
+                *table,
+                *self.findings,
+                *warnings,
+            ]
+        )
 
     def plot(self, name: str | None = None) -> "Figure":
         """Return the main figure, or another by the name of its file."""

@@ -56,7 +56,7 @@ def fit_key(sample: Sample, options: Options) -> FitFindings:
         commonest = table["proportion"].idxmax()
         own.summary.append(
             f"{own.n:,} aged fish stand for {key.measured:,.0f} measured, in classes of {width:g} "
-            f"{fish.unit}. The commonest age is {commonest}, with {table['proportion'][commonest]:.1%} of them "
+            f"{fish.unit}. The commonest age is {commonest}, with {table['proportion'][commonest]:.1%} "
             f"(standard error {table['se'][commonest]:.1%})."
         )
         if key.fish["plus"].any():
