@@ -29,6 +29,7 @@ def command(
     length: Annotated[Text, option("COL", "Column of lengths.")] = None,
     mass: reading.Mass = None,
     year: reading.Year = None,
+    cohort: reading.Cohort = None,
     by: Annotated[Text, option("COL", "Column of groups, such as sex or area.")] = None,
     female: Annotated[Text, option("LABEL", "With --by: the females' label, if it is a code.")] = None,
     male: Annotated[Text, option("LABEL", "With --by: the males' label, if it is a code.")] = None,

@@ -21,6 +21,7 @@ def command(
     age: reading.Age = None,
     mass: reading.Mass = None,
     year: reading.Year = None,
+    cohort: reading.Cohort = None,
     count: reading.Count = None,
     se: reading.Se = None,
     unit: reading.Unit = None,
@@ -49,7 +50,7 @@ def command(
     result, notes = forecast_file(
         data, years, hindcast, covariates, covariate, age=age, mass=mass, year=year, count=count, se=se,
         unit=unit, age_unit=age_unit, plus_group=plus_group, sheet=sheet, decimal=decimal,
-        missing=missing, suspect=suspect, where=reading.pairs(where, "--where", "source=survey"),
+        cohort=cohort, missing=missing, suspect=suspect, where=reading.pairs(where, "--where", "source=survey"),
     )  # fmt: skip
     target = output or Path("outputs", f"{file_name(data.stem)}_forecast")
     result.save(target, tables_only=tables_only, figure_formats=console.formats(figure_format))

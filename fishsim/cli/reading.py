@@ -15,10 +15,11 @@ def option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
-Data = Annotated[Path, typer.Argument(metavar="DATA", help="A CSV, TSV, Excel or Lowestoft file.")]
+Data = Annotated[Path, typer.Argument(metavar="DATA", help="A CSV, TSV, Excel, Lowestoft or DATRAS file.")]
 Age = Annotated[Text, option("COL", "Column of ages.")]
 Mass = Annotated[Text, option("COL", "Column of masses.")]
 Year = Annotated[Text, option("COL", "Column of years or dates.")]
+Cohort = Annotated[Text, option("COL", "Column of year classes, in place of --year.")]
 Count = Annotated[Text, option("COL", "Column of the number of fish in each mean.")]
 Se = Annotated[Text, option("COL", "Column of the standard error of each mean.")]
 Unit = Annotated[Text, option("NAME", "Unit of the sizes, such as g, kg, mm or cm.")]

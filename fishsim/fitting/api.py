@@ -57,6 +57,7 @@ def fit(
     length: str | None = None,
     mass: str | None = None,
     year: str | None = None,
+    cohort: str | None = None,
     by: str | None = None,
     female: str | int | None = None,
     male: str | int | None = None,

@@ -111,7 +111,7 @@ def test_each_fish_stands_for_its_share_of_the_catch(write, content):
 def test_stages_become_mature_or_not_and_columns_keep_their_names(write):
     table = read_table(pd.read_csv(io.StringIO(CA + FISH)))
     assert table.text("Maturity").tolist() == ["immature"] * 3 + ["mature", "", ""]
-    assert table.text("Sex").tolist() == ["F", "F", "M", "F", "", "F"]
+    assert table.text("Sex").tolist() == ["F", "F", "M", "F", "NA", "F"]
     sizes = read_sizes(write(CA + FISH), length="LngtClass", count="CANoAtLngt", where={"Sex": "F"})
     assert sizes.rows["count"].sum() == 3
 

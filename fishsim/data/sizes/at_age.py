@@ -20,6 +20,7 @@ from fishsim.data.sizes.measures import (
     settle_unit,
     unit_name,
 )
+from fishsim.data.sizes.year_classes import doubt_years, year_class_column
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import Cells
 from fishsim.data.tables.cleaning.missing import Codes
@@ -80,6 +81,7 @@ def read_sizes(
     length: str | None = None,
     mass: str | None = None,
     year: str | None = None,
+    cohort: str | None = None,
     by: str | None = None,
     count: str | None = None,
     se: str | None = None,
@@ -104,16 +106,16 @@ def read_sizes(
     table, lowestoft = _open(source, sheet, decimal, missing, trusted=quantity is not None)
     table = table.where(where, by)
     group = None if by is None else table.column(by)
-    asked = {"age": age, "size": length or mass, "year": year, "count": count, "se": se}
+    cohort = year_class_column(table, cohort, year)
+    asked = {"age": age, "size": length or mass, "year": cohort or year, "count": count, "se": se}
     found = find_sizes(table, asked, group, quantity, prefer)
     rows = found.rows
     if group:
         rows.frame["group"] = read_groups(table, group)[rows.origin]
     taken = {role: column for role, column in (found.columns | {"group": group}).items() if column}
     if not lowestoft:
-        note_columns(
-            table, {(found.quantity or role) if role == "size" else role: taken[role] for role in taken}
-        )
+        called = {"size": found.quantity, "year": cohort and "year class"}
+        note_columns(table, {called.get(role) or role: column for role, column in taken.items()})
 
     _drop_plus_group(rows, lowestoft if plus_group is None else plus_group, assumed=plus_group is None)
     _drop_gaps(rows, asked)
@@ -123,6 +125,10 @@ def read_sizes(
     likely = quantity or ("mass" if _unlike_lengths(rows) else prefer or "length")
     check_values(rows, taken, suspect, quantity=likely, can_group=can_group)
     _ages_to_years(rows, age_unit, found.age_header)
+    if cohort and cohort == taken.get("year"):
+        rows.frame["year"] += rows.frame["age"].astype(np.int64)
+    elif "year" in rows.frame and "year" in taken and not (year or lowestoft):
+        doubt_years(rows, taken["year"])
     quantity = quantity or _tell_quantity(rows, prefer)
     usual = "kg" if lowestoft and quantity == "mass" else None
     settled = settle_unit(table, quantity, rows.frame["size"].to_numpy(), unit, hints, usual=usual)
@@ -233,7 +239,12 @@ def _ages_to_years(rows: Rows, given: str | None, header: str) -> None:
         raise rows.table.error(
             f"The ages in '{header}' look like years.", "Name the column of ages with --age."
         )
-    if stated is None and ages.max() > 120:
+    if stated is None and (word := names.unknown_age_unit(header)):
+        mend = "Say which they are with --age-unit years, months, weeks or days."
+        rows.table.warnings.append(
+            f"The ages in '{header}' were read as years, but '{word}' may be another unit. {mend}"
+        )
+    elif stated is None and ages.max() > 120:
         mend = "If they are months or days, say so with --age-unit."
         rows.table.warnings.append(f"Ages of up to {ages.max():g} were read as years. {mend}")
     if stated not in (None, "years"):

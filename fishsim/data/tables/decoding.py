@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import pairwise
 from pathlib import Path
 
 from fishsim.errors import FishsimError, suggest
@@ -14,6 +15,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
+# The accented letters of each language, under its code page, the commoner pages first.
+_ALPHABETS = (
+    ("cp1252", "æøåéäöü äöüßé àâçéèêëîïôùûœ áéíóúñü áàâãçéêíóôõú àèéìòù äöåšž àçèéíïòóú"),
+    ("cp1250", "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ"),
+    ("cp1252", "áðéíóúýþæöø"),
+    ("cp1257", "ąčęėįšųūž āčēģīķļņšūž"),
+)
+_SIGNS = re.compile(
+    r"(?<!\w)[°µ]|(?<=[a-zA-Z])\u2019|[°º²³±–—€§×½‰“”„«»·\xa0](?![^\W\d])|(?<=[a-z]{3})[–\xa0]"
+)
 _SIGNATURES = {
     b"PK\x03\x04": "a zip archive or an Office file",
     b"\xd0\xcf\x11\xe0": "an Office file",
@@ -89,10 +100,12 @@ def _wide_encoding(content: bytes) -> str | None:
 
 def _code_page(content: bytes) -> str:
     """Guess the code page. A few accents are too little to go on, so Western European wins a near tie."""
-    from charset_normalizer import from_bytes
-
     lines = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(list(lines)[:500])[:_SAMPLE]
+    if latin := _latin_page(sample):
+        return latin
+    from charset_normalizer import from_bytes
+
     matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
     best = matches.best()
     if best is None:
@@ -102,3 +115,31 @@ def _code_page(content: bytes) -> str:
     if western and not other_script and western[0].chaos <= best.chaos + 0.2:
         return "cp1252"
     return best.encoding
+
+
+def _latin_page(sample: bytes) -> str | None:
+    """Return the page in which the text is Latin words with some accents, if possible of one language."""
+    fitting = []
+    for page, alphabets in _ALPHABETS:
+        text = _SIGNS.sub(" ", sample.decode(page, errors="replace"))
+        words = {word for word in re.findall(r"[^\x00-@\[-`{-\x7f]+", text) if not word.isascii()}
+        # Other scripts come out as signs, as capitals within words, or with no plain letter at all.
+        latin = [word for word in words if re.search("[a-zA-Z]", word) and _is_word(word)]
+        others = [word for word in words if word not in latin and not (word.isalpha() and len(word) <= 2)]
+        if (
+            others
+            or (words and not latin)
+            or sum(len(word) == 2 for word in words - {*latin}) > len(latin) / 2
+        ):
+            continue
+        accents = {letter for word in words for letter in word.lower() if not letter.isascii()}
+        czech = re.search(r"[ìù]\w", text)  # Within a word, these are ě and ů.
+        if not czech and any(accents <= set(alphabet) for alphabet in alphabets.split()):
+            return page
+        fitting.append(page)
+    return next(iter(fitting), None)
+
+
+def _is_word(word: str) -> bool:
+    accented_capital = any(a.islower() and b.isupper() and not a.isascii() for a, b in pairwise(word))
+    return word.isalpha() and not accented_capital and not re.search(r"[^a-zA-Z]{5}", word)

@@ -26,6 +26,9 @@ _MOST_CELLS = 200_000_000
 _MOST_ALIGNED = 1_000_000
 _INVISIBLE = ("\ufeff", "\u200b")
 
+Merged = tuple[int, int, int]
+"""A merged cell's column from 0, and its first and last row from 1."""
+
 
 @dataclass
 class Grid:
@@ -36,6 +39,7 @@ class Grid:
     head: list[str] = field(default_factory=list)
     """The first lines of a text file, as they were written."""
     notes: list[str] = field(default_factory=list)
+    merged: list[Merged] = field(default_factory=list)
 
     def row(self, index: int) -> list[Cell]:
         return [column[index] for column in self.columns]
@@ -191,8 +195,10 @@ def _read_sheet(content: bytes, path: Path, sheet: str | int | None) -> Grid:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         shown = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
         names = shown if sheet is None else [_sheet_name(sheet, book.sheet_names, path)]
-        sheets = ((name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in names)
-        found = next(((name, rows) for name, rows in sheets if _holds_numbers(rows)), None)
+        sheets = (
+            (each, each.to_python(skip_empty_area=False)) for each in map(book.get_sheet_by_name, names)
+        )
+        found = next(((each, rows) for each, rows in sheets if _holds_numbers(rows)), None)
     except (CalamineError, OSError) as error:
         cause = f"Cannot read this as a spreadsheet or a zip archive ({error})."
         mend = "Save it again as xlsx or CSV, without a password."
@@ -200,9 +206,11 @@ def _read_sheet(content: bytes, path: Path, sheet: str | int | None) -> Grid:
     if found is None:
         cause = f"There is no table of numbers in {listing(f'sheet {name!r}' for name in names)}."
         raise FishsimError(cause, "If the cells hold formulas, open and save the file once.", file=path)
-    name, rows = found
+    name, rows = found[0].name, found[1]
     columns = [Cells.of(np.array(cells, dtype=object)) for cells in zip(*rows, strict=True)]
     grid = Grid(columns, np.arange(1, len(rows) + 1), sheet=name)
+    spans = found[0].merged_cell_ranges or []
+    grid.merged = [(left, top + 1, bottom + 1) for (top, left), (bottom, _) in spans if bottom > top]
     if len(names) > 1:
         others = listing(f"'{other}'" for other in names if other != name)
         grid.notes.append(f"Read sheet '{name}', not {others}; --sheet chooses another.")

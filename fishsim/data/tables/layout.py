@@ -12,8 +12,8 @@ from fishsim.data.tables.grid import SPACES, Grid
 
 _HEAD = 150
 _AXES = names.WORDS["age"] | names.WORDS["year"] | names.WORDS["cohort"]
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|means?|averages?|avg)\b:?", re.I)
-_STATISTIC = re.compile(r"(median|min|max|sd)\b", re.I)
+TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|means?|averages?|avg)\b:?", re.I)
+STATISTIC = re.compile(r"(median|min|max|sd)\b", re.I)
 _REMARK = re.compile(r"#(?!n/a|nv|div/0|value!|num!|ref!|\d+$)|//|[-=_]{4,}$|(notes?|sources?)\s*:", re.I)
 
 
@@ -73,6 +73,8 @@ def _axis_strength(row: list[Cell], below: list[Cell]) -> int:
     """Say whether a row's numbers are ages or years that head columns: 2 surely, 1 perhaps, 0 not."""
     cells = [cell for cell in row if cell != ""]
     values = [value for cell in cells if (value := parse(cell, ".")) is not None]
+    if {0, 99} <= set(values) and max(values) == 99 and len(values) > 2:  # Years such as 98, 99, 00.
+        values = [value + 100 * (value < 50) for value in values]
     steps = {after - before for before, after in pairwise(values)}
     if not values or 3 * sum(map(is_missing, cells[1:])) > len(values):
         return 0
@@ -197,7 +199,7 @@ def _is_footer(row: list[Cell], numbered: bool) -> bool:
     """`numbered` says that rows of data begin with a number. If not, 'SD 25' or 'Max' may name an area."""
     first = _first(row)
     cells = [cell for cell in row if cell != ""]
-    if _TOTAL.fullmatch(first) or (numbered and (_TOTAL.match(first) or _STATISTIC.match(first))):
+    if TOTAL.fullmatch(first) or (numbered and (TOTAL.match(first) or STATISTIC.match(first))):
         return True
     if not any(re.match(r"[-+−]?[.,]?\d", as_text(cell)) for cell in cells):
         return True

@@ -15,7 +15,10 @@ def _set(text: str) -> frozenset[str]:
 WORDS = {
     "age": _set("age ages agecl ageclass agegroup agecap alter alder aldur edad idade eta leeftijd ika wiek"),
     "year": _set("year years yr yy yyyy jahr ar aar ano anio annee anno jaar vuosi rok"),
-    "cohort": _set("cohort yearclass yc"),
+    "cohort": _set(
+        "cohort yearclass yc birthyear yearofbirth broodyear hatchyear jahrgang geburtsjahr kohorte cohorte "
+        "coorte arsklasse aarsklasse argang aargang argangur arskull jaarklasse vuosiluokka rocznik"
+    ),
     "length": _set(
         "length lengths len lngt lng lgth lencap tl fl sl pcl ljfl tlen flen totallength forklength "
         "standardlength meanlength meanlen laa lange laenge lengde laengde langd lengd lengte longueur "
@@ -49,12 +52,16 @@ _FILLERS = _set("mean avg average total body fish ind individual obs observed at
 _QUALIFIERS = _set(
     "final sampling sample survey capture catch calendar size class clas rings group fork standard whole round"
 )
+_AGE_REMARKS = _set(
+    "a wr winter ring annuli otoliths scales spine spines vertebrae est estimated consensus agreed read"
+)
 
 _TIME_WORDS = {
-    "years": "year years yr yrs y",
-    "months": "month months mon mo mos mth mths monate mois meses",
-    "weeks": "week weeks wk wks",
-    "days": "day days d tage jours dias",
+    "years": "year years yr yrs y ar aar jahr jahre jahren ans anos anni jaar",
+    "months": "month months mon mo mos mth mths monat monate monaten mois meses mesi mnd mdr "
+    "maneder manader maanden",
+    "weeks": "week weeks wk wks wochen uker uger veckor weken semaines semanas",
+    "days": "day days d tage tagen jours dias dager dage dagar dagen giorni",
 }
 UNITS = units.SPELLINGS | {
     word: unit for unit, spellings in _TIME_WORDS.items() for word in spellings.split()
@@ -62,7 +69,9 @@ UNITS = units.SPELLINGS | {
 SIZE_UNITS = {"length": units.LENGTH, "mass": units.MASS}
 AGE_UNITS = {"years": 1.0, "months": units.TIME["months"], "weeks": 7 / 365.25, "days": units.TIME["days"]}
 _FOLDS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "þ": "th", "ð": "d"})
-_JOINED = re.compile(r"(.+?)(kg|mm|cm|g|months|days|yrs|years)")
+_MEASURES = WORDS["age"] | WORDS["length"] | WORDS["mass"]
+_BEFORE = {word for word in _FILLERS | _QUALIFIERS | _NOT_THE_FISH | _SPREAD if len(word) > 2}
+_AFTER = _BEFORE | _set("kg mm cm g months mnd days yrs years")
 
 
 @lru_cache(maxsize=4096)
@@ -72,10 +81,17 @@ def words(name: str) -> tuple[str, ...]:
     letters = unicodedata.normalize("NFKD", spaced.casefold().translate(_FOLDS))
     found: list[str] = []
     for word in re.findall(r"[^\W\d_]+|\d+", "".join(c for c in letters if not unicodedata.combining(c))):
-        joined = _JOINED.fullmatch(word)
-        known = joined and any(joined[1] in WORDS[role] for role in ("age", "length", "mass"))
-        found += joined.groups() if joined and known and word not in WORDS["length"] else [word]
+        found += _parts(word)
     return tuple(found)
+
+
+def _parts(word: str) -> list[str]:
+    """Split 'otoage' and 'lengthcm' as capitals would, but not 'stage' or 'average'."""
+    for at in range(2, len(word) if word not in _MEASURES else 0):
+        start, end = word[:at], word[at:]
+        if (start in _MEASURES and end in _AFTER) or (start in _BEFORE and end in _MEASURES):
+            return [start, end]
+    return [word]
 
 
 def key(name: object) -> str:
@@ -102,6 +118,15 @@ def unit_in(name: str, choices: Iterable[str], *, prose: bool = False) -> str | 
     if len(found) > 1:
         found -= {"in", "m", "t"}
     return found.pop() if len(found) == 1 else None
+
+
+def unknown_age_unit(header: str) -> str | None:
+    """Return what stands in brackets in a header of ages, if it may be a unit that is not known."""
+    bracketed = re.search(r"[(\[](.+)[)\]]", header)
+    harmless = _BEFORE | _AGE_REMARKS | WORDS["age"] | UNITS.keys()
+    if bracketed and any(word.isalpha() and word not in harmless for word in words(bracketed[1])):
+        return bracketed[1]
+    return None
 
 
 def is_unit(text: str) -> bool:

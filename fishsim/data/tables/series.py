@@ -7,9 +7,11 @@ import pandas as pd
 
 from fishsim.arrays import Array
 from fishsim.data.tables import names
-from fishsim.data.tables.cells import Rows
+from fishsim.data.tables.cells import Rows, is_missing
 from fishsim.data.tables.cleaning.missing import Codes
-from fishsim.data.tables.table import Source, Table, quoted, read_table
+from fishsim.data.tables.table import Source, Table, as_year, quoted, read_table
+
+_NO_YEARS = frozenset(names.words("id no nr tag fish specimen haul station birth born class"))
 
 
 def read_yearly(
@@ -26,7 +28,7 @@ def read_yearly(
     `lines` (each row's line in the file), `notes` and `warnings`.
     """
     table = read_table(source, sheet=sheet, decimal=decimal, missing=missing)
-    year = year_column(table)
+    year = year_column(table) or next(filter(table.holds_years, names.best(table.columns, "cohort")), None)
     if columns is None:
         values = (name for name in table.columns if name != year and table.is_numeric(name))
         found = {name: name for name in values if name not in table.unnamed or table.positions[name] >= 0}
@@ -50,14 +52,27 @@ def read_yearly(
 
 
 def year_column(table: Table) -> str | None:
-    """Find the years by the column's name, or else in a first column that plainly holds them."""
+    """Find the years by the column's name, or else in a column that plainly holds them."""
     found = [name for name in names.best(table.columns, "year") if names.fit(name, "year") > 1]
     found = found or [name for name in names.best(table.columns, "year") if table.holds_years(name)]
     if found:
         return min(found, key=lambda name: names.key(name) not in names.WORDS["year"])
     first, *others = table.columns
+    if others and (running := [name for name in table.columns if _runs_by_year(table, name)]):
+        return running[0]
     dated = first in table.unnamed or names.key(first) in ("time", "date", "season", "t", "y", "x", "index")
     return first if others and dated and table.holds_years(first) else None
+
+
+def _runs_by_year(table: Table, name: str) -> bool:
+    """Say whether a column goes through calendar years in order, and its header names nothing else."""
+    if _NO_YEARS.intersection(names.words(name)) or any(names.fit(name, role) for role in names.WORDS):
+        return False
+    cells = [cell for cell in table.cells[name].distinct[:400] if not is_missing(cell)]
+    years = np.unique([as_year(cell) or 0 for cell in cells])
+    fewest = 2 if name == table.columns[0] else 5
+    plausible = len(years) >= fewest and years[0] >= 1850 and years[-1] <= 2150
+    return plausible and len(years) == len(cells) and np.median(np.diff(years)) == 1
 
 
 def _refuse_repeats(table: Table, years: Array, rows: Rows, column: str) -> None:

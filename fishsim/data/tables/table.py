@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -30,7 +31,10 @@ from fishsim.data.tables.cells import (
     parse,
     parse_all,
 )
+from fishsim.data.tables.cleaning.merged import fill_down, fill_merged
 from fishsim.data.tables.cleaning.missing import Codes, blank_codes
+from fishsim.data.tables.cleaning.short_years import lengthen_years
+from fishsim.data.tables.cleaning.summaries import drop_summaries
 from fishsim.data.tables.cleaning.units import move_units_to_headers
 from fishsim.data.tables.datras.fish import as_fish, is_datras, refuse_mixed_species
 from fishsim.data.tables.datras.records import split_records
@@ -67,6 +71,8 @@ class Table:
     repeated: set[str] = field(default_factory=set)
     species: str | None = None
     """The column of species, in a format that has one."""
+    summaries: "Table | None" = None
+    """The rows that were skipped as totals or means, which `where` can still ask for."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -182,6 +188,9 @@ class Table:
             labels = cells.map(_label, object)
             for each in values:
                 keep |= labels == _label(as_cell(each))
+            if not keep.any() and (skipped := self.summaries) and column in skipped.cells:
+                with suppress(FishsimError):
+                    return skipped.where(conditions)
             if not keep.any():
                 known = sorted({as_text(cell) for cell in cells.distinct} - {""})[:30]
                 cause = f"No row has {column} = {listing(values)}, which --where asks for."
@@ -246,12 +255,16 @@ def from_content(content: Grid | str, path: Path, decimal: str | None, missing: 
     }
     if records:
         return as_fish(records["CA"].without(missing), records.get("HL"), records.get("HH"))
-    return _cleaned(_from_grid(grid, path, decimal).without(missing))
+    table = _from_grid(grid, path, decimal)
+    fill_merged(table, grid.merged)
+    return _cleaned(table.without(missing))
 
 
 def _cleaned(table: Table) -> Table:
-    if is_datras(table):
-        table = as_fish(table)
+    table = as_fish(table) if is_datras(table) else drop_summaries(table)
+    if table.file and not table.species:  # A DataFrame does not tell a blank from NA.
+        fill_down(table)
+    lengthen_years(table)
     move_units_to_headers(table)
     return table
 

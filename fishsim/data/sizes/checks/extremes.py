@@ -114,7 +114,11 @@ def _codes(column: Column, part: Mask) -> Iterator[float]:
         code, times, ratio = distinct[top], counts[top], distinct[top] / max(distinct[top - 1], 1e-300)
         apart = ratio > _CODE_FACTOR and _chance(column, values[values < code], code, times) < _UNLIKELY
         if column.noun == "count":  # Numbers caught fall steeply with age, so any one may stand alone.
-            found = apart and ratio > column.kind.far and bool(code in repeated or _NINES.fullmatch(f"{code:.10g}"))
+            found = (
+                apart
+                and ratio > column.kind.far
+                and bool(code in repeated or _NINES.fullmatch(f"{code:.10g}"))
+            )
         elif _NINES.fullmatch(f"{code:.10g}"):
             heaped = top >= _TAIL and times >= 4 * counts[top - FEWEST : top].mean()
             found = apart or heaped or (ratio > 3 and code % 1 == 0 and distinct[top - 1] > 0)

@@ -26,7 +26,7 @@ def blank_codes(columns: dict[str, Cells], missing: Codes, notes: list[str], war
             coded = _equal(cells, code)
             if count := int(coded[cells.codes].sum()):
                 found[name] = count
-                columns[name] = Cells(np.where(coded, "", cells.distinct), cells.codes)
+                columns[name] = Cells(np.where(coded, "NA", cells.distinct), cells.codes)
                 usual += [name] * _lies_among(code, columns[name])
         if not found:
             notes.append(f"No cell holds {as_text(given)}, which --missing names.")
