@@ -44,6 +44,7 @@ def command(
     time: Annotated[Text, option("COL", "Tags: column of times at liberty.")] = None,
     quantity: Annotated[Text, option("KIND", "length or mass, where the file does not say.")] = None,
     unit: reading.Unit = None,
+    mass_unit: reading.MassUnit = None,
     age_unit: reading.AgeUnit = None,
     plus_group: reading.PlusGroup = None,
     sheet: reading.Sheet = None,

@@ -25,6 +25,7 @@ def command(
     count: reading.Count = None,
     se: reading.Se = None,
     unit: reading.Unit = None,
+    mass_unit: reading.MassUnit = None,
     age_unit: reading.AgeUnit = None,
     plus_group: reading.PlusGroup = None,
     sheet: reading.Sheet = None,
@@ -49,7 +50,8 @@ def command(
 
     result, notes = forecast_file(
         data, years, hindcast, covariates, covariate, age=age, mass=mass, year=year, count=count, se=se,
-        unit=unit, age_unit=age_unit, plus_group=plus_group, sheet=sheet, decimal=decimal,
+        unit=unit, mass_unit=mass_unit,
+        age_unit=age_unit, plus_group=plus_group, sheet=sheet, decimal=decimal,
         cohort=cohort, missing=missing, suspect=suspect, where=reading.pairs(where, "--where", "source=survey"),
     )  # fmt: skip
     target = output or Path("outputs", f"{file_name(data.stem)}_forecast")

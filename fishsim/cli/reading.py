@@ -23,6 +23,7 @@ Cohort = Annotated[Text, option("COL", "Column of year classes, in place of --ye
 Count = Annotated[Text, option("COL", "Column of the number of fish in each mean.")]
 Se = Annotated[Text, option("COL", "Column of the standard error of each mean.")]
 Unit = Annotated[Text, option("NAME", "Unit of the sizes, such as g, kg, mm or cm.")]
+MassUnit = Annotated[Text, option("NAME", "Unit of the masses, such as g, kg or lb.")]
 AgeUnit = Annotated[Text, option("NAME", "years, months, weeks or days.")]
 PlusGroup = Annotated[bool | None, option("", "Whether the oldest age is a plus group, to be left out.")]
 Sheet = Annotated[Text, option("NAME", "Sheet of a workbook.")]

@@ -10,13 +10,14 @@ from fishsim.biology.growth.curves import curves
 from fishsim.data.samples.maturity import Stages
 from fishsim.data.sizes.at_age import Sizes, read_sizes
 from fishsim.data.sizes.length_mass import read_length_mass
-from fishsim.data.sizes.measures import Measurements
+from fishsim.data.sizes.measures import Measurements, given_units
 from fishsim.data.sizes.tags import read_tags
 from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.table import Source
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.growth_file import GrowthFile
+from fishsim.fitting.core.limits import record_limits, withhold_refused
 from fishsim.fitting.core.options import Options, flag
 from fishsim.fitting.core.sexes import find_sexes
 from fishsim.fitting.curves.at_age import fit_curve, rank_curves
@@ -70,6 +71,7 @@ def fit(
     time: str | None = None,
     quantity: str | None = None,
     unit: str | None = None,
+    mass_unit: str | None = None,
     age_unit: str | None = None,
     plus_group: bool | None = None,
     sheet: str | int | None = None,
@@ -126,7 +128,7 @@ def fit(
     if name in LIFE_HISTORY:
         return Fit(*fit_life_history(data, name, reading, options, partial(_usual_curve, data)))
     if name == "length_mass":
-        _refuse_other_options(reading, name, "length", "mass")
+        _refuse_other_options(reading, name, "length", "mass", "mass_unit")
         fish = read_length_mass(data, **reading)
         return Fit(fit_length_mass(fish, options), fish)
     labels: dict[str, object] = {sex: reading.pop(sex) for sex in ("female", "male") if sex in reading}
@@ -140,7 +142,8 @@ def fit(
             reading, name, *reading.keys() - {"mark", "recapture", "time", "maturity", "mature"}
         )
         measured, findings = _fit_sizes(data, name, reading, options)
-    _withhold_refused(findings)
+    withhold_refused(findings)
+    record_limits(findings, measured)
     find_sexes(findings, measured, by, labels)
     return Fit(findings, measured)
 
@@ -154,6 +157,8 @@ def _fit_sizes(
     data: Source, model: str, reading: dict[str, Any], options: Options
 ) -> tuple[Sizes, FitFindings]:
     prefer, asked = _PREFERRED.get(model), dict(reading)
+    if "length" in asked and (mass_unit := given_units(asked.get("unit"), asked.get("mass_unit")).get("mass")):
+        asked |= {"unit": given_units(asked.get("unit")).get("length"), "mass_unit": mass_unit}
     if "length" in asked and "mass" in asked:  # One is fitted, and both give the relation between them.
         fitted = str(asked.get("quantity", prefer or "length")).lower()
         del asked["mass" if fitted == "length" else "length"]
@@ -194,7 +199,8 @@ def _relations(data: Source, sizes: Sizes, reading: Mapping[str, Any], remarks: 
     if "size" not in sizes.columns:
         return {}
     asked = {key: value for key, value in reading.items() if key in (*_TABLE_OPTIONS, "length", "mass")}
-    asked |= {sizes.quantity: sizes.columns["size"], "unit": sizes.unit}
+    stated = given_units(reading.get("unit"), reading.get("mass_unit")) | {sizes.quantity: sizes.unit}
+    asked |= {sizes.quantity: sizes.columns["size"], "unit": ",".join(stated.values())}
     try:
         fish = read_length_mass(data, **asked)
         parts = {None: fish.rows, **(dict(list(fish.rows.groupby("group"))) if "group" in fish.rows else {})}
@@ -202,7 +208,7 @@ def _relations(data: Source, sizes: Sizes, reading: Mapping[str, Any], remarks: 
             group: relation_of(fish, rows) for group, rows in parts.items() if rows["length"].nunique() > 2
         }
     except FishsimError:
-        if "length" in reading and "mass" in reading:
+        if ("length" in reading and "mass" in reading) or len(stated) > 1:
             raise
         return {}
     law = {"model": "von_bertalanffy", "l_inf": 1, "k": 1}
@@ -214,16 +220,7 @@ def _relations(data: Source, sizes: Sizes, reading: Mapping[str, Any], remarks: 
             "No relation of mass to length was kept: the two columns do not give the body of a fish."
         )
         return {}
-    remarks += fish.warnings if fish.unit_ambiguous and not sizes.unit_ambiguous else []
+    # The size's own unit was given to this reader, which may only know better that a header says another.
+    remarks += [said for said in fish.warnings if said not in sizes.warnings and "asks, though" not in said]
+    sizes.guessed_units = fish.guessed_units | sizes.guessed_units
     return found
-
-
-def _withhold_refused(findings: FitFindings) -> None:
-    """Withhold any growth file that a scenario would refuse."""
-    for group, file in list(findings.growth.items()):
-        if fault := file.fault():
-            del findings.growth[group]
-            whose = "" if group is None else f" for group {group}"
-            findings.warnings.append(
-                f"There is no growth file{whose}, since no stock can grow like this ({fault})."
-            )

@@ -1,5 +1,6 @@
 """What `units` means for the amounts that a scenario's file gives: swept values, and bare numbers."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -58,15 +59,16 @@ def amount(value: Any, dimension: str | None, setup: Setup) -> float:
 
 
 def bare_warnings(tree: Mapping[str, Any], runs: Sequence[Case]) -> Iterator[str]:
-    """Name the numbers without a unit that are not in the unit of the results, as a user may think."""
+    """Name the numbers without a unit that a user may think are in another."""
     first = runs[0].setup
     yield from _unstated_relation(runs)
     changes = [*(tree.get("cases") or {}).values(), *_swept(tree.get("sweep") or {})]
     bare: dict[str, float] = {}
     for key, value in (pair for block in (tree, *changes) for pair in _bare_numbers(block)):
         bare.setdefault(key, value)
+    yield from _unlike_the_relation(bare, runs)
     found: dict[str, dict[str, float]] = {}
-    for key, value in bare.items():
+    for key, value in bare.items() if first.units else ():
         dimension = next(filter(None, (_dimension(run.setup, key) for run in runs)), None)
         if dimension and first.unit(dimension).size != 1:
             found.setdefault(dimension, {})[key] = value
@@ -100,6 +102,22 @@ def _bare_numbers(given: Any, *key: str) -> Iterator[tuple[str, float]]:
         with suppress(FishsimError):
             if number := units.quantity(given, {}):
                 yield ".".join(key), number
+
+
+def _unlike_the_relation(bare: Mapping[str, float], runs: Sequence[Case]) -> Iterator[str]:
+    """Name the sizes in a growth law that are bare, beside a relation in another unit than cm or kg."""
+    for key, value in bare.items():
+        if not (found := re.fullmatch(r"stock\.(?:sexes\.(\w+)\.)?growth\.(?:from_curve\.)?\w+", key)):
+            continue
+        for run in runs:
+            law, dimension = run.setup.stock.laws().get(found[1]), _dimension(run.setup, key)
+            own = {"length": "cm", "mass": "kg"}.get(dimension or "")
+            if own and (unit := getattr(law and law.length_mass, f"{dimension}_unit", own)) != own:
+                yield (
+                    f"{key} is a bare {dimension}, so it is {value:g} {own}, though length_mass has "
+                    f"{dimension}_unit: {unit}. Write '{value:g} {own}' or '{value:g} {unit}'."
+                )
+                break
 
 
 def _unstated_relation(runs: Sequence[Case]) -> Iterator[str]:

@@ -228,7 +228,7 @@ class Source:
                 concerned.setdefault(warning, []).append(run)
         found = [warning + name_cases(runs, scenario._runs) for warning, runs in concerned.items()]
         found += self.includes.warnings
-        if scenario._runs[0].setup.units and not _body(scenario).keys() <= self.tree.keys():
+        if not _body(scenario).keys() <= self.tree.keys():
             found += bare_warnings(self.tree, scenario._runs)  # A resolved file has every key, and is bare.
         for dotted in self.changes:
             masking = [name for name, changes in scenario.cases.items() if _covers(changes, dotted)]

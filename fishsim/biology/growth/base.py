@@ -20,10 +20,15 @@ from fishsim.biology.effects import (
     check_parameters,
     flag_ranges,
 )
+from fishsim.biology.growth.fitted import Fitted
 from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import NonNegative, Positive, Whole, at_most
+from fishsim.text import number
+
+_LENGTHS, _MASSES = (1.5, 500.0), (2e-5, 1500.0)
+"""The sizes, in cm and kg, that nearly all fish end their lives between."""
 
 
 class LengthMass(Part):
@@ -84,6 +89,7 @@ class Growth(Part):
     length_mass: LengthMass | None = Field(None, description="Converts between length and mass.")
     groups: Groups | None = Field(None, description="The spread of length at age, as growth groups.")
     effects: Effects = Field(default_factory=dict, description=BY_NAME)
+    fitted: Fitted | None = Field(None, description="The limits of the data behind it, as `fit` writes them.")
 
     @model_validator(mode="after")
     def _effects_can_act(self) -> Self:
@@ -187,6 +193,13 @@ class Growth(Part):
     def mass_scales(self) -> list[float]:
         """The mass of each growth group relative to the law's."""
         return self.groups.mass_scales(self.relation.b) if self.groups else [1.0]
+
+    def beyond_any_fish(self, age: float) -> str | None:
+        """Return its size at a great age, if hardly any fish ends up so large or so small."""
+        mass = float(np.max(self.mass_at(age)))
+        if self.in_length and not _LENGTHS[0] < (length := float(np.max(self.length_at(age)))) < _LENGTHS[1]:
+            return f"{number(length, 3)} cm"
+        return None if _MASSES[0] < mass < _MASSES[1] else f"{number(mass, 3)} kg"
 
     def for_ages(self, ages: range) -> Self:
         """Return the law as it applies to a stock of these ages."""

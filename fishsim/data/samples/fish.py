@@ -12,7 +12,7 @@ from fishsim.data.sexes import names_sex
 from fishsim.data.sizes.at_age import _ages_to_years
 from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.columns import _weight_column
-from fishsim.data.sizes.length_mass import _given_units, _settle_units
+from fishsim.data.sizes.length_mass import _given_units, settle_units
 from fishsim.data.sizes.measures import (
     Measurements,
     Rows,
@@ -249,7 +249,7 @@ def _plus_group(frame: pd.DataFrame, plus_group: bool | None) -> Mask:
 def _units(table: Table, frame: pd.DataFrame, columns: dict[str, str], unit: str | None) -> dict[str, Unit]:
     given, sized = _given_units(unit), {role: columns[role] for role in names.SIZE_UNITS if role in columns}
     if len(sized) == 2 and len(both := frame[list(sized)].dropna()):
-        return dict(zip(sized, _settle_units(table, both, sized, given), strict=True))
+        return dict(zip(sized, settle_units(table, both, sized, given), strict=True))
     return {
         role: settle_unit(table, role, frame[role].dropna().to_numpy(), given.get(role), clues(table, column))
         for role, column in sized.items()

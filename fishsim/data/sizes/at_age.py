@@ -15,6 +15,7 @@ from fishsim.data.sizes.measures import (
     Rows,
     Unit,
     clues,
+    given_units,
     note_columns,
     read_groups,
     settle_unit,
@@ -87,6 +88,7 @@ def read_sizes(
     se: str | None = None,
     quantity: str | None = None,
     unit: str | None = None,
+    mass_unit: str | None = None,
     age_unit: str | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
@@ -102,6 +104,7 @@ def read_sizes(
     `prefer` is the quantity to take where the table has both or does not say. `plus_group` says whether
     the oldest age is one, where the file does not mark it. Without `can_group`, no warning advises --by.
     """
+    given = given_units(unit, mass_unit)
     quantity = _asked_quantity(length, mass, quantity, unit)
     table, lowestoft = _open(source, sheet, decimal, missing, trusted=quantity is not None)
     table = table.where(where, by)
@@ -120,7 +123,7 @@ def read_sizes(
     _drop_plus_group(rows, lowestoft if plus_group is None else plus_group, assumed=plus_group is None)
     _drop_gaps(rows, asked)
     hints = clues(table, *found.size_headers)
-    stated = next(filter(None, (names.quantity_in(text) for _, text in hints)), "mass" if lowestoft else None)
+    stated = next(filter(None, (names.quantity_in(text) for _, text in hints)), "mass" if lowestoft or mass_unit else None)
     quantity = found.quantity or quantity or stated
     likely = quantity or ("mass" if _unlike_lengths(rows) else prefer or "length")
     check_values(rows, taken, suspect, quantity=likely, can_group=can_group)
@@ -131,7 +134,9 @@ def read_sizes(
         doubt_years(rows, taken["year"])
     quantity = quantity or _tell_quantity(rows, prefer)
     usual = "kg" if lowestoft and quantity == "mass" else None
-    settled = settle_unit(table, quantity, rows.frame["size"].to_numpy(), unit, hints, usual=usual)
+    settled = settle_unit(
+        table, quantity, rows.frame["size"].to_numpy(), given.get(quantity), hints, usual=usual
+    )
     if "se" in rows.frame and (own := names.unit_in(found.columns["se"] or "", names.SIZE_UNITS[quantity])):
         rows.frame["se"] *= names.SIZE_UNITS[quantity][own] / names.SIZE_UNITS[quantity][settled.name]
     warn_of_shrinking(rows)
@@ -149,9 +154,8 @@ def _asked_quantity(
     asked = {"--length": length and "length", "--mass": mass and "mass"}
     if quantity is not None:
         asked[f"--quantity {quantity}"] = _QUANTITIES[quantity.lower()]
-    if unit is not None:
-        name = unit_name(unit, [name for known in names.SIZE_UNITS.values() for name in known], "--unit")
-        asked[f"--unit {unit}"] = "mass" if name in names.SIZE_UNITS["mass"] else "length"
+    if len(stated := given_units(unit)) == 1:
+        asked[f"--unit {unit}"] = next(iter(stated))
     given = {flag: value for flag, value in asked.items() if value}
     if len(set(given.values())) > 1:
         raise FishsimError(f"{listing(given)} ask for both length and mass.", "Choose one of the two.")

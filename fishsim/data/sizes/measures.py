@@ -1,5 +1,6 @@
 """What the readers of sizes share: their result, choosing columns, telling the unit, and dropping rows."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -25,6 +26,8 @@ class Unit:
     name: str
     stated: bool
     ambiguous: bool = False
+    doubted: bool = False
+    """Whether a warning says that it is a guess."""
 
 
 class Measurements:
@@ -37,6 +40,8 @@ class Measurements:
         self.rows, self.quantity, self.unit = rows, quantity, unit.name
         self.unit_stated = all(one.stated for one in (unit, *others))
         self.unit_ambiguous = any(one.ambiguous for one in (unit, *others))
+        units = dict(zip((quantity, "length"), (unit, *others), strict=False))
+        self.guessed_units = {name: one.name for name, one in units.items() if one.doubted}
         self.name, self.file, self.notes, self.warnings = table.name, table.file, table.notes, table.warnings
 
 
@@ -124,6 +129,20 @@ def unit_name(unit: str, choices: Iterable[str], flag: str) -> str:
     return name
 
 
+def given_units(unit: str | None, mass_unit: str | None = None) -> dict[str, str]:
+    """Return the units that the flags name, by quantity. `unit` may name both, as in 'mm,g'."""
+    known = [name for choices in names.SIZE_UNITS.values() for name in choices]
+    words = [] if unit is None else re.split(r"[,;/\s]+", unit.strip())
+    asked = [unit_name(word, known, "--unit") for word in words]
+    asked += [] if mass_unit is None else [unit_name(mass_unit, names.SIZE_UNITS["mass"], "--mass-unit")]
+    found: dict[str, str] = {}
+    for name in asked:
+        quantity = "mass" if name in names.SIZE_UNITS["mass"] else "length"
+        if found.setdefault(quantity, name) != name:
+            raise FishsimError(f"Both {found[quantity]} and {name} are given for {quantity}.", "Give one.")
+    return found
+
+
 def stated_unit(quantity: str, hints: list[Clue]) -> tuple[str, str | None]:
     """Return where a unit is stated, and the unit."""
     choices = names.SIZE_UNITS[quantity]
@@ -154,6 +173,7 @@ def settle_unit(
     *,
     usual: str | None = None,
     likely: tuple[str, ...] = (),
+    flag: str = "--unit",
 ) -> Unit:
     """Tell the unit from the flag, a hint, the format's `usual` unit or the magnitudes, and note how."""
     choices = names.SIZE_UNITS[quantity]
@@ -162,10 +182,10 @@ def settle_unit(
     span = f"{number(values.min(), 3)} to {number(values.max(), 3)}"
     what = "Masses" if quantity == "mass" else "Lengths"
     if given is not None:
-        given = unit_name(given, choices, "--unit")
+        given = unit_name(given, choices, flag)
         if name not in (None, given):
-            table.warnings.append(f"{what} were read in {given} as --unit asks, though {where} says {name}.")
-        where, name = "--unit", given
+            table.warnings.append(f"{what} were read in {given} as {flag} asks, though {where} says {name}.")
+        where, name = flag, given
     if name:
         table.notes.append(f"{what} are in {name}, as {where} says.")
         if high * choices[name] > (1500 if quantity == "mass" else 700):
@@ -175,11 +195,12 @@ def settle_unit(
     if name == usual:
         table.notes.append(f"{what} are in {usual}, as is usual in this format.")
         return Unit(name, False)
+    warnings = len(table.warnings)
     if rivals:
         others = " or ".join("inches" if rival == "in" else rival for rival in rivals)
         table.warnings.append(
             f"No unit is stated. {what} of {span} were taken as {name}, but may be {others}; "
-            "say which with --unit."
+            f"say which with {flag}."
         )
     elif name == "kg" and not likely and high > _LIGHTEST_ADULT:
         # Bare numbers are kg, so no fit is refused; but a goby's grams look just the same.
@@ -187,8 +208,8 @@ def settle_unit(
             f"No unit is stated. {what} of {span} were taken as kg. If they are g, add --unit g."
         )
     else:
-        table.notes.append(f"No unit is stated. {what} of {span} were taken as {name}; --unit changes that.")
-    return Unit(name, False, bool(rivals))
+        table.notes.append(f"No unit is stated. {what} of {span} were taken as {name}; {flag} changes that.")
+    return Unit(name, False, bool(rivals), len(table.warnings) > warnings)
 
 
 def note_columns(table: Table, taken: Mapping[str, str | None]) -> None:

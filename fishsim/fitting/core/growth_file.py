@@ -25,11 +25,16 @@ class GrowthFile:
     comments: list[str] = field(default_factory=list)
     alternative: list[str] = field(default_factory=list)
     """Comment lines to end the last block with."""
+    uncertain: list[str] = field(default_factory=list)
+    """Parameters that the data determine poorly."""
+
+    def law(self) -> Growth:
+        return _growth_validator().validate_python(_for_yaml(self.growth))
 
     def fault(self) -> str | None:
         """Return why a scenario would refuse the growth block, if it would."""
         try:
-            _growth_validator().validate_python(_for_yaml(self.growth))
+            self.law()
         except ValidationError as refusal:
             first = refusal.errors()[0]
             reason = getattr(first.get("ctx", {}).get("error"), "cause", first["msg"])

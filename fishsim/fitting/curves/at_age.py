@@ -50,7 +50,12 @@ def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
     for member in members:
         _describe(findings, shape, member)
     for member in [pooled, *members]:
-        findings.growth[member.group] = _growth_file(shape, member)
+        findings.growth[member.group] = file = _growth_file(shape, member)
+        file.uncertain = (
+            _poorly_known(findings, shape, member.group)
+            if member.group is not None or not findings.groups
+            else []
+        )
     return findings
 
 
@@ -179,17 +184,26 @@ def _describe(findings: FitFindings, shape: Shape, member: Member) -> None:
         )
 
 
+def _poorly_known(findings: FitFindings, shape: Shape, group: str | None) -> list[str]:
+    """Return the asymptote and the rate, if either has a very wide interval."""
+    widest = {shape.asymptote: _WIDE ** (1 if shape.in_length else 3), shape.first_in("per year"): _WIDE**2.5}
+    judged = {name: findings.row(name, group) for name in widest if name}
+    return (
+        list(judged)
+        if any(row["upper"] > widest[name] * row["lower"] for name, row in judged.items())
+        else []
+    )
+
+
 def doubts(findings: FitFindings, shape: Shape, member: Member, names: list[str]) -> str | None:
     """Say which parameters the data determine poorly or not at all, and what they do show."""
     group, power = member.group, 1 if shape.in_length else 3
     ends = member.line("age", member.rows["age"].agg(["min", "max"]).to_numpy(float), shape.size_at)
-    widest = {shape.asymptote: _WIDE**power, shape.first_in("per year"): _WIDE**2.5}
-    judged = {name: findings.row(name, group) for name in widest if name}
-    top = judged[shape.asymptote]
+    top = findings.row(shape.asymptote, group)
     if missing := findings.undetermined(names, group):
         bounds = listing(f"{name} is {findings.quote(name, group)}" for name in missing)
         trouble = f"These data cannot determine {listing(missing)}: {bounds}."
-    elif any(row["upper"] > widest[name] * row["lower"] for name, row in judged.items()):
+    elif judged := _poorly_known(findings, shape, group):
         trouble = f"These data determine {listing(judged)} poorly; quote them with their intervals."
     elif top["status"] != "fixed" and top["estimate"] > _FAR_BEYOND**power * ends["fitted"].iloc[-1]:
         trouble = (
@@ -216,8 +230,7 @@ def _growth_file(shape: Shape, member: Member) -> GrowthFile:
     block[shape.asymptote] = sized(values[shape.asymptote], shape.unit)
     if shape.seasonal:
         block["ts"] = values["ts"] % 1
-    youngest, oldest = member.rows["age"].agg(["min", "max"])
-    comments = [f"Fitted to ages {youngest:.3g} to {oldest:.3g}."]
+    comments = []
     if shape.seasonal:
         comments.append("ts counts from the fish's birthday, which in a scenario is 1 January.")
     if member.observations.log:

@@ -87,6 +87,7 @@ def _growth(law: Growth, setup: Setup) -> str:
     groups = law.groups
     return sentences(
         _law(law, setup),
+        law.fitted and law.fitted.ages and f"It was fitted to {law.fitted.span}.",
         (law.length_mass or law.in_length) and _relation(law.length_mass, setup),
         groups
         and f"Each year class has {counted(groups.count, 'growth group')}; "
@@ -119,7 +120,7 @@ def term_in_units(term: Term, setup: Setup) -> tuple[Term, Unit]:
 
 def _law(law: Growth, setup: Setup) -> str:
     mass, length = setup.unit("mass"), setup.unit("length")
-    shared = ("model", "length_mass", "groups", "effects")
+    shared = ("model", "length_mass", "groups", "effects", "fitted")
     if isinstance(law, ReferenceGrowth):
         return sentences(_reference(law, mass, length), others(law, *shared, *_REFERENCE_KEYS))
     if isinstance(law, MillarMyers):

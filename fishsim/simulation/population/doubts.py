@@ -1,13 +1,20 @@
 """What a `stock` block allows, but is probably not what was meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from fishsim.parameters.quantities import InMonths
+import numpy as np
+
+from fishsim.arrays import ratio
+from fishsim.parameters.by_year import versions
+from fishsim.parameters.quantities import InMonths, at_age
 from fishsim.simulation.population.initial import Numbers
+from fishsim.simulation.population.kinds import Kind
 from fishsim.simulation.population.sexes import Sexes
 from fishsim.simulation.population.stock import NEEDED, Stock
 
 _ROUNDING = 0.01
+_PLUS_YEARS = 50
+_MUCH_UNSEEN = 0.25
 
 
 def doubts(stock: Stock) -> Iterator[str]:
@@ -18,6 +25,7 @@ def doubts(stock: Stock) -> Iterator[str]:
                 "Growth is in length and has no length_mass, so masses assume 0.01 g × (length in cm)³. "
                 f"Add length_mass: {{a: ..., b: ...}} to stock.{'.'.join(key)}."
             )
+        yield from _of_growth(".".join(["stock", *key]), kind)
     if stock.follows_condition and all(kind.growth.in_length for kind in kinds):
         yield "Under a law in length fish never lose condition, so it has no effect. Use one in mass."
     if isinstance(stock.max_age, InMonths) and stock.plus_group:
@@ -46,6 +54,32 @@ def doubts(stock: Stock) -> Iterator[str]:
         )
     if stock.sexes:
         yield from _of_sexes(stock, stock.sexes)
+
+
+def _of_growth(key: str, kind: Kind) -> Iterator[str]:
+    law, oldest = kind.growth, kind.max_age + (_PLUS_YEARS if kind.plus_group else 1)
+    if not (law.fitted and law.fitted.undetermined) and (size := law.beyond_any_fish(oldest)):
+        yield (
+            f"Under {key} the oldest fish reach {size}, which hardly any fish does. Check the parameters "
+            "and their units: a bare length is in cm, and a bare mass in kg."
+        )
+    if not law.fitted:
+        return
+    yield from law.fitted.doubts(key)
+    if law.fitted.ages and (share := _unseen_share(kind, law.fitted.ages, oldest)) > _MUCH_UNSEEN:
+        yield (
+            f"{key} was fitted to {law.fitted.span}. Without fishing, {100 * share:.0f} % of this stock's "
+            "biomass comes from growth outside those ages, which the data cannot vouch for."
+        )
+
+
+def _unseen_share(kind: Kind, seen: Sequence[float], oldest: int) -> float:
+    """Return the share of biomass that is in younger fish than were seen, or was put on by older ones."""
+    _, natural = next(versions(kind.natural_mortality))
+    ages = np.arange(kind.recruit_age, oldest, 1 / 12)
+    alive = np.exp(-np.cumsum([at_age(natural, int(age) - kind.recruit_age) for age in ages]) / 12)
+    mass, most = np.maximum(kind.growth.mass_at(ages), 0.0), kind.growth.mass_at(seen[1] + 1.0)
+    return 1 - float(ratio(alive @ (np.minimum(mass, most) * (ages >= seen[0] - 1)), alive @ mass, 1.0))
 
 
 def _of_sexes(stock: Stock, sexes: Sexes) -> Iterator[str]:
