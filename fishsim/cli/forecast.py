@@ -50,9 +50,9 @@ def command(
 
     result, notes = forecast_file(
         data, years, hindcast, covariates, covariate, age=age, mass=mass, year=year, count=count, se=se,
-        unit=unit, mass_unit=mass_unit,
-        age_unit=age_unit, plus_group=plus_group, sheet=sheet, decimal=decimal,
-        cohort=cohort, missing=missing, suspect=suspect, where=reading.pairs(where, "--where", "source=survey"),
+        unit=unit, mass_unit=mass_unit, age_unit=age_unit, plus_group=plus_group, sheet=sheet,
+        decimal=decimal, cohort=cohort, missing=missing, suspect=suspect,
+        where=reading.pairs(where, "--where", "source=survey"),
     )  # fmt: skip
     target = output or Path("outputs", f"{file_name(data.stem)}_forecast")
     result.save(target, tables_only=tables_only, figure_formats=console.formats(figure_format))

@@ -157,7 +157,9 @@ def _fit_sizes(
     data: Source, model: str, reading: dict[str, Any], options: Options
 ) -> tuple[Sizes, FitFindings]:
     prefer, asked = _PREFERRED.get(model), dict(reading)
-    if "length" in asked and (mass_unit := given_units(asked.get("unit"), asked.get("mass_unit")).get("mass")):
+    if "length" in asked and (
+        mass_unit := given_units(asked.get("unit"), asked.get("mass_unit")).get("mass")
+    ):
         asked |= {"unit": given_units(asked.get("unit")).get("length"), "mass_unit": mass_unit}
     if "length" in asked and "mass" in asked:  # One is fitted, and both give the relation between them.
         fitted = str(asked.get("quantity", prefer or "length")).lower()

@@ -26,7 +26,11 @@ def in_pounds():
 
 def run(growth, **changes):
     stock = {"max_age": 25, "natural_mortality": 0.2, "recruitment": {"model": "constant", "recruits": 1000}}
-    scenario = {"years": 1, "stock": stock | {"growth": growth}, "management": {"rule": "constant_f", "f": 0.2}}
+    scenario = {
+        "years": 1,
+        "stock": stock | {"growth": growth},
+        "management": {"rule": "constant_f", "f": 0.2},
+    }
     return fishsim.run(fishsim.load_scenario(scenario, changes))
 
 

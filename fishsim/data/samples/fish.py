@@ -12,13 +12,14 @@ from fishsim.data.sexes import names_sex
 from fishsim.data.sizes.at_age import _ages_to_years
 from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.columns import _weight_column
-from fishsim.data.sizes.length_mass import _given_units, settle_units
+from fishsim.data.sizes.length_mass import settle_units, warn_of_odd_bodies
 from fishsim.data.sizes.measures import (
     Measurements,
     Rows,
     Unit,
     choose,
     clues,
+    given_units,
     not_found,
     note_columns,
     read_groups,
@@ -53,6 +54,7 @@ class SampledFish(Measurements):
         quantity = next(iter(found), "")
         super().__init__(rows, table, quantity, *(found.values() or [Unit("", True)]))
         self.columns, self.units = columns, found
+        self.guessed_units = {name: unit.name for name, unit in found.items() if unit.doubted}
 
     def sizes(self, quantity: str) -> pd.Series:
         """Return the lengths in cm, or the masses in kg."""
@@ -74,6 +76,7 @@ def read_fish(
     count: str | None = None,
     by: str | None = None,
     unit: str | None = None,
+    mass_unit: str | None = None,
     age_unit: str | None = None,
     plus_group: bool | None = None,
     sheet: str | int | None = None,
@@ -131,7 +134,9 @@ def read_fish(
     if "age" in columns:
         _ages_to_years(rows, age_unit, columns["age"])
         rows.frame["plus"] = _plus_group(rows.frame, plus_group)
-    found = _units(table, rows.frame, columns, unit)
+    if "length" in columns and "mass" in columns:
+        warn_of_odd_bodies(rows)
+    found = _units(table, rows.frame, columns, given_units(unit, mass_unit))
     return SampledFish(rows.frame.set_axis(table.lines[rows.origin]), table, columns, found)
 
 
@@ -246,8 +251,10 @@ def _plus_group(frame: pd.DataFrame, plus_group: bool | None) -> Mask:
     return plus | (oldest & bool(plus_group))
 
 
-def _units(table: Table, frame: pd.DataFrame, columns: dict[str, str], unit: str | None) -> dict[str, Unit]:
-    given, sized = _given_units(unit), {role: columns[role] for role in names.SIZE_UNITS if role in columns}
+def _units(
+    table: Table, frame: pd.DataFrame, columns: dict[str, str], given: dict[str, str]
+) -> dict[str, Unit]:
+    sized = {role: columns[role] for role in names.SIZE_UNITS if role in columns}
     if len(sized) == 2 and len(both := frame[list(sized)].dropna()):
         return dict(zip(sized, settle_units(table, both, sized, given), strict=True))
     return {

@@ -123,7 +123,10 @@ def read_sizes(
     _drop_plus_group(rows, lowestoft if plus_group is None else plus_group, assumed=plus_group is None)
     _drop_gaps(rows, asked)
     hints = clues(table, *found.size_headers)
-    stated = next(filter(None, (names.quantity_in(text) for _, text in hints)), "mass" if lowestoft or mass_unit else None)
+    stated = next(
+        filter(None, (names.quantity_in(text) for _, text in hints)),
+        "mass" if lowestoft or mass_unit else None,
+    )
     quantity = found.quantity or quantity or stated
     likely = quantity or ("mass" if _unlike_lengths(rows) else prefer or "length")
     check_values(rows, taken, suspect, quantity=likely, can_group=can_group)

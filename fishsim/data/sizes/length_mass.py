@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fishsim import units
-from fishsim.data.sizes.checks.values import check_values
 from fishsim.biology.growth.fitted import UNIT_FLAGS
+from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.measures import (
     Measurements,
     Rows,
@@ -120,7 +120,8 @@ def settle_units(
 
 def warn_of_odd_bodies(rows: Rows) -> None:
     """Name the fish whose mass does not go with their length, or say that mass follows it as in no fish."""
-    length, mass = (np.log(rows.frame[role].to_numpy(float)) for role in ("length", "mass"))
+    both = (rows.frame[["length", "mass"]] > 0).all(axis=1).to_numpy()
+    length, mass = np.log(rows.frame[["length", "mass"]].to_numpy(float)[both]).T
     if len(length) < _FEWEST_BODIES:
         return
     order, half = np.argsort(length), len(length) // 2
@@ -137,7 +138,7 @@ def warn_of_odd_bodies(rows: Rows) -> None:
     misses = np.abs(misses - np.median(misses))
     if (odd := np.flatnonzero(misses > max(_ODD, 8 * np.median(misses)))).size:
         worst = odd[np.argsort(-misses[odd])]
-        places = [rows.table.place(int(row)) for row in rows.origin[worst[:3]]]
+        places = [rows.table.place(int(row)) for row in rows.origin[both][worst[:3]]]
         more = [f"{len(odd) - 3:,} more"] * (len(odd) > 3)
         rows.table.warnings.append(
             f"The mass of {len(odd):,} fish is up to {np.exp(misses.max()):,.0f} times too large or small "
