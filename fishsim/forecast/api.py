@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
+from fishsim.data.sizes.checks.suspects import checked_choice
 from fishsim.errors import FishsimError
 from fishsim.fitting.state_space.predict import predict
 from fishsim.fitting.state_space.survey import prepare
 from fishsim.forecast.findings import ForecastFindings
 from fishsim.forecast.hindcast import hindcasts
+from fishsim.forecast.suspects import without_slips, without_thin_means
 from fishsim.results import Results, named_figure, reporter
 
 if TYPE_CHECKING:
@@ -59,6 +61,7 @@ def forecast_mass(
     covariates: pd.DataFrame | None = None,
     hindcast: bool = False,
     unit: str | None = None,
+    suspect: str | None = None,
 ) -> MassForecast:
     """Forecast mass at age for the `years` after the last row of a table of years by ages.
 
@@ -68,11 +71,31 @@ def forecast_mass(
     `counts` (fish weighed) and `se` (standard errors) are laid out like the table. `covariates` has years as
     its index: year y's values act on growth from y to y + 1, and those after the table are taken as known.
     `hindcast` also tests the method on the table's own last years, against the three-year mean.
+    `suspect` is 'keep' or 'drop', for the cells that a warning doubts.
     """
+    warnings: list[str] = []
+    table = without_slips(table, checked_choice(suspect), warnings)
+    return forecast_checked(table, years, counts, se, covariates, hindcast, unit, suspect, warnings)
+
+
+def forecast_checked(
+    table: pd.DataFrame,
+    years: int,
+    counts: pd.DataFrame | None,
+    se: pd.DataFrame | None,
+    covariates: pd.DataFrame | None,
+    hindcast: bool,
+    unit: str | None,
+    suspect: str | None,
+    warnings: list[str],
+) -> MassForecast:
+    """Forecast from a table whose values have been checked, and pass on the `warnings` of that."""
     if isinstance(years, bool) or not isinstance(years, Integral) or not 1 <= int(years) <= _MOST_YEARS:
         mend = f"Give how many years ahead, as a whole number from 1 to {_MOST_YEARS}."
         raise FishsimError(f"Cannot forecast {years!r} years.", mend, key=("years",))
+    counts = without_thin_means(table, counts, checked_choice(suspect), warnings)
     survey = prepare(table, counts, se, covariates)
     tests = hindcasts(survey, counts, se) if hindcast else None
     prediction = predict(survey, years)
+    prediction.warnings[:0] = warnings
     return MassForecast(ForecastFindings(survey, prediction, tests, unit))

@@ -9,7 +9,7 @@ import pandas as pd
 from fishsim.data.sizes.at_age import Sizes, read_sizes
 from fishsim.data.tables.series import read_yearly
 from fishsim.errors import FishsimError
-from fishsim.forecast.api import MassForecast, forecast_mass
+from fishsim.forecast.api import MassForecast, forecast_checked
 
 
 def forecast_file(
@@ -37,8 +37,8 @@ def forecast_file(
         warnings += series.attrs["warnings"]
     counts, se = _precision(sizes)
     try:
-        result = forecast_mass(
-            table, years, counts=counts, se=se, covariates=series, hindcast=hindcast, unit=sizes.unit
+        result = forecast_checked(
+            table, years, counts, se, series, hindcast, sizes.unit, reading.get("suspect"), warnings
         )
     except FishsimError as error:
         if error.key == ("years",):
@@ -47,7 +47,6 @@ def forecast_file(
         raise FishsimError(error.cause, error.mend, file=file) from None
     findings = result._findings
     findings.source, findings.notes = data.name, notes
-    findings.warnings[:0] = warnings
     return result, findings.notes
 
 

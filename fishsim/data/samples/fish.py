@@ -10,6 +10,7 @@ from fishsim.arrays import Array
 from fishsim.data.samples.maturity import Stages, maturity_columns, read_maturity
 from fishsim.data.sexes import names_sex
 from fishsim.data.sizes.at_age import _ages_to_years
+from fishsim.data.sizes.checks.repeats import paired
 from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.columns import _weight_column
 from fishsim.data.sizes.length_mass import settle_units, warn_of_odd_bodies
@@ -98,6 +99,9 @@ def read_fish(
     asked = {"age": age, "length": length, "mass": mass, "sex": sex, "maturity": maturity}
     asked |= {"year": year, "count": count, "group": by}
     columns = _find_columns(table, asked, roles, staged=mature is not None)
+    if "age" in columns and "length" in columns:
+        named = {role for role, name in (("age", age), ("size", length)) if name}
+        columns["age"], columns["length"] = paired(table, columns["age"], columns["length"], "length", named)
     for role in need:
         if role not in columns:
             raise not_found(table, _PLURALS[role], f"--{role}")

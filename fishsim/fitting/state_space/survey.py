@@ -76,7 +76,7 @@ def prepare(
 
 def on_grid(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     """Return the masses with a row for every year and a column for every age, and NaN for gaps."""
-    cells = _labelled(table, "The table", warnings)
+    cells = labelled(table, "The table", warnings)
     cells = cells.where(cells > 0)
     if len(ages := cells.columns[cells.notna().any()]) < 2:
         cause = f"The table has masses for {len(ages)} age(s), and growth needs at least 2."
@@ -97,7 +97,7 @@ def on_grid(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     )
 
 
-def _labelled(table: pd.DataFrame, what: str, warnings: list[str]) -> pd.DataFrame:
+def labelled(table: pd.DataFrame, what: str, warnings: list[str]) -> pd.DataFrame:
     """Return a table of numbers whose labels are numbers too, in rising order."""
     if not isinstance(table, pd.DataFrame):
         cause = f"{what} must be a DataFrame of years by ages, not a {type(table).__name__}."
@@ -163,7 +163,7 @@ def _stated_variance(
     for name, table in (("counts", counts), ("se", se)):
         if table is None:
             continue
-        cells = _labelled(table, f"`{name}`", [])
+        cells = labelled(table, f"`{name}`", [])
         values = cells.reindex(index=grid.index, columns=grid.columns.astype(float)).to_numpy()
         if (negative := (values < 0) & (survey.mass > 0)).any():
             raise FishsimError(
