@@ -57,8 +57,8 @@ CLEAN: dict[str, Case] = {
     "200 fish": lambda rng: lengths(fish(rng)),
     "15 fish": lambda rng: lengths(fish(rng, 15)),
     "40 fish, by mass": lambda rng: read_sizes(fish(rng, 40), prefer="mass"),
-    "long-lived, 150 fish": lambda rng: lengths(fish(rng, 150, z=0.05, k=0.06)),
-    "long-lived, 30 fish": lambda rng: lengths(fish(rng, 30, z=0.05, k=0.06)),
+    "long-lived, 150 fish": lambda rng: lengths(fish(rng, 150, z=0.08, k=0.06)),
+    "long-lived, 30 fish": lambda rng: lengths(fish(rng, 30, z=0.08, k=0.06)),
     "short-lived": lambda rng: lengths(fish(rng, 100, z=1.2, k=0.8)),
     "lengths rounded to 5": lambda rng: lengths(rounded(fish(rng), 5)),
     "lengths rounded to 10": lambda rng: lengths(rounded(fish(rng), 10)),
@@ -90,7 +90,8 @@ def rates(case: Case, samples: int) -> tuple[float, float]:
     return 100 * sum(map(bool, found)) / samples, 100 * left_out / samples
 
 
-def main(samples: int = 20) -> None:
+def main() -> None:
+    samples = int(sys.argv[1]) if len(sys.argv) > 1 else 20
     for title, cases in (("clean", CLEAN), ("faulty", FAULTY)):
         print(f"| {title} | warned (%) | left out (%) |\n| --- | --- | --- |")
         for name, case in cases.items():
@@ -98,4 +99,4 @@ def main(samples: int = 20) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

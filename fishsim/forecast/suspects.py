@@ -45,7 +45,9 @@ def without_thin_means(
         return counts
     grid = on_grid(table, [])
     fish = labelled(counts, "`counts`", [])
-    used = fish.where(fish > 0).where(grid.set_axis(grid.columns.astype(float), axis=1).reindex_like(fish) > 0)
+    used = fish.where(fish > 0).where(
+        grid.set_axis(grid.columns.astype(float), axis=1).reindex_like(fish) > 0
+    )
     usual = used.median()
     thin = (used <= _FEW_FISH) & (used <= _FEW_SHARE * usual)
     if not (found := np.argwhere(thin.to_numpy())[::-1]).size:
@@ -56,5 +58,7 @@ def without_thin_means(
         for year, age in found
     )
     if not suspect:
-        warnings.append(f"Very few fish were weighed at {first_few(named, len(found))}. {verdict(True, None)[1]}")
+        warnings.append(
+            f"Very few fish were weighed at {first_few(named, len(found))}. {verdict(True, None)[1]}"
+        )
     return fish.mask(thin, 0)

@@ -42,7 +42,7 @@ _UNLIKELY = 0.005
 _STRAY_DEVIATIONS = 9.0  # Median absolute deviations, or about six standard deviations.
 _CODE_FACTOR = 1.25
 _NINES = re.compile(r"99+(\.9+)?|9\.99+")
-_ROUND = re.compile(r"0\.0*1|1|[1-9]0+|\d\d00+|(\d)\1+(\.\1+)?|9\.9+|99+[0-8]")
+_ROUND = re.compile(r"0\.0*\d|[1-9]0*|\d\d00+|(\d)\1+(\.\1+)?|9\.9+|99+[0-8]")
 _MOST_CODES = 4
 
 
@@ -91,7 +91,8 @@ def check_codes(column: Column) -> None:
         )
         header = suspects.columns.get(column.key)
         flagged = f"{header}={code:.10g}" if header and "=" not in header else f"{code:.10g}"
-        suspects.settle(marked, finding, True, column.key, f"--missing {shlex.quote(flagged)}")
+        mend = f"--missing {shlex.quote(flagged)}" if suspects.rows.table.cells else "--suspect drop"
+        suspects.settle(marked, finding, True, column.key, mend)
 
 
 def _codes(column: Column, part: Mask) -> Iterator[float]:
@@ -103,7 +104,7 @@ def _codes(column: Column, part: Mask) -> Iterator[float]:
         column.expected(part, ~coded if coded.mean() < 0.5 else np.ones_like(coded)) if repeated else None
     )
     if expected and expected.grows:
-        misfit = expected.beyond(_CODE_FACTOR**column.kind.power, _STRAY_DEVIATIONS)
+        misfit = expected.beyond(_CODE_FACTOR ** math.sqrt(column.kind.power), _STRAY_DEVIATIONS)
         # Assessments fill in the youngest age with a small constant, which is meant as a size.
         x = column.values(column.given)[part]
         misfit &= (expected.excess > 0) | (x > np.nanmin(x))

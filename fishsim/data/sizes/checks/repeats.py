@@ -172,7 +172,9 @@ def check_repeats(suspects: Suspects) -> None:
             ) + _other_pair(rows.table, identity)
             suspects.settle(again, finding, identity.named or not unique)
             return
-        if identity.named and "age" in values and "count" not in values and _followed(fish, values["age"]):
+        followed = "age" in values and "count" not in values and _followed(fish, values["age"])
+        # The lakes of a table of means have several ages each too, but no age at capture.
+        if followed and (identity.named or _steady(rows.table, identity, "age")):
             finding = (
                 f"{identity.sign}: {len(fish):,} rows hold {len(fish) - len(later):,} fish, at several ages "
                 "each. All rows were used, but they are not independent, so the intervals are too narrow."
@@ -190,6 +192,10 @@ def _followed(fish: Codes, ages: pd.Series) -> bool:
     same = (np.diff(fish[order]) == 0) & (fish[order][1:] >= 0)
     steps, together = np.diff(ages.to_numpy()[order])[same], np.diff(order)[same] == 1
     return len(steps) >= 5 and bool(((steps == 1) | (together & (steps > 0))).mean() > 0.9)
+
+
+def _steady(table: Table, identity: Identity, role: str) -> bool:
+    return any(names.fit(name, role) for name, share in identity.changing(table).items() if share < 0.05)
 
 
 def _other_pair(table: Table, identity: Identity) -> str:

@@ -12,8 +12,6 @@ from fishsim.data.sizes.measures import Rows
 
 _GOES_WITH = {"size": ("age",), "length": ("age",), "mass": ("length", "age"), "recapture": ("mark",)}
 _LENGTHS: Mapping[str, str] = {"mark": "length", "recapture": "length"}
-_DIFFERENT = 1.2
-"""The factor in length at age by which groups differ clearly, and in mass at length."""
 
 
 def check_values(
@@ -47,9 +45,5 @@ def check_values(
         check_extremes(column)
 
     taken = {name for name in columns.values() if name}
-    if "size" in kinds and warn_of_mixed_series(rows, taken, can_group):
-        return
-    for column in [column for column in checked if column.given][:1]:
-        x, size = column.values(column.given), column.values()
-        factor = _DIFFERENT ** (column.kind.power if column.given == "age" else 1)
-        warn_of_groups(rows, x, size, factor, f"{column.noun} at {column.given}", taken, can_group)
+    if not ("size" in kinds and warn_of_mixed_series(rows, taken, can_group)):
+        warn_of_groups(rows, quantity, taken, can_group)

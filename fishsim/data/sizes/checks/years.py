@@ -22,10 +22,11 @@ def check_years(suspects: Suspects) -> None:
             if len(apart) > ends or (marked := np.isin(years, apart)).mean() > 1 / 3:
                 continue
             rest = np.setdiff1d(distinct, apart)
-            usual = np.median(np.diff(rest)) if len(rest) > 1 else 1
+            steps = np.diff(rest) if len(rest) > 1 else np.ones(1)
+            usual, longest = np.median(steps), steps[steps <= _ABSURD].max(initial=1)
             sure = gaps[at] > max(_ABSURD, 3 * usual) or _out_of_turn(years, marked, suspects)
-            lone = marked.sum() == 1 and len(years) >= 4 * len(distinct) and apart[0] > rest[-1]
-            if sure or gaps[at] > max(_FAR, 5 * usual) or (lone and gaps[at] > 3 * usual):
+            last = len(apart) == 1 and apart[0] > rest[-1] and len(rest) >= 5  # It sets the year to forecast.
+            if sure or gaps[at] > max(3 * longest, 0 if last else _FAR):
                 doubted |= {year: bool(sure) or doubted.get(year, False) for year in apart}
     rest = np.setdiff1d(distinct, list(doubted))
     for sure in (True, False):
