@@ -13,6 +13,7 @@ from fishsim.data.sizes.length_mass import read_length_mass
 from fishsim.data.sizes.measures import Measurements, given_units
 from fishsim.data.sizes.tags import read_tags
 from fishsim.data.tables.cleaning.missing import Codes
+from fishsim.data.tables.series import CodedSource
 from fishsim.data.tables.table import Source
 from fishsim.errors import FishsimError, suggest
 from fishsim.fitting.core.findings import FitFindings
@@ -118,6 +119,8 @@ def fit(
         raise FishsimError(f"Unknown model '{model}'.", suggest(model, models))
     if name == "length_mass":
         given.setdefault("error", "lognormal")
+    if covariates is not None:
+        given["covariates"] = CodedSource(covariates, missing)
     options = Options.checked({key: given.pop(key) for key in Options.__annotations__ if key in given})
     reading = {key: value for key, value in given.items() if key not in ("data", "model")}
 

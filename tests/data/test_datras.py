@@ -91,7 +91,7 @@ FLAT = {
 
 @pytest.mark.parametrize("content", (WHOLE | FLAT).values(), ids=WHOLE | FLAT)
 def test_every_form_gives_the_same_fish(write, content):
-    sizes = read_sizes(write(content), prefer="length")
+    sizes = read_sizes(write(content))
     assert sizes.rows.to_dict("list") == {
         "age": [1, 1, 2, 3],
         "size": [22.1, 22.1, 30.5, 41],

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import fishsim
 from fishsim.data.sizes.at_age import read_sizes
 from fishsim.data.tables.table import read_table
 
@@ -30,3 +31,16 @@ def test_a_code_in_a_lowestoft_file_and_one_that_is_nowhere(write):
     sizes = read_sizes(file, missing=["7.77", "lost"], plus_group=False)
     assert list(sizes.rows["size"]) == [0.1, 0.5, 1, 0.2, 1.1]
     assert "No cell holds lost, which --missing names." in sizes.notes
+
+
+def test_a_code_holds_in_the_covariates_too(faults):
+    warmth = pd.DataFrame({"year": range(1997, 2017), "temperature": np.sin(np.arange(20.0)) + 5})
+    data = faults / "jahrgang_year_class.csv"
+    fits = [
+        fishsim.fit(data, "reference", catabolism=0.38, covariates=table, missing=-99).parameters
+        for table in (
+            warmth.assign(temperature=warmth["temperature"].mask(warmth["year"] == 2003, gap))
+            for gap in (-99, np.nan)
+        )
+    ]
+    pd.testing.assert_frame_equal(*fits)

@@ -111,6 +111,7 @@ def read_sizes(
     group = None if by is None else table.column(by)
     cohort = year_class_column(table, cohort, year)
     asked = {"age": age, "size": length or mass, "year": cohort or year, "count": count, "se": se}
+    prefer = prefer or ("length" if table.species else None)  # A survey measures every fish that it ages.
     found = find_sizes(table, asked, group, quantity, prefer)
     rows = found.rows
     if group:

@@ -50,7 +50,8 @@ _RULED_OUT_BY = {
 }
 _FILLERS = _set("mean avg average total body fish ind individual obs observed at of in the")
 _QUALIFIERS = _set(
-    "final sampling sample survey capture catch calendar size class clas rings group fork standard whole round"
+    "final sampling sample survey capture catch calendar size class clas rings group fork standard "
+    "whole round"
 )
 _AGE_REMARKS = _set(
     "a wr winter ring annuli otoliths scales spine spines vertebrae est estimated consensus agreed read"

@@ -1,6 +1,7 @@
 """Yearly series, such as temperatures or a stock's biomass."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,13 @@ from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.table import Source, Table, as_year, quoted, read_table
 
 _NO_YEARS = frozenset(names.words("id no nr tag fish specimen haul station birth born class"))
+
+
+class CodedSource(NamedTuple):
+    """A table that is read later, with the user's codes for its gaps."""
+
+    source: Source
+    missing: Codes
 
 
 def read_yearly(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishsim.arrays import Array
 from fishsim.biology.effects import DENSITY
-from fishsim.data.tables.series import read_yearly
+from fishsim.data.tables.series import CodedSource, read_yearly
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.growth_file import GrowthFile
@@ -134,7 +134,8 @@ def read_covariates(options: Options, findings: FitFindings, usual_year: str) ->
             if getattr(options, name):
                 raise FishsimError(f"{flag(name)} needs a file of covariates.", "Give it with --covariates.")
         return None
-    source = options.covariates
+    given = options.covariates
+    source, missing = given if isinstance(given, CodedSource) else (given, None)
     file = None if isinstance(source, pd.DataFrame) else str(source)
     named = {
         DENSITY: options.biomass,
@@ -142,7 +143,7 @@ def read_covariates(options: Options, findings: FitFindings, usual_year: str) ->
         **{c: c for c in options.covariate},
     }
     columns = {name: column for name, column in named.items() if column}
-    read = read_yearly(source, list(columns.values()) or None)
+    read = read_yearly(source, list(columns.values()) or None, missing=missing)
     if read.index.name != "year":
         raise FishsimError("The covariates have no column of years.", "Add one headed 'year'.", file=file)
     findings.warnings += read.attrs["warnings"]
