@@ -209,7 +209,7 @@ CASES: dict[str, Callable[[np.random.Generator], Sample]] = {
     "millar_myers_2": lambda r: year_classes(r, 2),
     "millar_myers_3": lambda r: year_classes(r, 3),
 }
-SLOW = ("bootstrap", "somers", "moreau", "millar_myers")
+SLOW = ("bootstrap", "stratified", "somers", "moreau", "millar_myers")
 
 
 def study(case: str, replicates: int) -> pd.DataFrame:

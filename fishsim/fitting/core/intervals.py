@@ -45,7 +45,7 @@ def estimates(
     """Return each parameter with its interval. Whether an end is open is always found by profiling."""
     problem = solution.problem
     draws = _bootstrap(solution, resamples, seed) if method == "bootstrap" and solution.dof > 0 else None
-    rows, narrowed = {}, problem.narrowed(solution) if solution.dof > 0 and not solution.strata else {}
+    rows, narrowed = {}, problem.narrowed(solution) if solution.dof > 0 and not solution.design else {}
     items: list[Parameter | Derived] = [*problem.parameters, *problem.derived]
     for item in items:
         if item.name in problem.fixed:
@@ -92,7 +92,7 @@ def _row(
     else:
         ends, closed = _parameter_ends(profiled, item)
     if method == "wald" or draws is not None:
-        others = wald_row(estimate, se, solution.dof, "")[2:4]
+        others = wald_row(estimate, se, solution.by_design(quantity)[1], "")[2:4]
         if draws is not None:
             others = tuple(np.quantile(quantity(draws), [0.025, 0.975]))
         ends = [other if shut else end for end, other, shut in zip(ends, others, closed, strict=True)]
@@ -140,12 +140,8 @@ class _Profile:
     def __post_init__(self) -> None:
         at = self.solution.at[None]
         self.centre, self.least = self.quantity(at).item(), self.solution.problem.misfit(at).item()
-        self.limit, self.sigma = critical(self.solution.dof), self.solution.sigma
-        if self.solution.strata:  # The profile keeps its shape, and takes its width from the true error.
-            true, usual = (
-                self.solution.standard_error(self.quantity, plain).item() for plain in (False, True)
-            )
-            self.sigma *= true / usual if 0 < usual < math.inf else 1.0
+        factor, dof = self.solution.by_design(self.quantity)
+        self.limit, self.sigma = critical(dof), factor * self.solution.sigma
 
     def end(self, side: int) -> float:
         """Return where the profile's t statistic reaches its limit, below (-1) or above (1) the estimate."""
@@ -211,8 +207,8 @@ def _bootstrap(solution: Solution, resamples: int, seed: int) -> Array:
     scaled -= scaled.mean()
     draws = np.empty((resamples, len(solution.at)))
     for draw in draws:
-        if solution.strata:
-            again = _reweighted(problem, solution.strata.resampled(random))
+        if solution.design:
+            again = _reweighted(problem, solution.design.strata.resampled(random))
         else:
             again = problem.with_observations(
                 observed.y - errors + random.choice(scaled, len(errors)) / np.sqrt(observed.weights)

@@ -15,7 +15,7 @@ from scipy.optimize import leastsq
 from scipy.special import fdtrc
 
 from fishsim.arrays import Array, Value
-from fishsim.fitting.core.strata import Strata
+from fishsim.fitting.core.strata import Design, Strata
 
 Values = Mapping[str, Value]
 Batch = Callable[[Array], Array]
@@ -23,7 +23,6 @@ Batch = Callable[[Array], Array]
 
 _DIFFERENCE = 1e-5
 _MOST_POINTS = 3000
-_LEAST_EFFECT = 0.02
 
 
 @dataclass(frozen=True)
@@ -297,15 +296,10 @@ class Solution:
         return replace(self, problem=replace(self.problem, observations=[replace(observed, strata=strata)]))
 
     @cached_property
-    def strata(self) -> Strata | None:
+    def design(self) -> Design | None:
         found = [observed.strata for observed in self.problem.observations if observed.strata]
-        return Strata.joined(found) if found and len(self.at) and self.dof > 0 else None
-
-    @cached_property
-    def _design(self) -> Array:
-        """The root of the true covariance, in units of `_spread`: the identity for a simple random sample."""
-        if self.strata is None:
-            return np.eye(len(self.at))
+        if not found or not len(self.at) or self.dof < 1:
+            return None
 
         def fitted(trials: Array) -> Array:
             values, blank = self.problem.values(trials), np.zeros((len(trials), 1))
@@ -313,16 +307,18 @@ class Solution:
 
         with np.errstate(all="ignore"):
             slopes = np.nan_to_num(jacobian(fitted, self.at)).T @ self._spread / self.sigma
-        # A fish draws the curve to itself, and so its residual is too small by its leverage.
-        free = np.maximum(1 - self.weights * np.square(slopes).sum(axis=1), 0.1)
-        terms = slopes * (self.weights * np.concatenate(self.errors) / free / self.sigma)[:, None]
-        effects, directions = np.linalg.eigh(self.strata.covariance(terms))
-        return directions * np.sqrt(np.maximum(effects, _LEAST_EFFECT))
+        return Design(Strata.joined(found), slopes, self.weights, np.concatenate(self.errors) / self.sigma)
 
     @property
     def design_effect(self) -> float:
-        """The mean factor by which sampling by length class changes variances (Rao and Scott 1981)."""
-        return float(np.square(self._design).sum() / len(self.at)) if self.strata else 1.0
+        return self.design.mean_effect if self.design else 1.0
+
+    def by_design(self, quantity: Batch) -> tuple[float, float]:
+        """Return the factor by which the design changes one quantity's standard error, and its dof."""
+        if self.design is None:
+            return 1.0, self.dof
+        with np.errstate(all="ignore"):
+            return self.design.of(jacobian(quantity, self.at)[:, 0] @ self._spread)
 
     @cached_property
     def sigma(self) -> float:
@@ -340,12 +336,12 @@ class Solution:
         directions, strengths, _ = np.linalg.svd(np.pad(slopes, ((0, 0), (0, len(self.at)))), False)
         return self.sigma * directions / np.maximum(strengths, 1e-9 * strengths.max(initial=1e-100))
 
-    def standard_error(self, function: Batch, as_random: bool = False) -> Array:
-        """Return the standard errors of a function's results (delta method). `as_random` ignores strata."""
+    def standard_error(self, function: Batch) -> Array:
+        """Return the standard errors of a function's results, by the delta method."""
         if not len(self.at):
             return np.zeros(function(self.at[None]).shape[-1])
         with np.errstate(all="ignore"):
-            spread = self._spread @ self._design if self.strata and not as_random else self._spread
+            spread = self._spread @ self.design.root if self.design else self._spread
             return np.linalg.norm(jacobian(function, self.at).T @ spread, axis=1)
 
 

@@ -51,6 +51,10 @@ def weighted(rows: pd.DataFrame, options: Options, findings: FitFindings, relati
     kind = options.weights
     if "stratum" in rows:
         findings.details["weights"], findings.assumptions["Weights"] = "key", _WEIGHTINGS["key"]
+        findings.notes.append(
+            "Fish that are aged by length class give a biased curve, so the fit was corrected with the key. "
+            "--weights equal leaves that out."
+        )
         return rows.assign(weight=rows["weight"] / rows["weight"].mean())
     if kind == "auto":
         kind = next((name for name in ("se", "count") if name in rows), "equal")

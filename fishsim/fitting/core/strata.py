@@ -8,6 +8,7 @@ import pandas as pd
 from fishsim.arrays import Array
 
 COLUMNS = ("stratum", "aged", "measured", "weight")
+_LEAST_EFFECT, _FEWEST_DOF = 0.02, 3.0
 
 
 @dataclass(frozen=True)
@@ -56,3 +57,35 @@ class Strata:
             times = random.multinomial(aged - 1, np.full(aged, 1 / aged))[: len(own)]
             factors[own] = times * aged / (aged - 1) * random.gamma(measured) / measured
         return np.maximum(factors, 1e-9)
+
+
+class Design:
+    """How sampling by length class changes the errors of a least-squares fit.
+
+    `slopes` has a row for each fish, in coordinates that a random sample would give a variance of one, and
+    `errors` are in standard deviations.
+    """
+
+    def __init__(self, strata: Strata, slopes: Array, weights: Array, errors: Array) -> None:
+        # A fish draws the curve to itself, and so its residual is too small by its leverage.
+        free = np.maximum(1 - weights * np.square(slopes).sum(axis=1), 0.1)
+        self.strata, self._terms = strata, slopes * (weights * errors / free)[:, None]
+        effects, directions = np.linalg.eigh(strata.covariance(self._terms))
+        effects = np.maximum(effects, _LEAST_EFFECT)
+        self.root = directions * np.sqrt(effects)
+        """The square root of the true covariance of those coordinates."""
+        self.mean_effect = float(effects.mean())
+        """The factor by which tests are scaled (Rao and Scott 1981)."""
+
+    def of(self, gradient: Array) -> tuple[float, float]:
+        """Return the factor on a quantity's standard error, and Satterthwaite's degrees of freedom for it.
+
+        A few fish of large weight may carry most of the error, and then it is itself uncertain.
+        """
+        direction = gradient / np.linalg.norm(gradient)
+        parts = np.square(self._terms @ direction)
+        if not parts @ parts > 0:
+            return 1.0, len(parts)
+        return float(np.linalg.norm(direction @ self.root)), max(
+            parts.sum() ** 2 / (parts @ parts), _FEWEST_DOF
+        )
