@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array
-from fishsim.data.samples.maturity import Stages, maturity_columns, read_maturity
+from fishsim.data.samples.maturity import Stages, maturity_columns, read_maturity, totals_beside
 from fishsim.data.sexes import names_sex
 from fishsim.data.sizes.at_age import _ages_to_years
 from fishsim.data.sizes.checks.repeats import paired
@@ -38,6 +38,7 @@ from fishsim.errors import FishsimError
 
 ROLES = ("age", "length", "mass", "sex", "maturity", "year", "count")
 _CATCH = frozenset(names.words("catch catches caught abundance numbers canum fang fangst captura captures"))
+_TONNES = frozenset(names.words("t mt ton tons tonne tonnes"))
 _PLURALS = {"age": "ages", "length": "lengths", "mass": "masses", "maturity": "maturity", "sex": "sexes"}
 
 
@@ -119,6 +120,8 @@ def read_fish(
     if "year" in columns:
         frame["year"] = table.years(columns["year"])
     if "maturity" in columns:
+        if "immature" in names.words(columns.get("count", "")):
+            frame["count"] += _counts(table, columns["maturity"])
         counts = frame["count"].to_numpy() if "count" in columns else None
         try:
             frame["maturity"] = read_maturity(table, columns["maturity"], mature, counts)
@@ -181,7 +184,8 @@ def _find_columns(
         elif role == "year":
             found = [name for name in free if name == year_column(table)]
         elif role == "count":
-            found = _count_columns(table, free, sized=bool(columns.keys() & names.SIZE_UNITS))
+            found = totals_beside(table, columns["maturity"], free) if "maturity" in columns else []
+            found = found or _count_columns(table, free, sized=bool(columns.keys() & names.SIZE_UNITS))
         else:
             found = [name] if (name := choose(table, role, None, taken)) else []
         if len(found) > 1:
@@ -195,7 +199,11 @@ def _count_columns(table: Table, free: list[str], sized: bool) -> list[str]:
     """Beside single fish, a catch is that of the haul. Beside ages alone, it is the number at that age."""
     numeric = [name for name in free if table.is_numeric(name)]
     caught = [
-        name for name in numeric if _CATCH.intersection(names.words(name)) and not names.quantity_in(name)
+        name
+        for name in numeric
+        if _CATCH.intersection(words := names.words(name))
+        and not _TONNES.intersection(words)
+        and not names.quantity_in(name)
     ]
     if not sized and (named := names.best(numeric, "count") or caught):
         others = pd.DataFrame({name: cells.codes for name, cells in table.cells.items() if name not in named})

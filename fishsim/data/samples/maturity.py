@@ -17,6 +17,7 @@ _STATE = frozenset(names.words("maturity mature mat matured maturite madurez mat
 _STAGE = frozenset(names.words("stage stages stade stadium estadio matstage maturitystage reifegrad"))
 _NOT_A_STATE = frozenset(names.words("scale date weight mass wt length age method"))
 _NUMBER_OF = frozenset(names.words("n no num number count"))
+_ALL_FISH = frozenset(names.words("total all examined sampled"))
 _PERCENT = frozenset(names.words("percent pct perc"))
 _MEANINGS = {
     1.0: "mature mat m yes y true t adult maduro madura reif moden ja oui si",
@@ -41,15 +42,17 @@ def read_maturity(table: Table, column: str, mature: Stages, counts: Array | Non
     if mature is not None:
         chosen = _chosen(table, column, found, mature)
         meanings = {label: float(label in chosen) for label in found}
+        _doubt_the_rest(table, column, [label for label in found if label not in chosen], chosen)
     elif (shares := _shares(table, column, counts)) is not None:
         return shares
     elif all(names.key(label) in _WORDS for label in found) and not {"m", "f"} <= set(found):
         meanings = {label: _WORDS[names.key(label)] for label in found}
     else:
-        example = ",".join(found[1:4] or found)
         raise table.error(
             f"Column '{column}' holds the stages {quoted(found)}, and scales differ in which are mature.",
-            f"List all that count as mature with --mature, as in --mature '{example}'.",
+            "List all that count as mature, as in --mature 2-6 or --mature ripe,spent, and any code for "
+            f"unknown, as in --missing '{column}=9'. For numbers of mature fish, name their totals "
+            "with --count.",
         )
     sides = {
         state: [label for label in found if meanings[label] == value]
@@ -60,14 +63,50 @@ def read_maturity(table: Table, column: str, mature: Stages, counts: Array | Non
     return np.array([meanings.get(label, np.nan) for label in labels])
 
 
+def _doubt_the_rest(table: Table, column: str, rest: list[str], chosen: set[str]) -> None:
+    """Warn of stages that count as immature only for not being listed: they may be spent, or unknown."""
+    earliest = min(_stage(label) or 0 for label in chosen)
+
+    def is_early(label: str) -> bool:
+        stage = _stage(label)
+        return _WORDS.get(names.key(label)) == 0 or (stage is not None and 0 <= stage <= earliest)
+
+    if len(rest) > 1 and (doubted := [label for label in rest if not is_early(label)]):
+        table.warnings.append(
+            f"Fish of stage {quoted(doubted)} were taken as immature. Add to --mature any that have spawned, "
+            f"and leave out any that mean unknown, as in --missing '{column}={doubted[-1]}'."
+        )
+
+
+def totals_beside(table: Table, column: str, free: Iterable[str]) -> list[str]:
+    """Return the columns that give a column of numbers mature its totals: all fish, or else the immature."""
+    if not _is_tally(table, column):
+        return []
+    words = {
+        name: set(names.words(name)) - _NUMBER_OF - {"of", "fish"} for name in free if table.is_numeric(name)
+    }
+    return [name for name, own in words.items() if own <= _ALL_FISH] or [
+        name for name, own in words.items() if own == {"immature"}
+    ]
+
+
+def _is_tally(table: Table, column: str) -> bool:
+    """Say whether a column holds numbers of mature fish. Stages are headed maturity, and codes are few."""
+    words = set(names.words(column))
+    if not _all_numbers(table, column) or words & _PERCENT or "%" in column:
+        return False
+    if words & _NUMBER_OF:
+        return not words & _STAGE
+    values = table.numbers(column)
+    return words == {"mature"} and len(set(values[values > 1])) > 1
+
+
 def _shares(table: Table, column: str, counts: Array | None) -> Array | None:
     """Read 0 and 1. Where a row is several fish, read also the share or the number that is mature."""
-    if not table.is_numeric(column):
-        return None
-    if any(not is_missing(cell) and _rank(_label(cell)) is None for cell in table.cells[column].distinct):
+    if not _all_numbers(table, column):
         return None
     values, words = table.numbers(column), set(names.words(column))
-    if counts is not None and words & _NUMBER_OF:
+    if counts is not None and _is_tally(table, column):
         values = values / np.where(counts > 0, counts, np.nan)
     elif counts is not None and (words & _PERCENT or "%" in column):
         values = values / 100
@@ -80,6 +119,11 @@ def _shares(table: Table, column: str, counts: Array | None) -> Array | None:
     return values
 
 
+def _all_numbers(table: Table, column: str) -> bool:
+    cells = table.cells[column].distinct
+    return table.is_numeric(column) and all(is_missing(c) or _rank(_label(c)) is not None for c in cells)
+
+
 def _label(cell: object) -> str:
     text = as_text(as_cell(cell)).casefold()
     return re.sub(r"(?<=\d)[.,]0+$", "", text)
@@ -89,6 +133,12 @@ def _rank(label: str) -> float | None:
     return float(_ROMAN.index(label) + 1) if label in _ROMAN else parse(label.replace(",", "."), ".")
 
 
+def _stage(label: str) -> float | None:
+    """Return a label's place in its scale, in which 3a belongs to 3."""
+    rank = _rank(label)
+    return _rank(label[:-1]) if rank is None else rank
+
+
 def _chosen(table: Table, column: str, found: list[str], mature: Stages) -> set[str]:
     """Return the labels that the user's list and ranges name."""
     listed = mature if isinstance(mature, Collection) and not isinstance(mature, str) else [mature]
@@ -96,8 +146,7 @@ def _chosen(table: Table, column: str, found: list[str], mature: Stages) -> set[
     for item in (_label(part.strip()) for each in listed for part in str(each).split(",")):
         ends = [_rank(end.strip()) for end in item.split("-")]
         if item not in found and len(ends) == 2 and ends[0] is not None and ends[1] is not None:
-            # Stage 3a lies within 2-4.
-            ranks = {label: _rank(label) or _rank(label[:-1]) for label in found}
+            ranks = {label: _stage(label) for label in found}
             chosen |= {
                 label for label, rank in ranks.items() if rank is not None and ends[0] <= rank <= ends[1]
             }

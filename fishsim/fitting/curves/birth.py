@@ -1,6 +1,6 @@
 """A growth curve that is held to a known size at birth, which then takes the place of its origin in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -56,8 +56,11 @@ class FromBirth(Shape):
         return [birth if one.name == self._origin else one for one in self._usual.parameters(ages, largest)]
 
     def derived(self) -> list[Derived]:
-        origin = Derived(self._origin, lambda values: self.completed(values)[self._origin], "years")
-        return [origin, *(item for item in self._usual.derived() if item.name != self.birth)]
+        def with_origin(item: Derived) -> Derived:
+            return replace(item, of=lambda values: item.of(self.completed(values)))
+
+        origin = Derived(self._origin, lambda values: values[self._origin], "years")
+        return [with_origin(item) for item in (origin, *self._usual.derived()) if item.name != self.birth]
 
     def starts(self, problem: Problem) -> list[Values]:
         observed = problem.observations[0]

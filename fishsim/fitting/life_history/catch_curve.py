@@ -48,11 +48,13 @@ def catch_curve(
     if first is None and len(used):
         used = used.loc[used.idxmax() :]
     if len(used) < _FEWEST_AGES or used.sum() < _FEWEST_FISH:
-        start = "in that range" if first is not None else "from the commonest age on"
+        start = "in that range" if first is not None else "from the commonest age on, where the numbers fall,"
         raise TooFewData(
             f"A catch curve needs {_FEWEST_AGES} ages and {_FEWEST_FISH} fish, but {start} there are "
             f"{len(used)} age(s) and {used.sum():.3g} fish.",
-            "Give numbers of fish, not shares, and choose the ages with --ages, as in --ages 2-8.",
+            "Give numbers of fish, not shares."
+            if len(used) >= _FEWEST_AGES
+            else "Add older fish, or choose the ages with --ages, as in --ages 2-8.",
         )
     ages, numbers = used.index.to_numpy(float), used.to_numpy(float)
     plain = _regression(ages, np.log(numbers), np.ones(len(ages)))

@@ -15,6 +15,7 @@ from fishsim.fitting.core.samples import TooFewData
 
 _ROUND_WIDTHS = (5.0, 2.5, 2.0, 1.0)
 _FEWEST_CLASSES, _MOST_CLASSES = 12, 150
+_FEWEST_FULL, _LEAST_QUOTA = 6, 5
 
 
 @dataclass(frozen=True)
@@ -119,23 +120,41 @@ def _any_aged(aged: np.ndarray) -> np.ndarray:
 
 
 def likely_width(rows: pd.DataFrame) -> float:
-    """Return the round width whose classes best explain which fish were aged, by AIC.
+    """Return the round width whose classes best explain which fish were aged: by a quota, or else by AIC.
 
     Wider classes than those of the sampling would leave some of its bias, and narrower ones add noise.
     """
     rows = rows[measured_fish(rows) > 0]
     lengths, aged = rows["length"].to_numpy(), _any_aged(rows["age"].notna().to_numpy())
-    span = float(np.ptp(lengths[aged])) or float(lengths.max())
-    top = math.floor(math.log10(span))
-    widths = [digit * 10.0**power for power in range(top, top - 4, -1) for digit in _ROUND_WIDTHS]
 
-    def aic(width: float) -> float:
+    def misfit(width: float) -> tuple[int, float]:
         codes, _ = pd.factorize(_classes(lengths, width))
         total, taken = np.bincount(codes, measured_fish(rows)), np.bincount(codes, rows["count"] * aged)
         left = np.maximum(total - taken, 0)
-        return round(2 * len(total) - 2 * np.sum(xlogy(taken, taken / total) + xlogy(left, left / total)), 6)
+        aic = 2 * len(total) - 2 * np.sum(xlogy(taken, taken / total) + xlogy(left, left / total))
+        full = int(np.sum((taken == taken.max()) & (left > 0)))
+        return -full if full >= max(_FEWEST_FULL, 0.7 * np.count_nonzero(left)) else 0, round(aic, 6)
 
-    return min((width for width in widths if _FEWEST_CLASSES <= span / width <= _MOST_CLASSES), key=aic)
+    return min(_round_widths(lengths[aged]), key=misfit)
+
+
+def seems_chosen_by_length(rows: pd.DataFrame) -> bool:
+    """Say whether the lengths are as even as only a quota makes them: half of the classes are nearly full."""
+    if "length" not in rows or (rows := rows.dropna(subset="length")).empty:
+        return False
+    lengths = rows["length"].to_numpy()
+    for width in _round_widths(lengths):
+        fish = rows["count"].groupby(_classes(lengths, width)).sum()
+        if fish.max() >= _LEAST_QUOTA and (fish > 0.8 * fish.max()).sum() >= max(len(fish) / 2, _FEWEST_FULL):
+            return True
+    return False
+
+
+def _round_widths(lengths: Array) -> list[float]:
+    span = float(np.ptp(lengths)) or float(lengths.max())
+    top = math.floor(math.log10(span))
+    widths = [digit * 10.0**power for power in range(top, top - 4, -1) for digit in _ROUND_WIDTHS]
+    return [width for width in widths if _FEWEST_CLASSES <= span / width <= _MOST_CLASSES]
 
 
 def _classes(lengths: Array, width: float) -> Array:

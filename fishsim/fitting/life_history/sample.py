@@ -129,8 +129,8 @@ def allow_for_unaged(sizes: Sizes, data: Source, reading: Mapping[str, Any], opt
                 "--bin-width needs unaged fish with lengths.", "Leave it out.", file=sizes.file
             )
         return
-    if options.weights != "auto":
-        sizes.notes.append(f"With --weights {options.weights}, the unaged fish play no part in the fit.")
+    if options.weights == "equal":
+        sizes.notes.append("With --weights equal, the unaged fish play no part in the fit.")
         return
     sample.fish.notes, sample.fish.warnings = sizes.notes, sizes.warnings
     keyed = sample.keyed(options.bin_width)[list(COLUMNS)]

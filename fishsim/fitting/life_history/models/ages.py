@@ -11,7 +11,7 @@ from fishsim.fitting.core.findings import FitFindings
 from fishsim.fitting.core.options import Options
 from fishsim.fitting.core.samples import begin
 from fishsim.fitting.life_history.catch_curve import CatchCurve, catch_curve
-from fishsim.fitting.life_history.key import age_length_key, likely_width, whole_ages
+from fishsim.fitting.life_history.key import age_length_key, likely_width, seems_chosen_by_length, whole_ages
 from fishsim.fitting.life_history.models.groups import fit_groups
 from fishsim.fitting.life_history.sample import Sample, tell_gaps
 from fishsim.text import listing, number, spans
@@ -21,8 +21,9 @@ _METHODS = {
     "weighted_regression": "weighted regression",
     "chapman_robson": "Chapman-Robson",
 }
-_DISAGREE = 1.5
-_MISSING_TAIL = 0.1
+_DISAGREE, _MANY = 1.5, 15
+_TAIL_SHARE, _TAIL_FISH = 0.04, 5
+"""If Z implies more older fish than both of these, and there are none, the table seems to be cut short."""
 
 
 def fit_key(sample: Sample, options: Options) -> FitFindings:
@@ -72,8 +73,8 @@ def fit_catch_curve(sample: Sample, options: Options) -> FitFindings:
     options.allow(["ages", *["bin_width"] * sample.has_unaged], "this catch curve")
     fish = sample.fish
     rows = sample.keyed(options.bin_width) if sample.has_unaged else fish.rows.dropna(subset="age")
-    if "count" not in fish.columns and rows["age"].is_unique:
-        cause = "Each age comes once, and no column of numbers caught was found."
+    if "count" not in fish.columns and rows["age"].value_counts().nunique() == 1:
+        cause = "Each age has the same number of rows, and no column of numbers caught was found."
         raise FishsimError(cause, "Name it with --count.", file=fish.file)
     findings = begin("catch_curve", fish)
     findings.quantity, findings.unit = "mortality", "per year"
@@ -88,6 +89,16 @@ def fit_catch_curve(sample: Sample, options: Options) -> FitFindings:
         findings.notes.append(f"The catches of {years} years were added up; --by keeps them apart.")
     if (rows["age"] % 1 > 0).any():
         findings.notes.append("Ages were rounded down to whole years.")
+    if (rows["count"] % 1 > 0).any():
+        findings.warnings.append(
+            "The numbers are not whole, so they may be shares, rates or thousands. Only the plain regression "
+            "is the same on any scale: the other two methods take them for fish that were aged."
+        )
+    if not sample.has_unaged and seems_chosen_by_length(rows):
+        findings.warnings.append(
+            "Most length classes hold about the same number of fish, as if they were chosen by length. Old "
+            "fish are then too common, and Z too low. Add the lengths of the unaged fish, with empty ages."
+        )
     return fit_groups(findings, rows, partial(_fit_curve, options.ages))
 
 
@@ -100,7 +111,8 @@ def _fit_curve(
         plus = int(rows["age"][rows["plus"]].min())
         last = plus - 1 if last is None else min(last, plus - 1)
         findings.notes.append(f"The plus group, {plus}+, was left out.")
-    curve = catch_curve(catch, first, last, raised_by=catch.sum() / rows["count"].sum())
+    raised_by = catch.sum() / rows["count"].sum()
+    curve = catch_curve(catch, first, last, raised_by)
     table, inside = curve.estimates, catch.loc[curve.first : curve.last]
     findings.parameters = intervals.table(
         {
@@ -119,14 +131,15 @@ def _fit_curve(
         _METHODS[str(name)]: np.exp(row["intercept"] - row["z"] * ends) for name, row in table.iterrows()
     }
     findings.drawn["lines"] = pd.DataFrame({"age": ends, **lines})
-    _describe(findings, curve, catch, chosen=first is not None)
+    _describe(findings, curve, inside[inside > 0] / raised_by, chosen=first is not None)
 
 
 def _status(z: float) -> str:
     return "undetermined" if np.isnan(z) else "estimated"
 
 
-def _describe(findings: FitFindings, curve: CatchCurve, catch: pd.Series, chosen: bool) -> None:
+def _describe(findings: FitFindings, curve: CatchCurve, aged: pd.Series, chosen: bool) -> None:
+    """`aged` is the catch at the ages used, scaled to the number of fish that were aged."""
     z, best = curve.estimates["z"].dropna(), curve.estimates.loc["chapman_robson"]
     quotes = listing(f"{findings.quote(f'z_{method}')} by {_METHODS[method]}" for method in z.index)
     findings.summary.append(f"Over ages {curve.first} to {curve.last}, Z is {quotes}.")
@@ -135,10 +148,11 @@ def _describe(findings: FitFindings, curve: CatchCurve, catch: pd.Series, chosen
             f"The curve starts at the commonest age, {curve.first}, since the gear misses some younger fish. "
             f"To choose, write as in --ages {curve.first + 1}-{curve.last}."
         )
-    if empty := [age for age in range(curve.first, curve.last) if not catch.get(age, 0) > 0]:
-        findings.notes.append(
-            f"No fish has the age {spans(empty)}. The regressions pass over such ages, which makes their Z "
-            "too low; Chapman-Robson counts them as zeros."
+    if empty := [age for age in range(curve.first, curve.last) if age not in aged]:
+        # A gap in the tail is chance, but one before a well-filled age is more likely a lost row.
+        (findings.warnings if aged.loc[empty[0] :].iloc[0] > _MANY else findings.notes).append(
+            f"No fish has the age {spans(empty)}. The regressions pass over such ages, and Chapman-Robson "
+            "counts them as zeros."
         )
     if curve.cut_off:
         findings.notes.append(
@@ -151,10 +165,16 @@ def _describe(findings: FitFindings, curve: CatchCurve, catch: pd.Series, chosen
         f"By Chapman-Robson, which is usually the least biased, {best['annual_mortality']:.0%} of the fish "
         "die each year."
     )
-    if not curve.cut_off and best["survival"] ** (curve.last + 1 - curve.first) > _MISSING_TAIL:
+    older = best["survival"] ** (curve.last + 1 - curve.first)
+    if not curve.cut_off and older > max(_TAIL_SHARE, _TAIL_FISH / findings.n):
         findings.warnings.append(
             f"At this Z there should be many fish older than {curve.last}, and Chapman-Robson takes their "
             "lack for deaths. If that age is a plus group or the table just ends there, add --plus-group."
+        )
+    elif not curve.cut_off and aged.iloc[-1] > max(2 * best["survival"] * aged.iloc[-2], _MANY):
+        findings.warnings.append(
+            f"The oldest age, {curve.last}, has over twice the fish that the age before it leaves. If it is "
+            "a plus group, add --plus-group."
         )
     elif z.max() > _DISAGREE * z.min():
         findings.warnings.append(

@@ -1,6 +1,7 @@
 """The model `natural_mortality`: the estimators of M side by side, from a sheet or from plain numbers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -38,7 +39,9 @@ def fit_mortality(
     sample: Sample | None, options: Options, growth: Callable[[], FitFindings] | None
 ) -> FitFindings:
     """`growth` fits von Bertalanffy's curve to the sheet's lengths."""
-    options.allow(["fix"], "natural mortality")
+    options.allow(["fix", "temperature"], "natural mortality")
+    if options.temperature is not None:
+        options = replace(options, fix={"temperature": options.temperature, **options.fix})
     given = options.fixed(list(_INPUTS.values()))
     findings = begin("natural_mortality", sample.fish) if sample else FitFindings("natural_mortality", "", "")
     findings.quantity, findings.unit = "mortality", "per year"
