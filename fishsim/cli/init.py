@@ -4,12 +4,14 @@ import shlex
 import sys
 from collections.abc import Callable
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from fishsim.cli import assessed, console
+from fishsim.cli import assessed, console, reading
+from fishsim.cli.reading import Text, Texts, option
 from fishsim.errors import FishsimError
 
 
@@ -21,7 +23,14 @@ class Curve(StrEnum):
 
 
 def command(
-    assessment: assessed.Assessment,
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="ASSESSMENT|SAMPLES",
+            help="An FLStock's R file, Report.sso, ASAP's .rdat, a Lowestoft index or a folder of tables; "
+            "or a sheet of fish, which the options from --natural-mortality on are for.",
+        ),
+    ],
     output: Annotated[
         Path | None,
         typer.Option(
@@ -53,30 +62,46 @@ def command(
     covariate: Annotated[
         list[str] | None, typer.Option(metavar="COL", help="Use only this covariate; repeat for several.")
     ] = None,
+    natural_mortality: Annotated[
+        Text, option("M", "Fish: M per year [default: from age and growth].")
+    ] = None,
+    max_age: Annotated[Text, option("YEARS", "Fish: the greatest age, for M [default: the oldest].")] = None,
+    l_inf: Annotated[Text, option("LENGTH", "Fish: hold L_inf at this length.")] = None,
+    f: Annotated[Text, typer.Option("--f", metavar="F", help="Fish: the present F [default: Z - M].")] = None,
+    limit: Annotated[Text, option("LENGTH", "Fish: the present minimum length, or a slot: 40-55.")] = None,
+    compare: Annotated[Texts, option("LIMITS", "Fish: the limits to compare, as in 40,45,40-55.")] = None,
+    release_survival: Annotated[
+        Text, option("SHARE", "Fish: released fish that live [default: 0.9].")
+    ] = None,
+    ages: Annotated[Text, option("RANGE", "Fish: the ages of the catch curve, as in 4-12.")] = None,
+    bin_width: Annotated[float | None, option("WIDTH", "Fish: the age-length key's classes.")] = None,
+    age: reading.Age = None,
+    length: Annotated[Text, option("COL", "Column of lengths.")] = None,
+    mass: reading.Mass = None,
+    sex: Annotated[Text, option("COL", "Column of sexes.")] = None,
+    female: Annotated[Text, option("LABEL", "The females' label, if it is a code.")] = None,
+    male: Annotated[Text, option("LABEL", "The males' label, if it is a code.")] = None,
+    maturity: Annotated[Text, option("COL", "Column of maturity.")] = None,
+    mature: Annotated[Texts, option("STAGES", "The stages that count as mature, as in 2-6.")] = None,
+    year: reading.Year = None,
+    count: Annotated[Text, option("COL", "Column of the number of fish in each row.")] = None,
+    unit: reading.Unit = None,
+    mass_unit: reading.MassUnit = None,
+    age_unit: reading.AgeUnit = None,
+    plus_group: reading.PlusGroup = None,
+    sheet: reading.Sheet = None,
+    decimal: reading.Decimal = None,
+    missing: reading.Missing = None,
+    suspect: reading.Suspect = None,
+    where: reading.Where = None,
 ) -> None:
-    """Write a scenario that compares harvest rules on an assessed stock."""
-    from fishsim.conditioning.build import draft_scenario
-    from fishsim.conditioning.choices import Choices
+    """Write a scenario that compares harvest rules on an assessed stock, or size limits on sampled fish."""
+    options = {name: value for name, value in locals().items() if name not in ("source", "output")}
+    from fishsim.conditioning.api import drafted
     from fishsim.conditioning.draft import new_file, write_new
-    from fishsim.data.assessments.assessment import read_assessment
 
-    stock = read_assessment(assessment, last_year)
-    path = new_file(output, stock.name)
-    choices = Choices(
-        fbar=fbar,
-        blim=blim,
-        btrigger=btrigger,
-        ftarget=ftarget,
-        numbers_in=numbers_in.value if numbers_in else None,
-        recent=recent,
-        recruitment=recruitment.value if recruitment else None,
-        recruitment_years=recruitment_years,
-        catabolism=catabolism,
-        covariates=covariates,
-        covariate=covariate or (),
-        ask=_ask if _at_terminal() else None,
-    )
-    draft = draft_scenario(stock, choices)
+    options["where"] = reading.pairs(where, "--where", "lake=North")
+    _, path, draft = drafted(source, options, partial(new_file, output), _ask if _at_terminal() else None)
     write_new(path, draft.text())
     assessed.print_summary(draft.summary)
     console.warn(draft.warnings)

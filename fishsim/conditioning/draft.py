@@ -31,9 +31,9 @@ class Draft:
     """The main choices and results, for the terminal."""
     warnings: list[str] = field(default_factory=list)
 
-    def put(self, dotted: str, value: Any, comment: str = "") -> None:
+    def put(self, dotted: str | tuple[str, ...], value: Any, comment: str = "") -> None:
         """Set a value. Keys are written in the order in which they are first put."""
-        *parents, last = path = tuple(dotted.split("."))
+        *parents, last = path = tuple(dotted.split(".")) if isinstance(dotted, str) else dotted
         block = self.data
         for key in parents:
             block = block.setdefault(key, {})

@@ -16,7 +16,7 @@ from fishsim.data.tables import names
 from fishsim.data.tables.decoding import read_text
 from fishsim.data.tables.grid import Grid, load
 from fishsim.data.tables.series import year_column
-from fishsim.data.tables.table import from_content, quoted
+from fishsim.data.tables.table import Table, from_content, quoted
 from fishsim.errors import FishsimError
 
 _ENDINGS = {
@@ -146,10 +146,26 @@ def _by_name(folder: Path, known: dict[str, Path], wanted: Collection[str]) -> d
     return {slot: found[0] for slot, found in chosen.items()}
 
 
+def is_other_table(path: Path) -> bool:
+    """Whether a file is neither one of a Lowestoft set nor FLR's long table."""
+    try:
+        content = load(path)
+        if isinstance(content, str) and (index_lines(content) or is_lowestoft(content)):
+            return False
+        table = from_content(content, path, None)
+    except FishsimError:  # It may only need a flag, such as --sheet, which no assessment takes.
+        return True
+    return not (_slot_column(table) and table.find("data"))
+
+
+def _slot_column(table: Table) -> str | None:
+    return table.find("slot") or table.find("qname")
+
+
 def _one_table(content: Grid | str, path: Path) -> Contents:
     """Read an FLStock that R's as.data.frame has made into one long table."""
     table = None if isinstance(content, str) and is_lowestoft(content) else from_content(content, path, None)
-    column = table and (table.find("slot") or table.find("qname"))
+    column = table and _slot_column(table)
     if not table or not column:
         raise FishsimError("This file is not a whole assessment.", _NOT_AN_ASSESSMENT, file=path)
     labels = table.text(column)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fishsim.data.assessments.contents import Contents
-from fishsim.data.assessments.files import SUBFOLDERS, files_in, read_tables
+from fishsim.data.assessments.files import SUBFOLDERS, files_in, is_other_table, read_tables
 from fishsim.data.assessments.native.asap import read_asap
 from fishsim.data.assessments.native.packed import unpacked
 from fishsim.data.assessments.native.r_files import read_r_file
@@ -40,8 +40,7 @@ _FORMATS = (
 def read_contents(path: Path) -> Contents:
     """Read a file in any format, or a folder: its tables, or else the one saved assessment in it."""
     if not path.is_dir():
-        saved = next((one for one in _FORMATS if one.names(path)), None) or _by_start(path)
-        return saved.read(path) if saved else read_tables(path)
+        return saved.read(path) if (saved := _format_of(path)) else read_tables(path)
     folders = [folder for name in ("", *SUBFOLDERS, "model") if (folder := path / name).is_dir()]
     by_folder = (
         [file for file in files_in(folder) if any(one.names(file) for one in _FORMATS)] for folder in folders
@@ -56,6 +55,13 @@ def read_contents(path: Path) -> Contents:
     return read_contents(found[0])
 
 
-def _by_start(path: Path) -> _Format | None:
+def may_be_assessment(path: Path) -> bool:
+    """Whether it is anything but a file with a table of another kind, such as a sheet of fish."""
+    return not path.is_file() or bool(_format_of(path)) or not is_other_table(path)
+
+
+def _format_of(path: Path) -> _Format | None:
+    if named := next((one for one in _FORMATS if one.names(path)), None):
+        return named
     start = unpacked(path, _LARGEST)[:2000]
     return next((one for one in _FORMATS if re.match(one.start, start)), None)

@@ -19,7 +19,7 @@ def find_sexes(
             raise FishsimError(f"--{sex} needs groups.", "Name their column with --by.")
         return
     labels = sorted(map(str, data.rows["group"].unique()))
-    found = _groups(labels, given)
+    found = sex_groups(labels, given)
     if not findings.growth or not (given or all(found.values()) or names_sex(str(by))):
         return
     if unclear := [sex for sex, groups in found.items() if len(groups) != 1]:
@@ -43,7 +43,7 @@ def find_sexes(
     )
 
 
-def _groups(labels: list[str], given: Mapping[str, object]) -> dict[str, list[str]]:
+def sex_groups(labels: list[str], given: Mapping[str, object]) -> dict[str, list[str]]:
     """Of two groups, naming one settles the other."""
     named = {sex: [_label(str(label), labels, sex)] for sex, label in given.items()}
     if len(named) == 2 and named["female"] == named["male"]:

@@ -1,0 +1,1 @@
+"""From a sheet of sampled fish to a scenario that compares size limits."""

@@ -1,0 +1,107 @@
+"""The fishery of a sheet's scenario, and the size limits that it compares."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fishsim.conditioning.draft import Draft
+from fishsim.conditioning.samples.growth import FittedCurve
+from fishsim.conditioning.samples.sheet import Sheet
+from fishsim.conditioning.samples.wishes import Limit, Wishes
+from fishsim.errors import FishsimError
+from fishsim.fitting.life_history.key import measured_fish
+from fishsim.text import listing, significant
+
+_USUAL_SURVIVAL = 0.9
+_CLASSES, _SUGGESTED = 20, 4
+_HIGHEST_SHARE = 0.85
+"""Of L_inf. Few fish ever reach a higher limit."""
+_ROUND_STEPS = (1.0, 2.0, 5.0, 10.0)
+
+
+def first_capture(sheet: Sheet) -> float:
+    """Return the start of the first length class with half as many fish as the fullest: the usual Lc."""
+    rows = sheet.rows.dropna(subset="length")
+    span = np.quantile(rows["length"], [0, 0.995])
+    counts, edges = np.histogram(rows["length"], _CLASSES, tuple(span), weights=measured_fish(rows))
+    return significant(edges[np.argmax(counts >= counts.max() / 2)], 2)
+
+
+def check_limits(sheet: Sheet, wishes: Wishes) -> None:
+    """Refuse a limit that seems to be in another unit than the sheet."""
+    present, (least, most) = wishes.present_limit(sheet.unit), sheet.rows["length"].agg(["min", "max"])
+    for flag, limits in (
+        ("--limit", [present] if present else []),
+        ("--compare", wishes.compared(sheet.unit)),
+    ):
+        for limit in limits:
+            if not least / 2 < limit.lower < 1.5 * most:
+                cause = (
+                    f"{flag} has {sheet.length(limit.lower)}, and the fish measure "
+                    f"{sheet.length(least, 3)} to {sheet.length(most, 3)}."
+                )
+                raise FishsimError(cause, f"Give it in {sheet.unit}, or with its unit.")
+
+
+def put_fishery(draft: Draft, sheet: Sheet, wishes: Wishes, smallest: float) -> None:
+    """`smallest` is the length from which fish are caught."""
+    draft.put(
+        "fishery.selectivity",
+        {"model": "knife_edge", "length": sheet.length(smallest)},
+        "ASSUMED: the fishery catches all fish from the length at which they become common in the sheet.",
+    )
+    if present := wishes.present_limit(sheet.unit):
+        draft.put("fishery.retention", _retention(sheet, present), "The present limit, as given.")
+    else:
+        draft.put("fishery.retention", None, "ASSUMED: there is no size limit now. --limit sets one.")
+    survival = wishes.release_survival
+    why = "ASSUMED: the share of released fish that live. In trawls and gillnets it is far lower."
+    draft.put("fishery.discard_survival", *((_USUAL_SURVIVAL, why) if survival is None else (survival, "")))
+    if survival is None:
+        draft.warnings.append(
+            f"{100 * _USUAL_SURVIVAL:g} % of released fish were assumed to live. If fewer do, a limit gains "
+            "less. Give the share with --release-survival."
+        )
+    draft.summary["Caught from"] = f"{sheet.length(smallest)} (assumed)"
+
+
+def suggested(curve: FittedCurve, natural: float, maturity: float, start: float) -> list[Limit]:
+    """Return round limits from `start` to past maturity, and past the length of a year class's peak mass."""
+    peak = curve.l_inf * 3 / (3 + natural / curve.k)
+    top = max(min(1.1 * max(peak, maturity), _HIGHEST_SHARE * curve.l_inf), 1.3 * start)
+    wanted = (top - start) / _SUGGESTED
+    steps = [digit * 10.0 ** math.floor(math.log10(wanted)) for digit in _ROUND_STEPS]
+    step = min(steps, key=lambda step: abs(math.log(step / wanted)))
+    first = math.floor(start / step + 1.25)
+    return [Limit(significant(step * place, 6)) for place in range(first, first + _SUGGESTED)]
+
+
+def put_cases(
+    draft: Draft, sheet: Sheet, present: Limit | None, limits: list[Limit], smallest: float
+) -> None:
+    others = [limit for limit in limits if limit != present]
+    cases: dict[str, Any] = {f"{_name(sheet, present)} (now)" if present else "no limit": {}}
+    cases |= {_name(sheet, limit): {"fishery.retention": _retention(sheet, limit)} for limit in others}
+    draft.put("cases", {}, "The first is the present rule, against which the report sets the others.")
+    for name, changes in cases.items():
+        draft.put(("cases", name), changes)
+    draft.summary["Compared"] = ", ".join(cases)
+    if idle := [sheet.length(one.lower) for one in others if one.lower < smallest and not one.upper]:
+        draft.warnings.append(
+            f"Fish under {sheet.length(smallest)} are assumed never to be caught, so a minimum of "
+            f"{listing(idle)} protects none. If they are caught, lower fishery.selectivity."
+        )
+
+
+def _name(sheet: Sheet, limit: Limit) -> str:
+    if limit.upper is None:
+        return f"{sheet.length(limit.lower)} minimum"
+    return f"{limit.lower:.4g} to {sheet.length(limit.upper)} slot"
+
+
+def _retention(sheet: Sheet, limit: Limit) -> dict[str, str]:
+    ends = {"length": sheet.length(limit.lower, 6)}
+    if limit.upper is None:
+        return {"model": "knife_edge", **ends}
+    return {"model": "slot", **ends, "upper": sheet.length(limit.upper, 6)}

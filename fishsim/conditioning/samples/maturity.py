@@ -1,0 +1,70 @@
+"""Maturity at length from a sheet. Only the females' counts for spawning."""
+
+import math
+
+import numpy as np
+
+from fishsim.conditioning.draft import Draft
+from fishsim.conditioning.samples.sheet import Sheet
+from fishsim.fitting.core.samples import TooFewData
+from fishsim.fitting.life_history.ogive import MaturityOgive, maturity_ogive
+
+_KEY = "stock.maturity"
+_USUAL_SHARE, _USUAL_ERROR, _USUAL_WIDTH = 0.66, 0.15, 0.2
+"""Length at maturity over L_inf (Jensen 1996); and its error and the ogive's width, over that length."""
+
+
+def put_maturity(draft: Draft, sheet: Sheet, l_inf: float) -> float:
+    """Return the length at which half are mature."""
+    try:
+        ogive, whose = _fit(sheet)
+    except TooFewData as error:
+        return _put_usual(draft, sheet, l_inf, error.cause)
+    length, width = ogive.point(0.5), ogive.width
+    slopes = np.array([[1, length], [0, width]]) / ogive.slope
+    covariance = slopes @ ogive.covariance @ slopes.T
+    errors = np.sqrt(np.diag(covariance))
+    if not (width > 0 and errors[0] < length / 2):
+        return _put_usual(draft, sheet, l_inf, "The fish do not show at what length they mature.")
+    draft.put(_KEY, {}, f"Fitted to {whose}.")
+    draft.put(f"{_KEY}.model", "logistic")
+    draft.put(f"{_KEY}.length", sheet.length(length), "Half are mature here, and 95 % a width further on.")
+    draft.put(f"{_KEY}.width", sheet.length(width))
+    se = {"length": sheet.length(errors[0], 3), "width": sheet.length(min(errors[1], width), 3)}
+    draft.put(f"{_KEY}.se", se)
+    draft.put(f"{_KEY}.se_correlation", round(covariance[0, 1] / math.prod(errors), 3))
+    draft.summary["Maturity"] = f"Half at {sheet.length(length, 3)}, from {whose}"
+    return length
+
+
+def _fit(sheet: Sheet) -> tuple[MaturityOgive, str]:
+    if "maturity" not in sheet.rows:
+        raise TooFewData("No maturity was read from the sheet.")
+    rows = sheet.rows.dropna(subset=["maturity", "length"])
+    females, unsexed = rows["sex"] == "female", rows["sex"] == ""
+    share, whose = 1.0, f"{rows['count'].sum():,.0f} fish"
+    if (
+        rows["count"][females].sum() >= rows["count"][unsexed & (rows["maturity"] > 0)].sum()
+        and females.any()
+    ):
+        young = unsexed & (rows["maturity"] == 0)  # Too young to sex, and half of them female.
+        share, whose = females + 0.5 * young, f"{rows['count'][females].sum():,.0f} females"
+        whose += f" and {rows['count'][young].sum():,.0f} unsexed juveniles" * bool(young.any())
+    return maturity_ogive(rows["length"], rows["maturity"], share * rows["count"]), whose
+
+
+def _put_usual(draft: Draft, sheet: Sheet, l_inf: float, cause: str) -> float:
+    length = _USUAL_SHARE * l_inf
+    ogive = {
+        "model": "logistic",
+        "length": sheet.length(length, 3),
+        "width": sheet.length(_USUAL_WIDTH * length, 2),
+        "se": {"length": sheet.length(_USUAL_ERROR * length, 2)},
+    }
+    draft.put(_KEY, ogive, f"ASSUMED: half are mature at {_USUAL_SHARE} of L_inf, as in many species.")
+    draft.summary["Maturity"] = f"Half at {ogive['length']} (assumed)"
+    draft.warnings.append(
+        f"{cause} So half were assumed mature at {ogive['length']}, and the spawning potential is a guess. "
+        "Put the stock's own under stock.maturity."
+    )
+    return length
