@@ -1,75 +1,66 @@
-"""The engine on one core, per cohort and month, against its baselines and its own bare kernels."""
+"""The engine on one core, per cohort and month, against scalar Mesa agents."""
+
+import os
+import sys
+import time
+from pathlib import Path
 
 import numpy as np
 
 import fishsim
 from benchmarks import baselines
-from benchmarks.timing import in_turn, show
-from benchmarks.workloads import (
-    AGES,
-    CATABOLISM,
-    CLOSED_LOOP,
-    GROWTH,
-    NATURAL,
-    REPLICATES,
-    YEARS,
-    F,
-    projection,
-)
-from fishsim.biology.growth.reference_step import grow
-from fishsim.biology.mortality import survive
+from benchmarks.timing import show
+from benchmarks.workloads import AGES, COD, YEARS, one_case, projection
+from fishsim.simulation.start.merge_age import rates_of
 
-KERNEL_WIDTH, SWEPT = 2500, 2000
+ROUNDS = 7
 
 
-def bare_kernels(cohort_years):
-    """Growth and survival alone, on one fully selected cohort whose arrays stay in the cache."""
-    mass, tally = np.ones((13, KERNEL_WIDTH)), np.zeros((3, KERNEL_WIDTH))
-    replicates, one = np.ones(KERNEL_WIDTH), np.ones((1, 1))
-    growth = (replicates * (GROWTH + CATABOLISM), one[0] * CATABOLISM, np.ones(12), 1 / 12)
-    rates = (one * NATURAL, one, 0 * one, 1 / 12, 0, 12)
-    f, unrecorded = replicates * F, np.empty((0, 0))
-    for _ in range(cohort_years):
-        grow(mass, *growth)
-        survive(replicates, f, tally, unrecorded, mass, mass, (1.0, 0.5), *rates)
+def cohort_months(scenario):
+    """Count each year class that is followed, in each sex and growth group."""
+    classes = (rates_of(scenario).merge_age + 1 - scenario.stock.recruit_age) * scenario.stock.kind_count
+    return classes * 12 * scenario.years * scenario.replicates
 
 
-def main():
-    open_loop, closed_loop = projection(), projection(CLOSED_LOOP)
-    sweep = {"stock.natural_mortality": {"from": 0.1, "to": 0.4, "count": SWEPT}}
-    swept = projection(replicates=1, sweep=sweep)
-    # Each job, and the replicates of a hundred years that it amounts to.
-    jobs = {
-        "fishsim": (lambda: fishsim.run(open_loop), REPLICATES),
-        "closed loop": (lambda: fishsim.run(closed_loop), REPLICATES),
-        "scalar Mesa agents": (lambda: baselines.scalar_mesa(YEARS, 20), 20),
-        "NumPy": (lambda: baselines.vectorised_numpy(YEARS // 10, REPLICATES), REPLICATES / 10),
-        "NumPy in blocks of 500": (lambda: baselines.vectorised_numpy(YEARS, 500), 500),
-        "bare kernels": (lambda: bare_kernels(AGES * YEARS), KERNEL_WIDTH),
-        "one replicate": (lambda: fishsim.run(open_loop, replicates=1), 1),
-        f"sweep of {SWEPT} single replicates": (lambda: fishsim.run(swept), SWEPT),
-    }
-    fishsim.run(closed_loop, replicates=500)  # Loads the kernels.
-    ours = fishsim.run(open_loop, replicates=500).metrics.mean_catch[0]
-    theirs = [
-        model(YEARS, count)[:, 1].mean()
-        for model, count in ((baselines.scalar_mesa, 20), (baselines.vectorised_numpy, 500))
-    ]
-    print(f"Mean catch: fishsim {ours:.0f}, scalar Mesa {theirs[0]:.0f}, NumPy {theirs[1]:.0f} kg")
+def nanoseconds(job, size):
+    started = time.process_time()
+    job()
+    return (time.process_time() - started) * 1e9 / size
 
-    seconds = in_turn({name: job for name, (job, _) in jobs.items()})
-    cost = {name: seconds[name] * 1e9 / (size * YEARS * 12 * AGES) for name, (_, size) in jobs.items()}
-    for name, nanoseconds in cost.items():
-        show(name, nanoseconds, "ns")
-    for name, target in (
-        ("scalar Mesa agents", "≥ 250"),
-        ("NumPy", "≥ 10"),
-        ("NumPy in blocks of 500", ""),
-        ("closed loop", "≤ 2.5"),
-    ):
-        show(f"{name} / fishsim", cost[name] / cost["fishsim"], target=target)
-    show("fishsim / bare kernels", cost["fishsim"] / cost["bare kernels"], target="≤ 1.5")
+
+def scalar_mesa():
+    return nanoseconds(lambda: baselines.scalar_mesa(YEARS, 4), 4 * YEARS * 12 * AGES)
+
+
+def jobs():
+    """Yield each one's name, the function that runs it, and its size."""
+    scenarios = {name: one_case("cod_strategies", changes) for name, changes in COD.items()}
+    if data := os.environ.get("FISHSIM_REFERENCE_DATA"):
+        drafted = fishsim.init(Path(data, "assessments", "north_sea_cod"))
+        scenarios["written by init"] = one_case(drafted.as_data())
+    else:
+        print("The scenario that init writes is skipped: FISHSIM_REFERENCE_DATA is not set.")
+    scenarios["as shipped, 500 replicates"] = one_case("cod_strategies", replicates=500)
+    scenarios["the baselines' projection"] = projection(replicates=4000)
+    scenarios["the same, one replicate"] = projection(replicates=1)
+    for name, scenario in scenarios.items():
+        yield name, lambda scenario=scenario: fishsim.run(scenario), cohort_months(scenario)
+    yield "the same in plain NumPy", lambda: baselines.vectorised_numpy(YEARS, 500), 500 * YEARS * 12 * AGES
+
+
+def main(*words):
+    """Time the jobs whose names hold one of these words, or all."""
+    ours = fishsim.run(projection(replicates=500)).metrics.mean_catch[0]
+    mesa = baselines.scalar_mesa(YEARS, 20)[:, 1].mean()
+    numpy = baselines.vectorised_numpy(YEARS, 500)[:, 1].mean()
+    print(f"Mean catch: fishsim {ours:.0f}, scalar Mesa {mesa:.0f}, NumPy {numpy:.0f} kg")
+    for name, job, size in jobs():
+        if words and not any(word in name for word in words):
+            continue
+        job()  # Loads the kernels.
+        rival, own = np.array([(scalar_mesa(), nanoseconds(job, size)) for _ in range(ROUNDS)]).T
+        show(f"scalar Mesa / {name} ({np.median(own):.0f} ns)", rival / own)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -6,6 +6,7 @@ F's of an equilibrium, lie side by side on that axis as further replicates.
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Value = float | Array
 """One number for all replicates, or one for each."""
+_Value = TypeVar("_Value", bound=Value)
 
 
 def spread(value: Value, replicates: int) -> Array:
@@ -38,11 +40,9 @@ def total(amounts: Iterable[Value], replicates: int | None = None) -> Array:
 
 def as_row(value: Value) -> Array:
     """Return an entry for each replicate, or one for all. The array may be shared, so only read it."""
-    return (
-        _constant(value, 1)
-        if type(value) is float
-        else np.array(value, dtype=np.float64, ndmin=1, order="C", copy=None)
-    )
+    if type(value) is float:
+        return _constant(value, 1)
+    return np.array(value, dtype=np.float64, ndmin=1, order="C", copy=None)
 
 
 def as_rows(value: Value) -> Array:
@@ -65,10 +65,24 @@ def pick(value: Value, replicates: np.ndarray) -> Value:
     return np.take(value, replicates, axis=-1) if each else value
 
 
+def alike(*values: Value | None) -> bool:
+    """Whether each is the same in all replicates."""
+    for value in values:
+        if isinstance(value, np.ndarray) and value.ndim:
+            ends_differ = value.item(value.shape[-1] - 1) != value.item(0)
+            if ends_differ or (value != value[..., :1]).any():
+                return False
+    return True
+
+
+def first_only(value: _Value) -> _Value:
+    return cast(_Value, value[..., :1]) if isinstance(value, np.ndarray) and value.ndim else value
+
+
 def ratio(top: Value, bottom: Value, otherwise: Value = 0.0) -> Array:
     """Divide, giving `otherwise` where the divisor is zero."""
     zero = np.equal(bottom, 0)
-    if not zero.any():
+    if not np.count_nonzero(zero):
         return np.asarray(top / bottom)
     return np.where(zero, otherwise, top / np.where(zero, 1.0, bottom))
 

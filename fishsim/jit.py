@@ -72,13 +72,18 @@ class _Cache(FunctionCache):
             return self._load_overload(sig, target_context)
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, **options: Any) -> _Function:
     """Compile on first use. Numba caches beside the source or, failing that, in the user's cache folder."""
     function.__qualname__ += f"_{_SOURCE}"  # Numba names the cached files after this.
-    compiled: Any = njit(error_model="numpy", nogil=True)(function)
+    compiled: Any = njit(error_model="numpy", nogil=True, **options)(function)
     with suppress(RuntimeError):  # Neither folder can be written to.
         compiled._cache = _Cache(function)
     return cast(_Function, compiled)
+
+
+def bare(function: _Function) -> _Function:
+    """As `kernel`, for one that makes no array. It is quicker to compile and to call."""
+    return kernel(function, _nrt=False)
 
 
 def lean(function: _Function) -> _Function:

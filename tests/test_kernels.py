@@ -15,13 +15,19 @@ from numba.core import event
 
 import fishsim
 from fishsim import jit
-from fishsim.biology import crossing, mortality
+from fishsim.biology import crossing, mortality, smooth
 from fishsim.biology.growth import reference_step
+from fishsim.vectors import ALL
 
-ROW, ROWS = np.ones(4), np.ones((4, 4))
+ROW, ROWS, ROOM = np.ones(4), np.ones((4, 4)), np.ones((22, 4))
 CALLS = [
     (reference_step.grow, (ROWS, ROW, ROW, ROW, 0.1), 3),
-    (mortality.survive, (ROW, ROW, ROWS, ROWS, ROWS, ROWS, (1.0, 0.0), ROWS, ROWS, ROWS, 0.1, 0, 1), 1),
+    (
+        mortality._survive,
+        (ROW, ROWS, ROWS[:0], ROOM, ALL, ROW, ROW, ROWS, ROWS, 1.0, 0.0, ROWS, ROWS, ROWS, 0, 1),
+        3,
+    ),
+    (smooth._logistic, (ROWS[1:], ROWS[1:], ROOM, ROWS, ROWS, ROWS), 2),
     (crossing._cross, (ROWS[1:], ROWS[1:], ROWS, ROW), 1),
 ]
 

@@ -1,6 +1,6 @@
 """How much work a run is, and the limit on it.
 
-The unit is the cohort-step: one cohort of one replicate taken through one step, in 10 to 50 ns. The weights
+The unit is the cohort-step: one cohort of one replicate taken through one step, in 20 to 100 ns. The weights
 of other jobs are their measured times in that unit. They need be right only to within a few times.
 """
 
@@ -18,7 +18,7 @@ from fishsim.simulation.setup import Setup
 
 LIMIT_VARIABLE = "FISHSIM_WORK_LIMIT"
 _USUAL_LIMIT = 1e13
-"""One to five days of one core."""
+"""Two to twelve days of one core."""
 _COHORT_YEAR = 10_000
 """What Python spends on a cohort's year, whatever the replicates."""
 _FEWEST_STEPS = 4

@@ -7,6 +7,7 @@ import numpy as np
 from fishsim.arrays import Array, Value, as_row, pick, spread
 from fishsim.biology.exposure import Exposure
 from fishsim.jit import TILE, fma, kernel, load, offset
+from fishsim.vectors import widest_vectors
 
 # With fewer replicates than this, picking out those that cross costs more than it saves.
 _FEWEST_TO_PICK = 300
@@ -34,6 +35,13 @@ class Crossing(Exposure):
         rows[..., self.crossers] = picked
         return rows
 
+    def within(self, among: np.ndarray) -> tuple[np.ndarray, np.ndarray, Exposure]:
+        """Return the places of the crossers `among` some replicates, which they are, and their exposure."""
+        if not len(among):
+            return self.crossers, self.crossers, self.picked
+        crossers, places, theirs = np.intersect1d(among, self.crossers, True, return_indices=True)
+        return places, crossers, Exposure(pick(self.picked.share, theirs), pick(self.picked.lag, theirs))
+
     @property
     def steady(self) -> bool:
         return False
@@ -49,7 +57,7 @@ class Crossing(Exposure):
 def above(mass: Array, edge: Value, monotone: bool) -> Exposure:
     """Return the exposure to a gear that takes all fish of `edge` or more, given the steps' masses."""
     steps, replicates = len(mass) - 1, mass.shape[1]
-    if replicates == 1 and monotone and (taken := bool(mass[0, 0] >= edge)) == (mass[-1, 0] >= edge):
+    if replicates == 1 and monotone and (taken := bool(mass.item(0) >= edge)) == (mass.item(-1) >= edge):
         return Exposure(float(taken))  # A lone replicate is not worth the call of a kernel.
     side, over, under = _sides(mass, as_row(edge), steps if monotone else 1)
     if replicates in (over, under):
@@ -94,6 +102,7 @@ def _sides(mass: Array, edge: Array, stride: int) -> tuple[Array, int, int]:
 @kernel
 def _cross(share: Array, lag: Array, mass: Array, edge: Array) -> None:
     """Find each crossing on a parabola whose bend comes from the neighbouring steps."""
+    widest_vectors()
     steps, replicates = share.shape
     for step in range(steps):
         first, last = max(step - 1, 0), min(step + 1, steps - 1)

@@ -1,14 +1,15 @@
 """The share of fish that are mature, selected or kept, by mass, length or age."""
 
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
 import numpy as np
 from pydantic import Field, WithJsonSchema, model_validator
 
 from fishsim import units
-from fishsim.arrays import Array, Value, ratio
+from fishsim.arrays import Array, Value
+from fishsim.biology import smooth
 from fishsim.biology.crossing import above
 from fishsim.biology.exposure import Exposure, alternating
 from fishsim.biology.growth.base import Growth
@@ -60,6 +61,8 @@ class Ogive(Part):
     """
 
     model: str
+    _edgeless: ClassVar[bool] = False
+    """Whether it is sure never to jump within a step."""
 
     @property
     def by_length(self) -> bool:
@@ -75,10 +78,10 @@ class Ogive(Part):
 
     def exposure(self, stock: Population, path: MassPath) -> Exposure:
         """Return the share through a cohort's year."""
-        own = self.of_sex(stock.sex)
-        return path.exposure(
-            lambda part: own.over(stock, part.age, part.frames if own.by_length else part.mass)
-        )
+        return path.exposure(self.of_sex(stock.sex)._along, stock)
+
+    def _along(self, stock: Population, path: MassPath) -> Exposure:
+        return self.over(stock, path.age, path.frames if self.by_length else path.mass)
 
     def terms(self) -> list["Ogive"]:
         """Return ogives with one edge at most, whose `alternating` sum this is."""
@@ -114,6 +117,7 @@ AnyOgive = Annotated[Ogive, Family(Ogive)]
 class AtAge(Ogive):
     """One value for each age, the same all year. With `mass`, light fish take the value of a younger age."""
 
+    _edgeless: ClassVar[bool] = True
     model: Literal["at_age"] = "at_age"
     values: ByAge[Annotated[NonNegative, at_most(20)]] = Field(description="From the recruit age on.")
     mass: ByAge[Mass] | None = Field(
@@ -267,30 +271,29 @@ class Sized(Ogive):
 
     @property
     def position(self) -> float:
-        return getattr(self, self.measure)
+        return self.mass if self.mass is not None else getattr(self, self.measure)
 
     def share_of(self, size: Value) -> Value:
         """Return the share at a value of the ogive's own measure."""
         raise NotImplementedError
 
     def size_of(self, stock: Population, age: Value, mass: Value) -> Value:
-        if self.measure == "length":
+        if self.length is not None:
             return stock.growth.relation.length_of(mass)
-        return mass if self.measure == "mass" else age
+        return mass if self.age is None else age
 
     def at(self, stock: Population, age: Value, mass: Value) -> Value:
         return self.share_of(self.size_of(stock, age, mass))
 
     def over(self, stock: Population, age: float, mass: Array) -> Exposure:
-        steps = len(mass) - 1
-        size = np.asarray(self.size_of(stock, age + np.linspace(0, 1, steps + 1)[:, None], mass))
-        middle, gain = (size[1:] + size[:-1]) / 2, size[1:] - size[:-1]
-        share: Value = 0.0
-        moment: Value = 0.0
-        for offset, weight in _nodes(steps):
-            part = weight * self.share_of(middle + offset * gain)
-            share, moment = share + part, moment + offset * part
-        return Exposure(share, ratio(moment, share))
+        times = np.linspace(0, 1, len(mass))[:, None]
+        return smooth.any_curve(self.share_of, np.asarray(self.size_of(stock, age + times, mass)))
+
+    def _sizes(self, stock: Population, path: MassPath) -> Array:
+        """Return the bounds of the steps in its own measure."""
+        if self.age is not None:
+            return path.age + np.arange(path.steps + 1.0)[:, None] / path.steps
+        return path.lengths(stock.growth.relation) if self.by_length else path.mass
 
     def check(self, stock: Population) -> None:
         if self.measure == "length" and not stock.growth.knows_length:
@@ -315,13 +318,6 @@ class Sized(Ogive):
         )
 
 
-@cache
-def _nodes(steps: int) -> list[tuple[float, float]]:
-    """Return Gauss nodes, from the middle of a step, with their weights."""
-    nodes, weights = np.polynomial.legendre.leggauss(max(3, 12 // steps))
-    return list(zip((nodes / 2).tolist(), (weights / 2).tolist(), strict=True))
-
-
 class KnifeEdge(Sized):
     """None below its position and all from there on. A cohort that crosses counts for part of the step."""
 
@@ -332,8 +328,8 @@ class KnifeEdge(Sized):
 
     def over(self, stock: Population, age: float, mass: Array) -> Exposure:
         edge: Value = self.position
-        if self.measure != "age":
-            edge = stock.growth.relation.mass_of(edge) if self.measure == "length" else edge
+        if self.age is None:
+            edge = edge if self.length is None else stock.growth.relation.mass_of(edge)
             if isinstance(edge, np.ndarray) and edge.size > mass.shape[1]:  # One fish meets many edges.
                 mass = np.repeat(mass, np.size(edge), axis=1)
             return above(mass, edge, stock.growth.monotone)
@@ -391,6 +387,7 @@ class LogisticOgive(Sized, Correlated):
 
     drawn_as: ClassVar = dict.fromkeys(("mass", "length", "age", "width"), "lognormal")
     shapes_life = True
+    _edgeless: ClassVar[bool] = True
 
     model: Literal["logistic"] = "logistic"
     width: Positive = Field(description="Distance from the 50 % point to the 95 % point.")
@@ -398,16 +395,29 @@ class LogisticOgive(Sized, Correlated):
     def share_of(self, size: Value) -> Value:
         return 1 / (1 + np.exp(np.minimum((self.position - size) * (np.log(19) / self.width), 700)))
 
+    def _along(self, stock: Population, path: MassPath) -> Exposure:
+        if not self.built_in():
+            return super()._along(stock, path)
+        return smooth.logistic(self._sizes(stock, path), self.position, self.width)
+
 
 class Dome(Sized):
     """A double normal curve that reaches one at its position."""
 
+    _edgeless: ClassVar[bool] = True
     model: Literal["dome"] = "dome"
     width: Positive = Field(description="Standard deviation of the rising side.")
     width_above: Positive | None = Field(None, description="That of the falling side. Default: `width`.")
 
+    @property
+    def _falling(self) -> float:
+        return self.width if self.width_above is None else self.width_above
+
     def share_of(self, size: Value) -> Value:
-        falling = self.width if self.width_above is None else self.width_above
-        return np.exp(
-            -0.5 * np.square((size - self.position) / np.where(size < self.position, self.width, falling))
-        )
+        width = np.where(size < self.position, self.width, self._falling)
+        return np.exp(-0.5 * np.square((size - self.position) / width))
+
+    def _along(self, stock: Population, path: MassPath) -> Exposure:
+        if not self.built_in():
+            return super()._along(stock, path)
+        return smooth.dome(self._sizes(stock, path), self.position, self.width, self._falling)

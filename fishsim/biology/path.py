@@ -1,12 +1,20 @@
 """A cohort's sizes through one year."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, as_rows, ratio
+from fishsim.arrays import Array, Value, as_rows, ratio, spread
 from fishsim.biology.exposure import Exposure
+from fishsim.jit import bare
+from fishsim.vectors import at, powers, widest_vectors
+
+
+class Relation(Protocol):
+    @property
+    def b(self) -> float: ...
+    def lengths(self, masses: Array) -> Array: ...
 
 
 class MassPath:
@@ -24,6 +32,8 @@ class MassPath:
         """Make it the path of fish of this age and frame."""
         self.age, self.frame = age, frame
         self._frames: Array | None = None
+        self._lengths: Array | None = None
+        self._factors: tuple[Array, Array] | None = None
 
     @property
     def frames(self) -> Array:
@@ -31,10 +41,19 @@ class MassPath:
         if self.frame is None:
             return self.mass
         if self._frames is None:
-            self._frames = rows = np.maximum(self.mass, self.frame)
-            for step in range(self.steps):
-                np.maximum(rows[step], rows[step + 1], out=rows[step + 1])
+            self._frames = np.empty_like(self.mass)
+            _highest_so_far(self._frames, self.mass, spread(self.frame, self.replicates))
         return self._frames
+
+    def lengths(self, relation: Relation) -> Array:
+        """Return the lengths that go with its frames."""
+        if self._lengths is None:
+            if self._factors is None or self.frame is not None:
+                self._lengths = relation.lengths(self.frames)
+            else:  # Powers are slow, and that of a product is the product of theirs.
+                curve, factor = self._factors
+                self._lengths = relation.lengths(curve) * powers(as_rows(factor), 1.0, 1 / relation.b)
+        return self._lengths
 
     @property
     def condition(self) -> Array:
@@ -50,14 +69,25 @@ class MassPath:
         """Return what depends on age and size, as one value or with a row for each step."""
         return value(self)
 
-    def exposure(self, found: Callable[["MassPath"], Exposure]) -> Exposure:
+    def exposure(self, found: Callable[[Any, "MassPath"], Exposure], stock: Any) -> Exposure:
         """As `along`, for an exposure."""
-        return found(self)
+        return found(stock, self)
 
     def set_mean(self, mean: Value) -> None:
         if self.mean is None:
             self.mean = np.empty((self.steps, self.replicates))
         self.mean[:] = mean
+
+    def keep_shape(self, bounds: Array, means: Array, factor: Array, final: bool) -> None:
+        """Fill in the year as a curve, given at the steps' bounds and as their means, times a factor.
+
+        It is `final` if the masses will not be altered, except by this class.
+        """
+        if self.mean is None:
+            self.mean = np.empty((self.steps, self.replicates))
+        np.multiply(bounds[1:], factor, out=self.mass[1:])
+        np.multiply(means, factor, out=self.mean)
+        self._factors = (bounds, factor) if final else None
 
     def follow(self, halves: Array) -> None:
         """Fill in the year from the masses at the middle and at the end of each step."""
@@ -71,14 +101,24 @@ class MassPath:
         long, short = np.divmod(np.arange(self.steps), splits)
         factor = miss[long] + (miss[long + 1] - miss[long]) * ((short + 1) / splits)[:, None]
         self.mass[1:] *= factor
+        self._factors = None
         if self.mean is not None:
             self.mean *= factor - (miss[long + 1] - miss[long]) / (2 * splits)
 
     def scale(self, factor: Value) -> None:
-        self.mass *= factor
-        self._frames = None
-        if self.mean is not None:
-            self.mean *= factor
+        """Multiply the masses. The factor may tell apart replicates that had one entry for all."""
+        self.mass, self.mean = self.mass * factor, None if self.mean is None else self.mean * factor
+        self.replicates, self._frames, self._lengths = self.mass.shape[1], None, None
+        self._factors = self._factors and (self._factors[0], self._factors[1] * factor)
+
+
+@bare
+def _highest_so_far(highest: Array, rows: Array, before: Array) -> None:
+    widest_vectors()
+    for step in range(len(rows)):
+        own, given, last = at(highest, step), at(rows, step), at(highest, step - 1) if step else at(before, 0)
+        for i in range(len(before)):
+            own[i] = given[i] if given[i] > last[i] else last[i]
 
 
 class Piece(NamedTuple):
@@ -115,8 +155,8 @@ class SplicedPath(MassPath):
     def along(self, value: Callable[[MassPath], Value]) -> Array:
         return self._joined([value(path) for _, _, path in self.pieces])
 
-    def exposure(self, found: Callable[[MassPath], Exposure]) -> Exposure:
-        each = [found(path) for _, _, path in self.pieces]
+    def exposure(self, found: Callable[[Any, MassPath], Exposure], stock: Any) -> Exposure:
+        each = [found(stock, path) for _, _, path in self.pieces]
         return Exposure(self._joined([one.share for one in each]), self._joined([one.lag for one in each]))
 
     def _joined(self, values: Sequence[Value]) -> Array:

@@ -1,6 +1,7 @@
 """The `fishery` block: which fish each fleet catches, when, and which of them it keeps."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Annotated, ClassVar, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -23,6 +24,11 @@ from fishsim.parameters.quantities import (
 )
 
 _Months = Annotated[list[Month], Field(min_length=1)]
+
+
+@cache
+def _season(months: tuple[int, ...], steps: int) -> Array:
+    return by_step(tuple(float(month in months) for month in range(1, 13)), steps)
 
 
 class Deaths(NamedTuple):
@@ -56,24 +62,28 @@ class Gear(Part):
 
     def deaths(self, stock: Population, path: MassPath) -> Deaths:
         """Return a cohort's exposure at F = 1."""
-
-        def terms(ogive: Ogive) -> list[Exposure]:
-            return [term.exposure(stock, path) for term in ogive.of_sex(stock.sex).terms()]
-
-        if not self.retention:
-            total, discarded = (self.selectivity or EVERY_FISH).exposure(stock, path), None
+        selectivity = self.selectivity or EVERY_FISH
+        if self.retention:
+            total, discarded = self._sorted(stock, path, selectivity, self.retention)
         else:
-            selected = terms(self.selectivity or EVERY_FISH)
-            legal = terms(self.retention)  # Edge by edge, as a fish may cross several within a step.
-            kept = alternating(alternating(map(term.times, legal)) for term in selected)
-            others = alternating([alternating(selected), kept])
-            illegal = 0.0 if self.illegal_harvest is None else self.illegal_harvest
-            lethal = (1 - illegal) * (1.0 if self.discard_survival is None else 1 - self.discard_survival)
-            total, discarded = kept.plus(others.scaled(illegal + lethal)), others.scaled(lethal)
+            total, discarded = selectivity.exposure(stock, path), None
         if not self.open_months:
             return Deaths(total, discarded)
         effort = self.season(path.steps)[:, None]
         return Deaths(total.scaled(effort), discarded and discarded.scaled(effort))
+
+    def _sorted(self, stock: Population, path: MassPath, selectivity: Ogive, retention: Ogive) -> Deaths:
+        illegal = 0.0 if self.illegal_harvest is None else self.illegal_harvest
+        lethal = (1 - illegal) * (1.0 if self.discard_survival is None else 1 - self.discard_survival)
+        selectivity, retention = selectivity.of_sex(stock.sex), retention.of_sex(stock.sex)
+        selected = [term.exposure(stock, path) for term in selectivity.terms()]
+        legal = [term.exposure(stock, path) for term in retention.terms()]
+        if len(selected) == len(legal) == 1 and (selectivity._edgeless or retention._edgeless):
+            return Deaths(*selected[0].sorted_by(legal[0], illegal + lethal, lethal))
+        # Edge by edge, as a fish may cross several within a step.
+        kept = alternating(alternating(map(term.times, legal)) for term in selected)
+        others = alternating([alternating(selected), kept])
+        return Deaths(kept.plus(others, illegal + lethal), others.scaled(lethal))
 
     def landed_share(self, stock: Population, age: float, mass: Value, frame: Value, first: Value) -> Value:
         """Return the share of F that lands fish of this size, which weighed `first` on 1 January."""
@@ -96,7 +106,7 @@ class Gear(Part):
 
     def season(self, steps: int) -> Array:
         """Return the F of each step over that of the year."""
-        return by_step(tuple(float(month in (self.open_months or [month])) for month in range(1, 13)), steps)
+        return _season(tuple(self.open_months or range(1, 13)), steps)
 
     def cuts_a_step(self, steps: int) -> bool:
         """Whether the season opens or closes within one of a year's steps."""

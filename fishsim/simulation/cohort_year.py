@@ -1,26 +1,34 @@
 """One year class's year, laid out at its start: its masses, and the mortality that it will meet."""
 
-from collections.abc import Iterable, Sequence
-from functools import cached_property, reduce
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, as_row, as_rows, pick, ratio, total
+from fishsim.arrays import Array, Value, as_rows, ratio, total
 from fishsim.biology.crossing import Crossing
-from fishsim.biology.exposure import Exposure
-from fishsim.biology.mortality import CATCH, DIED, survive
+from fishsim.biology.exposure import Exposure, weighted
+from fishsim.biology.mortality import CATCH, DIED, UNRECORDED, Course, share_out, survive
 from fishsim.biology.path import MassPath
 from fishsim.biology.spawning import Spawning
+from fishsim.fishery.catch_curve import CatchCurve
 from fishsim.fishery.gear import FleetGear
+from fishsim.fishery.quota import solve_f
 from fishsim.parameters.quantities import at_age
 from fishsim.simulation.population.kinds import Kind
 from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.setup import Setup
+from fishsim.vectors import ALL
 
 LANDED, DISCARDED = range(2)
-_UNRECORDED = np.empty((0, 0))
 
-_Packed = tuple[Array, Array, tuple[float, float], Array, Array, Array]
+_MANY_STEPS = 12
+"""With fewer steps in a year a `CatchCurve` is rough, and trials cost little."""
+_FEW = 0.1
+"""The share of replicates below which picking them out costs less than going through all."""
+
+Watcher = Callable[["CohortYear", Array, int], None]
+"""Is shown the record that `survive` has made of some steps of a year, and the first of those steps."""
 
 
 class CohortYear:
@@ -34,18 +42,14 @@ class CohortYear:
         path: MassPath,
         natural: Value,
         gears: Sequence[FleetGear],
-        spare_tally: Array | None = None,
     ) -> None:
         self.kind, self.fish, self.path, self.natural, self.gears = kind, fish, path, natural, gears
         self.index, self.steps = max(fish.age - kind.recruit_age, 0), path.steps
-        self._mass_factors = [gear.catch_mass_factor or setup.fishery.catch_mass_factor for gear in gears]
         self.deaths = [gear.deaths(kind, path) for gear in gears]
         self.is_split = len(gears) > 1 or self.deaths[0].discarded is not None
         """Whether the catch is anything but one fleet's landings."""
-        self.tally = np.empty((3, path.replicates)) if spare_tally is None else spare_tally
-        """The catch and deaths so far, in the rows `CATCH`, `CAUGHT` and `DIED`."""
-        self.tally.fill(0.0)
-        self._packed, self._gone = False, self.steps + 1
+        self._fishery, self._gone = setup.fishery, self.steps + 1
+        self._course: Course | None = None
         if kind.pulsed and (window := kind.window(fish.age)).dies:
             self._gone = window.last * self.steps // 12 + window.lingers
         if len(gears) > 1:
@@ -54,6 +58,15 @@ class CohortYear:
             self.shares: Sequence[Value] = (1.0,)
             self.exposure = self.deaths[0].total
 
+    @cached_property
+    def tally(self) -> Array:
+        """The catch and deaths so far, in the rows `CATCH`, `CAUGHT` and `DIED`."""
+        return np.zeros((3, len(self.fish.mass)))
+
+    @property
+    def _mass_factors(self) -> list[Sequence[float]]:
+        return [gear.catch_mass_factor or self._fishery.catch_mass_factor for gear in self.gears]
+
     def _by_age(self, values: Sequence[float]) -> Value:
         if not self.kind.pulsed:
             return at_age(values, self.index)
@@ -61,17 +74,16 @@ class CohortYear:
 
     def weigh(self, shares: Sequence[Value]) -> None:
         """Give each of several fleets this share of F."""
-        each = (deaths.total.scaled(share) for share, deaths in zip(shares, self.deaths, strict=True))
-        self.shares, self.exposure = list(shares), reduce(Exposure.plus, each)
-        vars(self).pop("fates", None)
-        self._packed = False
+        self.shares, self.exposure = list(shares), weighted([deaths.total for deaths in self.deaths], shares)
+        vars(self).pop("fleet_parts", None)
+        self._course = None
 
     @property
     def catch_mass_factor(self) -> Value:
         """The mean over the fish killed. Where fleets differ in it, it has rows as the exposure does."""
-        if self._mass_factors.count(self._mass_factors[0]) == len(self.gears):
-            return self._by_age(self._mass_factors[0])
-        each = zip(map(self._by_age, self._mass_factors), self.shares, self.deaths, strict=True)
+        if (factors := self._mass_factors).count(factors[0]) == len(factors):
+            return self._by_age(factors[0])
+        each = zip(map(self._by_age, factors), self.shares, self.deaths, strict=True)
         weighed = sum(factor * share * deaths.total.share for factor, share, deaths in each)
         return as_rows(ratio(weighed, self.exposure.share))
 
@@ -79,63 +91,54 @@ class CohortYear:
     def unprotected(self) -> Exposure:
         """The exposure without any protected slot, whose gap is no part of first capture."""
         found = (gear.unprotected(self.kind.sex).deaths(self.kind, self.path).total for gear in self.gears)
-        return reduce(Exposure.plus, map(Exposure.scaled, found, self.shares))
+        return weighted(list(found), self.shares)
 
     def rescale(self, factor: Array) -> None:
         """Change the masses laid out. The exposure stays as it is."""
         self.path.scale(factor)
-        self._packed = False
+        self._course = None
 
-    def _pack(self) -> None:
-        """Put the arguments of `survive` together: for all, and apart for any that cross an edge."""
-        path, exposure, natural = self.path, self.exposure, self.natural
+    def _plot_course(self) -> Course:
+        """Any replicates that cross an edge have the exposure of fish that do not."""
+        path, exposure = self.path, self.exposure
         factor, mass, mean = self.catch_mass_factor, path.mass, path.mass if path.mean is None else path.mean
         if isinstance(factor, np.ndarray):  # `survive` reads `mass` only for each step's gain.
-            mass, mean = np.zeros_like(mass), factor * mean[: self.steps]
-            np.cumsum(factor * path.gain, axis=0, out=mass[1:])
-            factor = 1.0
-        weighing = factor, 0.5 * (path.mean is None)
-        self._packed, self._crossers = True, None
+            gained = np.cumsum(factor * path.gain, axis=0)
+            mass, mean, factor = np.vstack([0 * gained[:1], gained]), factor * mean[: self.steps], 1.0
         if isinstance(exposure, Crossing):  # Only one fleet without discards has such an exposure.
-            self._crossers = crossers = exposure.crossers
-            their_mass = mass.take(crossers, axis=1)
-            their_mean = their_mass if mean is mass else mean.take(crossers, axis=1)
-            picked = (
-                as_rows(pick(natural, crossers)),
-                as_rows(exposure.picked.share),
-                as_rows(exposure.picked.lag),
-            )
-            self._crossing: _Packed = (their_mass, their_mean, weighing, *picked)
             exposure = Exposure(exposure.others)
-        self._all = mass, mean, weighing, as_rows(natural), as_rows(exposure.share), as_rows(exposure.lag)
+        offset = 0.5 if path.mean is None else 0.0
+        self._course = Course(mass, mean, float(factor), offset, as_rows(self.natural), *exposure.rows)
+        return self._course
 
     @cached_property
     def by_fleet(self) -> Array:
         """The catch so far, by fleet and as `LANDED` or `DISCARDED`. It is kept if `is_split`."""
-        return np.zeros((len(self.gears), 2, self.path.replicates))
+        return np.zeros((len(self.gears), 2, len(self.fish.mass)))
 
     @cached_property
-    def fates(self) -> Array:
-        """The shares of the mass killed, by step, by fleet, and as `LANDED` or `DISCARDED`."""
-        found: list[Value] = []
-        mean = self.catch_mass_factor
+    def fleet_parts(self) -> list[tuple[Array, ...]]:
+        """What `share_out` needs to know of each fleet."""
         weights = self.shares
-        if isinstance(mean, np.ndarray):
-            weights = [
-                share * ratio(self._by_age(own), mean)
-                for share, own in zip(weights, self._mass_factors, strict=True)
-            ]
-        for gear, share, (killed, discarded) in zip(self.gears, weights, self.deaths, strict=True):
-            factor = self._by_age(gear.discard_mass_factor or [1.0])
-            dead = np.clip(discarded.share * factor, 0.0, killed.share) if discarded else 0.0
-            found += [share * (killed.share - dead), share * dead]
-        shares = ratio(np.array(np.broadcast_arrays(*map(as_rows, found))), self.exposure.share)
-        by_step = shares.swapaxes(0, 1).reshape(-1, len(self.gears), 2, shares.shape[-1])
-        return np.broadcast_to(by_step, (self.steps, *by_step.shape[1:]))
+        if isinstance(mean := self.catch_mass_factor, np.ndarray):
+            each = zip(weights, self._mass_factors, strict=True)
+            weights = [share * ratio(self._by_age(own), mean) for share, own in each]
+        return [
+            (
+                as_rows(weight),
+                as_rows(killed.share),
+                as_rows(discarded.share if discarded else 0.0),
+                as_rows(self._by_age(gear.discard_mass_factor or [1.0])),
+            )
+            for gear, weight, (killed, discarded) in zip(self.gears, weights, self.deaths, strict=True)
+        ]
 
-    def live(self, numbers: Array, f: Array, first: int = 0, last: int | None = None) -> Array:
+    def live(
+        self, numbers: Array, f: Array, first: int = 0, last: int | None = None, watch: Watcher | None = None
+    ) -> Array:
         """Return the survivors of the steps from `first` up to `last`, and count the others."""
-        return self.trial(numbers, f, self.tally, self.by_fleet if self.is_split else None, first, last)
+        by_fleet = self.by_fleet if self.is_split else None
+        return self.trial(numbers, f, self.tally, by_fleet, first, last, ALL, watch)
 
     def trial(
         self,
@@ -145,29 +148,35 @@ class CohortYear:
         by_fleet: Array | None = None,
         first: int = 0,
         last: int | None = None,
+        among: np.ndarray = ALL,
+        watch: Watcher | None = None,
     ) -> Array:
-        """As `live`, but count in these arrays."""
-        if not self._packed:
-            self._pack()
-        end = self.steps if last is None else last
-        dt, so_far = 1 / self.steps, _UNRECORDED
-        if by_fleet is not None:
-            so_far = np.empty((end - first + 1, self.path.replicates))
-            so_far[0] = tally[CATCH]
-        if (crossers := self._crossers) is not None:
-            picked = tally.take(crossers, axis=1)
-        alive = survive(numbers, f, tally, so_far, *self._all, dt, first, end)
-        if crossers is not None:
-            theirs, their_f = as_row(pick(numbers, crossers)), as_row(pick(f, crossers))
-            alive[crossers] = survive(theirs, their_f, picked, so_far, *self._crossing, dt, first, end)
-            tally[:, crossers] = picked
-        if by_fleet is not None and not self.exposure.nil:
-            for catch, fates in zip(np.diff(so_far, axis=0), self.fates[first:end], strict=True):
-                by_fleet += catch * fates
-        if end >= self._gone:
+        """As `live`, but count in these arrays. They are for the replicates `among`."""
+        course, exposure = self._course or self._plot_course(), self.exposure
+        steps, record = range(first, self.steps if last is None else last), UNRECORDED
+        if (watch or by_fleet is not None) and not exposure.nil:
+            record = np.empty((3 * len(steps), tally.shape[1]))
+        if isinstance(exposure, Crossing):
+            alive = _survive_apart(exposure, numbers, f, course, steps, tally, record, among)
+        else:
+            alive = survive(numbers, f, course, steps, tally, record, among)
+        if by_fleet is not None and len(record):
+            for fates, own in zip(by_fleet, self.fleet_parts, strict=True):
+                share_out(fates, record, among, first, course.share, *own)
+        if watch:
+            watch(self, record, first)
+        if steps.stop >= self._gone:
             tally[DIED:] += alive
             alive[:] = 0.0
         return alive
+
+    def add_to(self, curve: CatchCurve) -> None:
+        course = self._course or self._plot_course()
+        if isinstance(self.exposure, Crossing):
+            share, lag = self.exposure.rows
+            course = course._replace(share=share, lag=lag)
+        if not self.exposure.nil:
+            curve.add(self.fish.numbers, course)
 
     def grown(self, fish: YearClass, numbers: Array, first: int = 0, last: int | None = None) -> YearClass:
         """Return these survivors of the fish, at their size after the steps from `first` up to `last`."""
@@ -182,7 +191,7 @@ class CohortYear:
         """Return what a fish that is alive as step `first` begins adds to the SSB of this spawning."""
         kind, fish, time = self.kind, self.fish, (spawning and spawning.time) or 0.0
         if kind.sex == "male" or (kind.pulsed and not kind.window(fish.age).holds(time)):
-            return np.zeros(self.path.replicates)
+            return np.zeros(len(self.fish.mass))
         mass, frame, age = fish.mass, fish.full_mass, kind.exact_age(fish.age, min(time, 1 - 1e-9))
         alive: Value = 1.0
         if spawning and spawning.f_before:
@@ -209,12 +218,49 @@ class CohortYear:
         return [self.spawning_mass(f, pulse.spawning) for pulse in self.kind.pulses]
 
 
+def _survive_apart(
+    crossing: Crossing,
+    numbers: Array,
+    f: Array,
+    course: Course,
+    steps: range,
+    tally: Array,
+    record: Array,
+    among: np.ndarray,
+) -> Array:
+    """As `survive`, but take the few replicates that cross an edge by themselves."""
+    places, crossers, theirs = crossing.within(among)
+    own_tally, own_record = tally.take(places, axis=1), np.empty((len(record), len(places)))
+    alive = survive(numbers, f, course, steps, tally, record, among)
+    if len(places):
+        share, lag = theirs.rows
+        course = course._replace(share=share, lag=lag)
+        alive[places] = survive(numbers, f, course, steps, own_tally, own_record, crossers)
+        tally[:, places] = own_tally
+        if len(record):
+            record[:, places] = own_record
+    return alive
+
+
 def catch_at(f: Array, years: Iterable[CohortYear], landed: bool = False) -> Array:
     """Return the catch, or only what is `landed`, that `f` would take over these years from their fish."""
-    tally, by_fleet = np.zeros((1, len(f))), None
+    catch, fished = np.zeros(len(f)), np.flatnonzero(f)
+    among = fished if 0 < len(fished) < _FEW * len(f) else ALL
+    tally, by_fleet = np.zeros((1, len(among) or len(f))), None
     for year in years:
         if landed and year.is_split and by_fleet is None:
-            by_fleet = np.zeros((len(year.gears), 2, len(f)))
+            by_fleet = np.zeros((len(year.gears), 2, tally.shape[1]))
         if not year.exposure.nil:
-            year.trial(year.fish.numbers, f, tally, by_fleet)
-    return tally[CATCH] if by_fleet is None else total(by_fleet[:, LANDED])
+            year.trial(year.fish.numbers, f, tally, by_fleet, among=among)
+    catch[among if len(among) else ...] = tally[CATCH] if by_fleet is None else total(by_fleet[:, LANDED])
+    return catch
+
+
+def f_for(quota: Array, years: Sequence[CohortYear], landed: bool, guess: Array, max_f: Value) -> Array:
+    """Return the F that takes a quota from the fish of these years, or `max_f` where that takes less."""
+    curve = None
+    if years and years[0].steps >= _MANY_STEPS and not (landed and years[0].is_split):
+        curve = CatchCurve(len(quota), years[0].steps)
+        for year in years:
+            year.add_to(curve)
+    return solve_f(partial(catch_at, years=years, landed=landed), quota, guess, max_f, curve)

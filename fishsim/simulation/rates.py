@@ -14,7 +14,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, ratio, spread, total
+from fishsim.arrays import Array, Value, alike, first_only, ratio, spread, total
 from fishsim.biology.effects import Drivers
 from fishsim.biology.path import MassPath, Piece, SplicedPath
 from fishsim.biology.recruitment import Constant
@@ -187,19 +187,25 @@ class Rates:
         by_age: dict[int, list[YearClass]] = defaultdict(list)
         for fish in classes:
             by_age[min(fish.age + 1, self.merge_age)].append(fish)
-        return [merged(alike, age) for age, alike in by_age.items()]
+        return [merged(same, age) for age, same in by_age.items()]
 
     def is_mixed(self, fish: YearClass) -> bool:
         """Whether they are the merged year classes, which have one mean mass."""
         return self.setup.stock.plus_group and fish.age >= self.merge_age
 
     def grow(self, fish: YearClass, conditions: Conditions, spare: MassPath | None = None) -> MassPath:
-        """Return the year's masses, in the arrays of a `spare` path if one is offered."""
+        """Return the year's masses, in the arrays of a `spare` path if one is offered.
+
+        Where all replicates grow alike, the path has one entry for all.
+        """
         kind = self.kinds[fish.group]
         level = conditions.level(kind.sex)
+        if len(fish.mass) > 1 and kind.one_law and alike(fish.mass, fish.frame, level):
+            fish, level = fish.map(first_only), first_only(level)
         if kind.pulsed:
             return SplicedPath(list(self._pieces(fish, kind, level)))
-        path = spare if spare and spare.steps == self.steps else MassPath(self.steps, len(fish.mass))
+        fits = spare and spare.mass.shape == (self.steps + 1, len(fish.mass))
+        path = spare if spare and fits else MassPath(self.steps, len(fish.mass))
         self._fill(path, fish, fish.age, level)
         if self.splits > 1:  # Growth may depend on the step, and a season must not change it.
             self._fill(long := MassPath(self.setup.steps_per_year, path.replicates), fish, fish.age, level)
@@ -260,8 +266,7 @@ class Rates:
         """The same, for a cohort that has said what its own M is, or that it has none."""
         path = self.grow(fish, conditions, spare.path if spare else None)
         natural = self.mortality_along(fish, path, conditions, natural)
-        kind, tally = self.kinds[fish.group], spare.tally if spare else None
-        return CohortYear(self.setup, kind, fish, path, natural, self.gears, tally)
+        return CohortYear(self.setup, self.kinds[fish.group], fish, path, natural, self.gears)
 
     def expected_catch(
         self, classes: Sequence[YearClass], conditions: Conditions, f: Array, landed: bool = False

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 from fishsim.biology.crossing import above
 from fishsim.biology.exposure import Exposure
-from fishsim.biology.mortality import survive
+from fishsim.biology.mortality import Course, survive
 
 
 @settings(max_examples=200)
@@ -16,21 +16,8 @@ from fishsim.biology.mortality import survive
 def test_a_year_of_linear_growth_gives_baranovs_integrals(natural, f, steps):
     mass = np.linspace(2, 3, steps + 1)[:, None]
     tally, one = np.zeros((3, 1)), np.ones((1, 1))
-    alive = survive(
-        one[0],
-        f * one[0],
-        tally,
-        np.empty((0, 0)),
-        mass,
-        mass,
-        (1.0, 0.5),
-        natural * one,
-        one,
-        0 * one,
-        1 / steps,
-        0,
-        steps,
-    )
+    course = Course(mass, mass, 1.0, 0.5, natural * one, one, 0 * one)
+    alive = survive(one[0], f * one[0], course, range(steps), tally)
 
     def integral(weight):
         return quad(lambda t: weight(t) * math.exp(-(natural + f) * t), 0, 1, epsabs=0, epsrel=1e-13)[0]

@@ -18,7 +18,7 @@ from fishsim.biology.path import MassPath
 from fishsim.fishery.gear import FleetGear
 from fishsim.parameters.by_year import FOREVER
 from fishsim.parameters.quantities import months_in
-from fishsim.simulation.cohort_year import DISCARDED, CohortYear
+from fishsim.simulation.cohort_year import CohortYear
 from fishsim.simulation.population.conditions import Conditions
 from fishsim.simulation.population.kinds import Kind
 from fishsim.simulation.population.year_class import YearClass
@@ -251,5 +251,7 @@ class _FishedYear(CohortYear):
     def _weighed(self) -> Array:
         gears = self.counted.copy()
         gears.T[rows.MASS_FACTOR] = self.catch_mass_factor
-        gears.T[rows.KEPT] = 1 - self.fates[:, :, DISCARDED].sum(axis=1)
+        each = self.fleet_parts
+        discarded = sum(weight * np.clip(dead * factor, 0.0, killed) for weight, killed, dead, factor in each)
+        gears.T[rows.KEPT] = 1 - ratio(discarded, self.exposure.share)
         return gears

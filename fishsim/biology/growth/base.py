@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim import units
-from fishsim.arrays import Array, Value
+from fishsim.arrays import Array, Value, as_rows
 from fishsim.biology.effects import (
     BY_NAME,
     Drivers,
@@ -26,6 +26,7 @@ from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import NonNegative, Positive, Whole, at_most
 from fishsim.text import number
+from fishsim.vectors import powers
 
 _LENGTHS, _MASSES = (1.5, 500.0), (2e-5, 1500.0)
 """The sizes, in cm and kg, that nearly all fish end their lives between."""
@@ -58,6 +59,13 @@ class LengthMass(Part):
 
     def length_of(self, mass: Value) -> Value:
         return (mass / self._kg_at_1_cm) ** (1 / self.b)
+
+    def lengths(self, masses: Array) -> Array:
+        """As `length_of`, but faster, for rows by step and replicate."""
+        return powers(as_rows(masses), 1 / self._kg_at_1_cm, 1 / self.b)
+
+    def masses(self, lengths: Array) -> Array:
+        return powers(as_rows(lengths), self._kg_at_1_cm ** (1 / self.b), self.b)
 
 
 CUBE_LAW = LengthMass.model_construct(a=1e-5)

@@ -9,7 +9,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self, get_args
 import numpy as np
 from pydantic import Field, model_validator
 
-from fishsim.arrays import Array, Value, ratio, stacked
+from fishsim.arrays import Array, Value, ratio, stacked, total
 from fishsim.biology.effects import Drivers
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.path import MassPath
@@ -150,39 +150,61 @@ class Curve(Growth, Correlated):
         return stacked(*(self.shifted(name, mean, mean, drivers, name) for name, mean in means.items()))
 
     def lay_out(self, path: MassPath, age: float, level: Value, plus_group: bool) -> None:
-        times, weights = _times(path.steps)
-        curve = (self._mixed if plus_group else self._onward)(path.mass[0], age, times, level)
-        inner = curve[path.steps + 1 :].reshape(len(weights), path.steps, -1)
-        path.mass[1:] = curve[1 : path.steps + 1]
-        path.set_mean(sum(weight * nodes for weight, nodes in zip(weights, inner, strict=True)))
+        mass, steps = path.mass[0], path.steps
+        if plus_group or self.effects:
+            rows = (self._mixed if plus_group else self._onward)(mass, age, steps, level)
+            path.mass[1:] = rows[1 : steps + 1]
+            path.set_mean(rows[steps + 1 :])
+        else:  # Fish that are off the curve keep their ratio to it.
+            rows = self._on_curve(age, steps)
+            path.keep_shape(rows[: steps + 1], rows[steps + 1 :], ratio(mass, rows[0], 1.0), self.built_in())
 
-    def _onward(self, mass: Array, age: Value, times: Array, level: Value) -> Array:
-        """Return the masses at these times after `age`.
+    def _on_curve(self, age: Value, steps: int) -> Array:
+        """Return the masses at the bounds of the steps from `age` on, and then each step's mean."""
+        return _with_means(np.asarray(self.mass_at(age + _times(steps)[0])), steps)
 
-        Without effects, fish that are off the curve keep their ratio to it. With effects there is a new
-        curve each year, so they grow from the size that they have towards the year's asymptote.
-        """
-        if not self.effects:
-            curve = np.asarray(self.mass_at(age + times))
-            return curve * ratio(mass, curve[0], 1.0)
-        (asymptote, rate), power = np.asarray(level), self.power
+    def _onward(self, mass: Array, age: Value, steps: int, level: Value) -> Array:
+        """The same under effects: fish grow from the size that they have towards the year's asymptote."""
+        (asymptote, rate), power, times = np.asarray(level), self.power, _times(steps)[0]
         size = self.relation.length_of(mass) if self.in_length else mass
         asymptote = np.maximum(asymptote, size if self.in_length else _LEAST_SIZE)  # Length is never lost.
         kept = np.exp(-rate * (self.clock(age + times) - self.clock(age)))
         share = np.maximum(ratio(size, asymptote, 1.0), _LEAST_SIZE)
         shares = np.maximum(1 - (1 - share**power) * kept, 0.0) ** (1 / power) if power else share**kept
-        return np.asarray(self.relation.mass_of(asymptote * shares) if self.in_length else asymptote * shares)
-
-    def _mixed(self, mass: Array, age: float, times: Array, level: Value) -> Array:
-        """Blend the two year classes whose masses enclose a plus group's mean mass."""
-        birthdays = np.asarray(self.mass_at(age + np.arange(_PLUS_GROUP_SPAN + 1.0)[:, None]))
-        younger = age + np.clip((birthdays <= mass).sum(axis=0) - 1, 0, _PLUS_GROUP_SPAN - 1)
-        light, heavy = np.minimum(self.mass_at(younger), mass), np.maximum(self.mass_at(younger + 1), mass)
-        lower, upper = (
-            self._onward(light, younger, times, level),
-            self._onward(heavy, younger + 1, times, level),
+        return _with_means(
+            self.relation.masses(asymptote * shares) if self.in_length else asymptote * shares, steps
         )
-        return lower + ratio(mass - light, heavy - light) * (upper - lower)
+
+    def _mixed(self, mass: Array, age: float, steps: int, level: Value) -> Array:
+        """Blend the two year classes whose masses enclose a plus group's mean mass."""
+        ages = age + np.arange(_PLUS_GROUP_SPAN + 1.0)
+        birthdays = np.asarray(self.mass_at(ages[:, None]))
+        one_curve = birthdays.shape[1] == 1
+        passed = (
+            np.sort(birthdays[:, 0]).searchsorted(mass, "right")
+            if one_curve
+            else (birthdays <= mass).sum(axis=0)
+        )
+        younger = np.clip(passed - 1, 0, _PLUS_GROUP_SPAN - 1)
+        firsts = np.take_along_axis(birthdays, np.array([younger, younger + 1]), axis=0)
+        light, heavy = np.minimum(firsts[0], mass), np.maximum(firsts[1], mass)
+        share, table = ratio(mass - light, heavy - light), self._on_curve(ages, steps) if one_curve else None
+
+        def part(weight: Array, first: Array, older: np.ndarray) -> Array:
+            if self.effects:
+                return weight * self._onward(first, ages[older], steps, level)
+            rows = self._on_curve(ages[older], steps) if table is None else table.take(older, axis=1)
+            return np.multiply(rows, weight * ratio(first, rows[0], 1.0), out=rows)
+
+        return part(1 - share, light, younger) + part(share, heavy, younger + 1)
+
+
+def _with_means(masses: Array, steps: int) -> Array:
+    """Put each step's mean in place of the masses at its nodes."""
+    weights = _times(steps)[1]
+    inner = masses[steps + 1 :].reshape(len(weights), steps, -1)
+    inner[0] = total(weight * nodes for weight, nodes in zip(weights, inner, strict=True))
+    return masses[: 2 * steps + 1]
 
 
 @cache

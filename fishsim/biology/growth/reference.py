@@ -216,7 +216,7 @@ class ReferenceGrowth(Growth):
         assimilation = reference_growth + self.catabolism
         if self.age_offsets and (begun := [first for first in self.age_offsets if first <= age]):
             assimilation = np.maximum(assimilation + self.age_offsets[max(begun)], 0.0)
-        return assimilation * self.reference_mass ** (1 / 3)
+        return assimilation if self.reference_mass == 1 else assimilation * self.reference_mass ** (1 / 3)
 
 
 class _Conversion(Part):

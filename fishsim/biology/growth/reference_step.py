@@ -11,6 +11,7 @@ import numpy as np
 
 from fishsim.arrays import Array, Value, as_row
 from fishsim.jit import TILE, fma, from_bits, inline, kernel, load, offset, to_bits
+from fishsim.vectors import widest_vectors
 
 # A Halley correction this small, relative to u, leaves an error of about its cube.
 _SETTLED = 5e-5
@@ -41,6 +42,7 @@ def grow(mass: Array, gain: Array, catabolism: Array, feeding: Array, dt: float)
     in u, which predicts each step's u from the last so well that one correction nearly always settles it.
     The loops are kept short because the processor then overlaps more of their divisions.
     """
+    widest_vectors()
     steps, replicates = len(mass) - 1, mass.shape[1]
     gains, ks, root, change = np.empty(TILE), np.empty(TILE), np.empty(TILE), np.empty(TILE)
     for start in range(0, replicates, TILE):

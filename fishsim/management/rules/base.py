@@ -116,9 +116,11 @@ class Rule(Part):
     @property
     def _interval(self) -> int:
         """A user's rule may have an attribute of this name for a purpose of its own."""
+        if self.built_in():
+            return self.interval
         users = (kind for kind in type(self).__mro__ if not kind.__module__.startswith("fishsim."))
         own = any("interval" in get_annotations(kind) for kind in users)
-        return self.interval if self.built_in() or ("interval" in self.model_fields_set and not own) else 1
+        return self.interval if "interval" in self.model_fields_set and not own else 1
 
     @property
     def _reads_lengths(self) -> bool:

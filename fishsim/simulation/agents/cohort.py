@@ -77,7 +77,7 @@ class Cohort(mesa.Agent):
         rates = self.model._rates
         first, classes = (self.model.month - 1) * rates.splits, self._year_classes()
         for fish, year in zip(classes, self._years, strict=True):
-            if fish.mass.tobytes() != year.path.mass[first].tobytes():
+            if (fish.mass != year.path.mass[first]).any():
                 year.rescale(ratio(fish.mass, year.path.mass[first], 1.0))
         self._live(classes, first, first + rates.splits)
 
@@ -198,11 +198,10 @@ class Cohort(mesa.Agent):
             natural = self._shared_out(self._checked(self.natural_mortality()), classes)
         if step := (model.month - 1) * rates.splits:  # It was added in mid-year.
             classes = [rates.traced_back(fish, model._conditions, step) for fish in classes]
-        spares = iter(self._years)
-        self._years = [
-            rates.lay_out_with(rate, fish, model._conditions, next(spares, None))
-            for fish, rate in zip(classes, natural, strict=True)
-        ]
+        spares, self._years = self._years, []
+        for place, fish in enumerate(classes):
+            spare = spares[place] if place < len(spares) else None
+            self._years.append(rates.lay_out_with(natural[place], fish, model._conditions, spare))
         self._laid_out_for = model.year
         return self._years
 
@@ -226,13 +225,11 @@ class Cohort(mesa.Agent):
 
     def _live(self, classes: Sequence[YearClass], first: int, last: int) -> None:
         # New arrays each time, since some versions of Mesa's DataCollector keep the ones they are given.
-        f, each = self.model._rate, list(zip(classes, self._years, strict=True))
-        if lengths := self.model._catch_lengths:
-            for fish, year in each:
-                lengths.note(year, fish.numbers, f, first, last)
-        grown = [
-            year.grown(fish, year.live(fish.numbers, f, first, last), first, last) for fish, year in each
-        ]
+        f, lengths = self.model._rate, self.model._catch_lengths
+        watch, grown = lengths.note if lengths else None, []
+        for place, year in enumerate(self._years):
+            alive = year.live(classes[place].numbers, f, first, last, watch)
+            grown.append(year.grown(classes[place], alive, first, last))
         self._become(grown, last // self.model._rates.splits)
 
     def _turn_older(self) -> None:

@@ -11,7 +11,7 @@ from fishsim.fishery.quota import TOLERANCE, solve_f
 from fishsim.management.rules import Advice, checked
 from fishsim.simulation.agents.fleet import Fleet
 from fishsim.simulation.agents.state import ModelState
-from fishsim.simulation.cohort_year import LANDED, CohortYear, catch_at
+from fishsim.simulation.cohort_year import LANDED, CohortYear, catch_at, f_for
 
 _MOST_ROUNDS = 200
 
@@ -55,6 +55,8 @@ class Effort:
         return [Advice(f=model.f * share) for share in self._shares]
 
     def _f_for(self, quota: Array) -> Array:
+        if not self.model._accounts.brood:
+            return f_for(quota, self.model._accounts.years, self._landed, self.model.f, self.max_f)
         return solve_f(
             lambda f: catch_at(f, self._years_at(f), self._landed), quota, self.model.f, self.max_f
         )

@@ -101,7 +101,7 @@ class ModelState(mesa.Model):
         return self.year - self.setup.start_year
 
     def _flag(self, warning: str, applies: np.ndarray) -> None:
-        if applies.any():
+        if np.count_nonzero(applies):
             self.flags[warning] = self.flags.get(warning, np.zeros(self.replicates)) + applies
 
 

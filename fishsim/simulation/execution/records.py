@@ -15,6 +15,8 @@ from fishsim.simulation.model import StockModel
 
 STATES = ("biomass", "ssb", "abundance", "mean_mass", "recruits")
 """What is recorded at the start of each year, and once more after the last."""
+_HEAP_KEPT = 4_000_000
+"""Once it has freed an array of this size, glibc reuses smaller ones, and does not ask for fresh pages."""
 
 
 @dataclass
@@ -36,6 +38,7 @@ def simulate(
     lengths: Lengths | None = None,
 ) -> Records:
     """Record the yearly table and the others in `tables`. Without `lengths` it has no columns of size."""
+    np.empty(_HEAP_KEPT)
     model = StockModel(batch, **agents)
     recorder = _Recorder(model, "at_age" in tables, Sizes(model, lengths, "at_length" in tables))
     if first_masses:

@@ -79,9 +79,7 @@ class Sampler:
     def _sample_past(self, rates: Rates, start: Start) -> None:
         years, hauls = self.schedule.laid_out(self._first_year), CatchLengths(len(start.f), True)
         for year in years:
-            if self.edges is not None:
-                hauls.note(year, year.fish.numbers, start.f, 0, year.steps)
-            year.live(year.fish.numbers, start.f)
+            year.live(year.fish.numbers, start.f, watch=None if self.edges is None else hauls.note)
         surveyed = truth.filled(truth.within_year(rates, years, start.f, self._survey, self.ages), None)
         lived = truth.lived(truth.as_assumed(rates), years, start.f, self.ages)
         lived = replace(lived, catch_mass=np.where(lived.caught > 0, lived.catch_mass, surveyed.stock_mass))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import compress, repeat
 from typing import NamedTuple
 
@@ -10,11 +10,10 @@ import numpy as np
 
 from fishsim.arrays import Array, Value, ratio, spread, total
 from fishsim.errors import FishsimError
-from fishsim.fishery.quota import solve_f
 from fishsim.management.rules import Advice
 from fishsim.roots import falling_root
 from fishsim.simulation.brood import Brood
-from fishsim.simulation.cohort_year import CohortYear, catch_at
+from fishsim.simulation.cohort_year import CohortYear, catch_at, f_for
 from fishsim.simulation.population.conditions import Conditions
 from fishsim.simulation.population.pulses import Pulse
 from fishsim.simulation.population.year_class import YearClass
@@ -56,11 +55,16 @@ class Forecast:
     landed: bool = False
     growing: "Forecast | None" = None
     """The forecast to use for a given G_RF, if these rates have masses at age in place of growth."""
+    _laid_out: tuple[list[YearClass], list[CohortYear]] | None = None
+    """The fish that `sparing` last took through the year, with their years."""
 
     def __call__(self, f: Value, reference_growth: Value | None = None) -> Array:
         if self.growing and reference_growth is not None:
             return self.growing(f, reference_growth)
-        return self.rates.expected_catch(*self._assumed(f, reference_growth), self.landed)
+        classes, conditions, f = self._assumed(f, reference_growth)
+        if self._laid_out and self._laid_out[0] is classes:
+            return catch_at(f, self._laid_out[1], self.landed)
+        return self.rates.expected_catch(classes, conditions, f, self.landed)
 
     def now(self) -> tuple[Array, Array]:
         """Return the biomass and SSB of this year, as far as they can be known before its F is."""
@@ -106,7 +110,7 @@ class Forecast:
             classes, _ = self._at_mean_growth
         else:
             conditions = conditions.with_reference_growth(rates.setup.stock, reference_growth)
-            classes, _ = self._through_interim(latest.classes, conditions)
+            classes, _ = self._through_interim(list(latest.classes), conditions)
         f = spread(np.maximum(f, 0.0), len(latest.biomass))
         if self.brood and not self.interim:
             brood = self.brood.as_counted(classes, latest.spawners)
@@ -132,7 +136,7 @@ class Forecast:
             rates = self.rates.in_year(year)
             years, max_f = [rates.lay_out(fish, conditions) for fish in classes], rates.setup.fishery.max_f
             if advice.f is None:
-                f = solve_f(partial(catch_at, years=years, landed=landed), np.asarray(advice.catch), f, max_f)
+                f = f_for(np.asarray(advice.catch), years, landed, f, max_f)
             else:
                 f = np.minimum(advice.f, max_f)
             older = self._next_classes(years, conditions, self.rates.in_year(year + 1))
@@ -146,7 +150,8 @@ class Forecast:
         if fishing goes on after the last. Any fishing before next year's is at the same F.
         """
         rates, coming, replicates = self.rates, self.rates.in_year(self.year + 1), len(classes[0].numbers)
-        older = self._next_classes(rates.in_turn(classes, conditions), conditions, coming)
+        self._laid_out = classes, [rates.lay_out(fish, conditions) for fish in classes]
+        older = self._next_classes(self._laid_out[1], conditions, coming)
         if not soonest:
             each = zip(coming.pulses, _spawners(coming, older, conditions, replicates), strict=True)
             return [np.hstack([np.array([pulse.share * one[0], one[1]]) for pulse, one in each])]

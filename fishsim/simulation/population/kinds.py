@@ -81,6 +81,12 @@ class Kind:
         return self.pulses[self.pulse_index]
 
     @cached_property
+    def one_law(self) -> bool:
+        """Whether its growth is sure to have the same parameters in all replicates."""
+        law = self.growth
+        return law.built_in() and not any(np.ndim(getattr(law, name)) for name in law.array_fields)
+
+    @cached_property
     def starvation(self) -> Mapping[str, Effect]:
         """The effects of condition on M."""
         return of_condition(self.mortality_effects)

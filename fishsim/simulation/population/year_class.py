@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishsim.arrays import Array, ratio, total
+from fishsim.arrays import Array, ratio, spread, total
 from fishsim.biology.path import MassPath
 
 
@@ -41,10 +41,14 @@ class YearClass:
         self, path: MassPath, numbers: Array, monotone: bool = False, first: int = 0, last: int | None = None
     ) -> "YearClass":
         """Return these numbers of them, grown through a path's steps from `first` up to `last`."""
-        rows, frame = path.mass[first : None if last is None else last + 1], self.frame
+        end, frame = path.steps if last is None else last, self.frame
+        mass = spread(path.mass[end], len(self.mass))
         if frame is not None:
-            frame = np.maximum(frame, np.maximum(rows[0], rows[-1]) if monotone else rows.max(axis=0))
-        return YearClass(self.age, self.group, numbers, rows[-1].copy(), frame)
+            frame = np.maximum(
+                frame, path.mass[first] if monotone else path.mass[first:end].max(axis=0, initial=0)
+            )
+            np.maximum(frame, mass, out=frame)
+        return YearClass(self.age, self.group, numbers, mass, frame)
 
 
 def pooled(classes: Sequence[YearClass]) -> tuple[Array, Array]:
