@@ -65,7 +65,7 @@ class DrawnLives:
         if not setup.stock.knows_length:
             return columns
         for year in years:
-            catch.note(year, year.fish.numbers, f, 0, year.steps)
+            year.trial(year.fish.numbers, f, np.zeros_like(year.tally), watch=catch.note)
         numbers, lengths = total(_present(year, f) for year in years)
         columns["mean_length"] = ratio(lengths, numbers, np.nan)
         columns["mean_catch_length"] = catch.numbers_and_mean(LANDED, DISCARDED)[1]
