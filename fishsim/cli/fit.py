@@ -72,7 +72,9 @@ def command(
         Path | None, option("FILE", "Table of yearly biomass, temperature or others.")
     ] = None,
     biomass: Annotated[Text, option("COL", "The covariates' column of biomass.")] = None,
-    temperature: Annotated[Text, option("COL", "The covariates' column of temperature.")] = None,
+    temperature: Annotated[
+        Text, option("COL", "The covariates' column of temperature; for M, the water's mean in °C.")
+    ] = None,
     covariate: Annotated[Texts, option("COL", "Any other covariate; repeat for several.")] = None,
     covariate_year: Annotated[
         Text, option("WHICH", "start or end: the year whose covariates an increment takes.")

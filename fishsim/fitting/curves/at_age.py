@@ -24,6 +24,8 @@ from fishsim.text import listing, number
 # An asymptote this far beyond the fitted length of the oldest fish is an extrapolation.
 _FAR_BEYOND = 1.5
 _WIDE = 2.0
+_SPOILT, _SURE = 0.25, 12.0
+"""A rise in the sum of squares matters if it passes this share, and this F statistic."""
 
 
 def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
@@ -49,6 +51,8 @@ def fit_curve(model: str, sizes: Sizes, options: Options) -> FitFindings:
     findings.drawn["line"] = gathered(members, lambda m: m.line_across("age", 400))
     for member in members:
         _describe(findings, shape, member)
+    if isinstance(shape, FromBirth) and rows["age"].nunique() > 3:
+        _doubt_birth(findings, shape, rows, options, pooled.solution)
     for member in [pooled, *members]:
         findings.growth[member.group] = file = _growth_file(shape, member)
         file.uncertain = (
@@ -181,6 +185,21 @@ def _describe(findings: FitFindings, shape: Shape, member: Member) -> None:
     if issubclass(shape.law, Bertalanffy) and values["t0"] > 0 and not findings.undetermined(["t0"], group):
         findings.notes.append(
             said_of(group, f"The curve is negative below t0 = {number(values['t0'], 3)} years.")
+        )
+
+
+def _doubt_birth(
+    findings: FitFindings, shape: FromBirth, rows: pd.DataFrame, options: Options, held: Solution
+) -> None:
+    """Warn if the size at birth spoils the fit, as it does when it is in another unit."""
+    others = {name: value for name, value in options.fix.items() if name != shape.birth}
+    free = _solver(shape.usual, rows, replace(options, fix=others))(rows)
+    if held.rss > free.rss * (1 + max(_SPOILT, _SURE / free.dof)) + 1e-9 * rows["size"].var():
+        own = float(shape.usual.size_at(free.values, 0.0))
+        findings.warnings.append(
+            f"The curve fits much worse from {shape.birth} = {number(held.values[shape.birth], 3)} "
+            f"{shape.unit} than from the {number(own, 3)} {shape.unit} that the data suggest. "
+            "Check its unit, and the residuals."
         )
 
 

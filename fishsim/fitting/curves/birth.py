@@ -25,16 +25,16 @@ class FromBirth(Shape):
         )
 
     @cached_property
-    def _usual(self) -> Shape:
+    def usual(self) -> Shape:
         return Shape(self.law, self.in_length, self.unit)
 
     @cached_property
     def _origin(self) -> str:
-        return self._usual.first_in("years")
+        return self.usual.first_in("years")
 
     @property
     def estimated(self) -> list[str]:
-        return [name for name in self._usual.estimated if name != self._origin]
+        return [name for name in self.usual.estimated if name != self._origin]
 
     def completed(self, values: Values) -> dict[str, Value]:
         """Add the origin. On the straight scale, the gap to the asymptote goes as exp(rate × origin)."""
@@ -44,23 +44,23 @@ class FromBirth(Shape):
             share = np.minimum(size / values[self.asymptote], 1 - 1e-12)
             return np.abs(1 - share**power) if self.law.straight_power else -np.log(share)
 
-        from_zero = gap(self._usual.size_at({**values, self._origin: 0.0}, 0.0))
+        from_zero = gap(self.usual.size_at({**values, self._origin: 0.0}, 0.0))
         origin = np.log(gap(values[self.birth]) / from_zero) / values[self.first_in("per year")]
         return {**values, self._origin: origin}
 
     def size_at(self, values: Values, age: Value) -> Value:
-        return self._usual.size_at(self.completed(values), age)
+        return self.usual.size_at(self.completed(values), age)
 
     def parameters(self, ages: Array, largest: float) -> list[Parameter]:
         birth = Parameter(self.birth, 1e-12 * largest, largest, self.unit, log=True)
-        return [birth if one.name == self._origin else one for one in self._usual.parameters(ages, largest)]
+        return [birth if one.name == self._origin else one for one in self.usual.parameters(ages, largest)]
 
     def derived(self) -> list[Derived]:
         def with_origin(item: Derived) -> Derived:
             return replace(item, of=lambda values: item.of(self.completed(values)))
 
         origin = Derived(self._origin, lambda values: values[self._origin], "years")
-        return [with_origin(item) for item in (origin, *self._usual.derived()) if item.name != self.birth]
+        return [with_origin(item) for item in (origin, *self.usual.derived()) if item.name != self.birth]
 
     def starts(self, problem: Problem) -> list[Values]:
         observed = problem.observations[0]

@@ -145,7 +145,8 @@ def seems_chosen_by_length(rows: pd.DataFrame) -> bool:
     lengths = rows["length"].to_numpy()
     for width in _round_widths(lengths):
         fish = rows["count"].groupby(_classes(lengths, width)).sum()
-        if fish.max() >= _LEAST_QUOTA and (fish > 0.8 * fish.max()).sum() >= max(len(fish) / 2, _FEWEST_FULL):
+        full = fish >= fish.max() - math.sqrt(fish.max()) / 3  # Closer than chance puts equal classes.
+        if fish.max() >= _LEAST_QUOTA and full.sum() >= max(len(fish) / 2, _FEWEST_FULL):
             return True
     return False
 

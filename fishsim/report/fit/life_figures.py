@@ -78,7 +78,7 @@ def _draw_catches(axes: Axes, catches: pd.DataFrame, lines: pd.DataFrame) -> Non
 def catch_curve(findings: FitFindings) -> Figure:
     groups = [group for group, _, _ in coloured(findings, findings.drawn["lines"])][:_MOST_PANELS]
     across, down = min(len(groups), 3), (len(groups) + 2) // 3
-    figure = new_figure(4.5 + 2 * across, 4.4 if across == 1 else 0.6 + 3 * down)
+    figure = new_figure(6 + 1.5 * across, 4.4 if across == 1 else 0.6 + 3 * down)
     for place, group in enumerate(groups):
         axes = figure.add_subplot(down, across, place + 1)
         _draw_catches(

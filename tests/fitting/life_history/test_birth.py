@@ -33,6 +33,11 @@ def test_the_fit_is_that_of_the_textbook_form(model):
     assert law.size_at(0.0) == pytest.approx(60)
 
 
+def test_a_birth_size_in_the_wrong_unit_is_doubted():
+    assert not fishsim.fit(SHEET, "von_bertalanffy", fix={"l0": 50}).warnings
+    assert "Check its unit" in fishsim.fit(SHEET, "von_bertalanffy", fix={"l0": 0.5}).warnings[0]
+
+
 def test_in_mass_and_by_group():
     sheet = pd.DataFrame(
         {"age": AGES, "mass_kg": 1e-5 * LENGTHS**3, "area": np.resize(["a", "b"], len(AGES))}

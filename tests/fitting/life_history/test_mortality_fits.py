@@ -62,7 +62,7 @@ def test_the_default_ages_and_a_zero_catch(tmp_path):
         [-line.slope, line.stderr]
     )
     assert "commonest age, 2" in " ".join(fit.notes)
-    assert "No fish has the age 7" in " ".join(fit.notes)
+    assert "No fish is aged 7" in " ".join(fit.notes)
     folder = fit.save(tmp_path / "out")
     assert json.loads((folder / "fit.json").read_text())["ages"] == [2, 10]
     assert (folder / "catch_curve.png").exists()
@@ -99,7 +99,7 @@ def test_a_plus_group_is_left_out_or_suspected():
     ("catch", "words"),
     [
         ([1000, 600, 360, 216, 130, 78, 47, 70], "--plus-group"),
-        ([1000, 600, None, 216, 130, 78, 47, 20], "No fish has the age 3"),
+        ([1000, 600, None, 216, 130, 78, 47, 20], "No fish is aged 3"),
         ([10.5, 6.1, 3.6, 2.2, 1.3, 0.8, 0.4, 0.2], "not whole"),
         ([5, 20, 60, 100, 150, 200, 210, 220], "do not fall"),
     ],
@@ -153,15 +153,16 @@ def test_m_from_plain_numbers_by_command(tmp_path):
 
 
 def test_m_from_a_sheet_by_sex(tmp_path):
-    ages = np.r_[1:21, 1:16]
+    ages = np.r_[1:21, 1:16, 1:3]
     lengths = 592 * (1 - np.exp(-0.2 * ages))
     sheet = pd.DataFrame(
-        {"age": ages, "length_mm": lengths, "mass_g": 1e-5 * lengths**3, "sex": [*"F" * 20, *"M" * 15]}
+        {"age": ages, "length_mm": lengths, "mass_g": 1e-5 * lengths**3, "sex": [*"F" * 20, *"M" * 15, *"UU"]}
     )
     fit = fishsim.fit(sheet, "natural_mortality", by="sex")
     found = fit.parameters.loc[["m_then_tmax[F]", "m_hamel_cope[M]", "m_then_growth[M]"], "estimate"]
     assert found.tolist() == pytest.approx([0.3150387, 0.36, 0.330805], abs=1e-6)
     assert fit.tables["mortality_at_age"]["lorenzen"][0] == pytest.approx(3 * sheet["mass_g"][0] ** -0.288)
+    assert "m[U]" not in fit.parameters.index
     assert "The oldest of 20 fish" in " ".join(fit.warnings)
     assert (fit.save(tmp_path / "out") / "natural_mortality_F.yaml").exists()
     bare = fishsim.fit(sheet[["age"]].assign(length=lengths / 10), "natural_mortality")

@@ -144,6 +144,15 @@ def test_each_area_has_its_own_key():
     assert alone["z_chapman_robson"] == pytest.approx(-np.log(0.65), rel=0.12)
 
 
+def test_zeros_for_unaged_fish_are_doubted():
+    sheet = catch()[1]
+    for model in ("von_bertalanffy", "catch_curve"):
+        assert "--missing 'age=0'" in " ".join(fishsim.fit(sheet.fillna(0), model).warnings)
+    fit = fishsim.fit(sheet.fillna(0), "von_bertalanffy", missing="age=0")
+    assert estimates(fit) == pytest.approx(plain_fit(sheet), rel=1e-4)
+    assert not fishsim.fit(sheet.assign(age=sheet["age"] - 1), "age_length_key").warnings
+
+
 def test_a_few_unread_otoliths_change_nothing():
     whole = catch(fish=200)[0]
     sheet = whole.assign(age=whole["age"].mask(whole.index < 6))

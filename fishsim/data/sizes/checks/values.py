@@ -8,6 +8,7 @@ from fishsim.data.sizes.checks.repeats import check_repeats
 from fishsim.data.sizes.checks.series import warn_of_mixed_series
 from fishsim.data.sizes.checks.suspects import Suspects, checked_choice
 from fishsim.data.sizes.checks.years import check_years
+from fishsim.data.sizes.checks.zero_ages import warn_of_zero_ages
 from fishsim.data.sizes.measures import Rows
 
 _GOES_WITH = {"size": ("age",), "length": ("age",), "mass": ("length", "age"), "recapture": ("mark",)}
@@ -43,6 +44,7 @@ def check_values(
         check_codes(column)
     for column in checked:
         check_extremes(column)
+    warn_of_zero_ages(rows, columns.get("age"))
 
     taken = {name for name in columns.values() if name}
     if not ("size" in kinds and warn_of_mixed_series(rows, taken, can_group)):

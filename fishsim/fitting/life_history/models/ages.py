@@ -151,7 +151,7 @@ def _describe(findings: FitFindings, curve: CatchCurve, aged: pd.Series, chosen:
     if empty := [age for age in range(curve.first, curve.last) if age not in aged]:
         # A gap in the tail is chance, but one before a well-filled age is more likely a lost row.
         (findings.warnings if aged.loc[empty[0] :].iloc[0] > _MANY else findings.notes).append(
-            f"No fish has the age {spans(empty)}. The regressions pass over such ages, and Chapman-Robson "
+            f"No fish is aged {spans(empty)}. The regressions pass over such ages, and Chapman-Robson "
             "counts them as zeros."
         )
     if curve.cut_off:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from fishsim.data.samples.fish import SampledFish
+from fishsim.data.sexes import by_sex, names_sex
 from fishsim.data.tables.table import Source
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.findings import FitFindings
@@ -56,6 +57,10 @@ def fit_life_history(
     roles, need = _COLUMNS[model]
     sample = Sample.read(data, roles=roles, need=need, **reading)
     fish = sample.fish
+    if names_sex(fish.columns.get("group", "")):
+        groups = fish.rows["group"]
+        if all((sexes := by_sex(set(groups) - {""})).values()):  # Unsexed fish are no third population.
+            fish.rows["group"] = groups.where(groups.isin([*sexes["female"], *sexes["male"]]), "")
     if model in _FITS:
         return _FITS[model](sample, options), fish
 
