@@ -131,7 +131,9 @@ class Includes:
     def _table(self, path: Path, spec: Mapping[str, Any], columns: list[str] | None) -> "pd.DataFrame":
         from fishsim.data.tables.series import read_yearly
 
-        return self._once(read_yearly, path, spec, columns)
+        table = self._once(read_yearly, path, spec, columns)
+        self.warnings |= dict.fromkeys(f"{path.name}: {warning}" for warning in table.attrs["warnings"])
+        return table
 
     def _draws(self, path: Path, spec: Mapping[str, Any]) -> list[list[float]] | None:
         from fishsim.data.tables.draws import read_draws
@@ -211,6 +213,12 @@ class Includes:
         years = list(cells)
         if run is not None and years:
             dated = table.index.name == "year"
+            if self._dated and (dates := table.attrs["dates"]) and dates != names[0]:
+                unmatched = (
+                    f"The rows of {path.name} were not matched by year: the first was used for {run.start}. "
+                    f"If column '{dates}' holds the years, head it 'year' and write them as in 1998."
+                )
+                self.warnings[unmatched] = None
             first = last = run.start if dated and self._dated else min(cells)
             while last in cells:
                 last += 1

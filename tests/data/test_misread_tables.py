@@ -137,3 +137,95 @@ def test_fish_that_were_not_aged_stay_so(write, ages):
     rows = [f"{n},{age},{20 + 3 * n}" for n, age in enumerate(ages.split(","))]
     found = read_table(write("\n".join(["fish,age,length", *rows]))).numbers("age")
     assert np.isfinite(found).sum() == sum(map(str.isdigit, ages))
+
+
+def masses_by_year(years):
+    noise = np.random.default_rng(1).lognormal(0, 0.04, (len(years), 5))
+    return pd.DataFrame((noise * [0.1, 0.3, 0.6, 0.9, 1.1]).round(3), list(years), range(1, 6))
+
+
+@pytest.mark.parametrize(("first", "corner"), [(1970, ""), (2010, ""), (2000, "age"), (2005, "Alter")])
+def test_short_years_are_told_from_ages_by_the_way_that_fish_grow(write, first, corner):
+    masses = masses_by_year(range(first, first + 9))
+    table = read_sizes(
+        write(masses.rename(lambda year: year % 100).T.rename_axis(corner).to_csv()), unit="kg"
+    )
+    assert table.wide().to_dict() == masses.to_dict()
+
+
+def test_a_mistyped_year_in_the_header_is_named(write):
+    masses = masses_by_year(range(2000, 2012))
+    sizes = read_sizes(write(masses.rename({2007: 2070}).T.rename_axis("age").to_csv()), unit="kg")
+    assert sizes.wide().to_dict() == masses.drop(2007).to_dict()
+    assert "year 2070" in sizes.warnings[0]
+
+
+@pytest.mark.parametrize("header", ["YOB", "Brood year", "Année de naissance", "Geb.jahr", "clase anual"])
+def test_years_of_birth(header):
+    masses = masses_by_year(range(2000, 2008))
+    assert read_sizes(masses.rename_axis(header), unit="kg").wide().loc[2005, 3] == masses.loc[2002, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        (masses_by_year(range(2000, 2008)).rename_axis("BY").to_csv(), "BY"),
+        ("Mean weight by year class\n" + masses_by_year(range(2000, 2008)).to_csv(), "column 1"),
+        (masses_by_year(range(2000, 2008)).T.rename_axis("age / cohort").to_csv(), "header"),
+    ],
+    ids=["unknown header", "title", "across"],
+)
+def test_years_that_may_be_year_classes_are_doubted_until_either_flag_is_given(write, text, place):
+    file = write(text, "mass_kg.csv")
+    warning = fishsim.fit(file, "reference", catabolism=0.38).warnings[0]
+    assert f"--cohort '{place}' or --year '{place}'" in warning
+    for flag, last in (("year", 2007), ("cohort", 2012)):
+        sizes = read_sizes(file, **{flag: place})
+        assert (sizes.wide().index[-1], sizes.warnings) == (last, [])
+
+
+def test_the_year_class_of_poor_growth(faults):
+    fit = fishsim.fit(faults / "jahrgang_year_class.csv", "reference", catabolism=0.38)
+    growth = fit.tables["reference_growth"].set_index("year")["reference_growth"]
+    assert growth[2006] == pytest.approx(0.15, abs=0.01)
+    np.testing.assert_allclose(growth.drop(2006), 0.45, atol=0.03)
+
+
+def test_a_scenario_matches_its_series_by_year_or_says_that_it_did_not(faults, write):
+    result = fishsim.run(faults / "series_saison.yaml")
+    assert result.yearly["reference_growth"].tolist()[:3] == pytest.approx([0.45, 0.5, 0.55])
+    assert result.warnings == []
+    scenario = write((faults / "series_saison.yaml").read_text(), "scenario.yaml")
+    for label, doubted in (("FY20{:02}", True), ("01.07.20{:02}", True), ("20{:02}.5", True), ("{}", False)):
+        write("when,g\n" + "".join(f"{label.format(n)},0.4\n" for n in range(9)), "series_saison.csv")
+        assert ("not matched by year" in " ".join(fishsim.run(scenario).warnings)) == doubted
+
+
+@pytest.mark.parametrize(
+    ("header", "ages", "sign"),
+    [
+        ("ika_kk", [5, 13, 22, 30], "'kk'"),
+        ("age_m", [5, 13, 22, 30], "'m'"),
+        ("age", [6, 18, 30, 42], "steps of 12"),
+    ],
+)
+def test_ages_that_may_be_months(write, header, ages, sign):
+    text = pd.DataFrame({header: ages, "tl_cm": [11, 17, 24, 27]}).to_csv(index=False)
+    assert sign in read_sizes(write(text)).warnings[0]
+    for settled in (read_sizes(write(text), age_unit="months"), read_sizes(write("Ages in months\n" + text))):
+        assert (settled.rows["age"].tolist(), settled.warnings) == (pytest.approx(np.divide(ages, 12)), [])
+
+
+def test_a_title_that_lists_age_and_month_gives_no_unit(write):
+    sizes = read_sizes(write("Length by age, month and area\nage_otolith,tl_cm\n1,11\n2,17\n25,40\n"))
+    assert (sizes.rows["age"].tolist(), sizes.warnings) == ([1, 2, 25], [])
+
+
+def test_a_mean_that_no_longer_fits_its_rows_is_named(write):
+    rows = "".join(f"{n},{n // 4 + 1},{20 + 2 * n}\n" for n in range(24))
+    assert "line 26 were kept" in read_table(write(f"id,age,length\n{rows}Snitt,3.9,45.5\n")).warnings[0]
+
+
+def test_icelandic_is_not_taken_for_romanian(write):
+    file = write("Tegund;Aldur;Lengd\nÞorskur;1;20\nÞorskur;2;31\n".encode("cp1252"))
+    assert read_table(file).text("Tegund")[0] == "Þorskur"

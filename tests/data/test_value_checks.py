@@ -62,6 +62,7 @@ LEFT_OUT = {
     "a late year": (read_sizes, means(), "year", [32], 2089),
     "an early year": (read_sizes, means(), "year", [0], 1894),
     "a year out of turn": (read_sizes, means(), "year", [32], 1998),
+    "the next year, out of turn": (read_sizes, means(), "year", [32], 1996),
     "a whole year": (read_sizes, means(), "year", range(66, 72), 2095),
     "ages of 99 among old fish": (lengths, fish(ages=range(1, 71), each=1), "age", [9, 30, 50], 99),
     "ages of 99 next to the oldest": (lengths, fish(ages=range(1, 96), each=1), "age", [9, 30, 50, 70], 99),
@@ -281,3 +282,43 @@ def test_a_forecast_from_a_dataframe_is_checked_too():
     np.testing.assert_allclose(found[["year", "mass"]], right[["year", "mass"]], rtol=1e-3)
     for named in ("year 2089", "mass 4 is likely a code", "age 1 in 1995 (1 fish"):
         assert named in " ".join(found.warnings)
+
+
+def test_fish_numbered_anew_each_year_are_neither_counts_nor_series():
+    sample = fish().sample(frac=1, random_state=1).assign(year=np.repeat([2001, 2002, 2003, 2004], 10))
+    sample = sample.assign(Number=np.tile(range(1, 11), 4)).sort_values("age").reset_index(drop=True)
+    found = lengths(sample)
+    assert "count" not in found.rows
+    (warning,) = found.warnings
+    assert "count from 1 within each 'year'" in warning
+
+
+def test_a_few_unaged_fish_as_age_0_are_doubted_and_true_ones_are_not():
+    faulty = planted(fish(), "age", [12, 21, 33], 0)
+    assert "--missing 'age=0'" in lengths(faulty).warnings[0]
+    pd.testing.assert_frame_equal(
+        lengths(faulty, missing="age=0").rows, lengths(fish().drop([12, 21, 33])).rows
+    )
+    assert lengths(fish(ages=range(8))).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("read", "column", "units", "factor"),
+    [(lengths, "length", ("cm", "mm"), 10), (read_length_mass, "mass", ("g", "kg"), 0.001)],
+)
+def test_rows_in_two_units_are_named_and_a_column_of_units_settles_it(read, column, units, factor):
+    mixed = fish()
+    mixed[column] = mixed.pop(f"{column}_{units[0]}") * np.resize([1, factor], 40)
+    assert f"in a column '{column}_unit'" in read(mixed).warnings[0]
+    settled = read(mixed.assign(**{f"{column}_unit": np.resize(units, 40)}))
+    pd.testing.assert_frame_equal(settled.rows, read(fish()).rows)
+    assert settled.warnings == []
+
+
+def test_species_are_named_even_where_they_grow_alike():
+    both = pd.concat(
+        [fish().assign(species="cod"), fish(56, seed=2).assign(species="saithe")], ignore_index=True
+    )
+    assert "--by species or --where species=cod" in lengths(both).warnings[0]
+    assert lengths(both.assign(code=both["species"].str[0]), by="code").warnings == []
+    assert lengths(both, where={"species": "cod"}).warnings == []

@@ -1,5 +1,9 @@
 """Doubts about a fit reach the runs that use it, and masses and sizes must be those of a fish."""
 
+import re
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +13,7 @@ from hypothesis import strategies as st
 import fishsim
 
 CURVE = {"model": "von_bertalanffy", "l_inf": 60, "k": 0.3, "t0": -0.5, "length_mass": {"a": 1e-5}}
+FAULTS = Path(__file__).parents[1] / "data" / "faults"
 POUND = 0.45359237
 
 
@@ -127,3 +132,50 @@ def test_masses_that_do_not_follow_length_are_named():
     fish = sheet()
     fish.loc[fish.length_cm > 45, "mass_g"] /= 1000
     assert "to the power" in said(fishsim.fit(fish, "length_mass"))
+
+
+def test_a_curve_that_levels_off_just_past_young_fish_is_doubted_in_the_run():
+    early = {"model": "gompertz", "l_inf": 46, "g": 0.51, "ti": 1.4, "length_mass": {"a": 1e-5}}
+    age = np.linspace(1, 75, 20_000)
+    biomass = np.exp(-0.2 * age - 3 * np.exp(-0.51 * (age - 1.4)))
+    found = re.search(
+        r"(\d+) % of this stock's biomass is in fish", said(run(early | {"fitted": {"ages": [1, 4]}}))
+    )
+    assert int(found[1]) == pytest.approx(100 * biomass[age > 5].sum() / biomass.sum(), abs=1.5)
+    assert run(early | {"fitted": {"ages": [1, 9]}}).warnings == []
+
+
+def test_the_file_of_young_fish_and_its_scenario(tmp_path):
+    fit = fishsim.fit(FAULTS / "young_fish_nearly_linear.csv", "von_bertalanffy", length="length_cm")
+    fit.save(tmp_path / "outputs" / "young_fish_nearly_linear", tables_only=True)
+    warnings = said(fishsim.run(shutil.copy(FAULTS / "young_fish_scenario.yaml", tmp_path)))
+    assert "left l_inf and k undetermined" in warnings
+    assert "Only ages 1 to 4 were seen" in warnings
+
+
+def test_the_scenario_with_a_bare_length_meant_as_mm():
+    file = FAULTS / "bare_l_inf_in_mm.yaml"
+    assert "is 600 cm, though length_mass has length_unit: mm" in said(fishsim.run(file))
+    mended = fishsim.run(fishsim.load_scenario(file, {"stock.growth.l_inf": "600 mm"}))
+    assert (mended.yearly["catch"].mean(), mended.warnings) == (pytest.approx(340.2, abs=0.05), [])
+
+
+def test_the_file_of_masses_in_unstated_pounds():
+    file = FAULTS / "unstated_mass_unit.csv"
+    guessed = fishsim.fit(file, "von_bertalanffy", length="length_cm")
+    assert "may be lb; say which with --mass-unit" in said(guessed)
+    assert guessed.growth["fitted"]["guessed_units"] == {"mass": "kg"}
+    stated = fishsim.fit(file, "von_bertalanffy", length="length_cm", mass_unit="lb")
+    relation = stated.growth["length_mass"]
+    assert (relation["mass_unit"], stated.warnings) == ("lb", [])
+    assert relation["a"] * 40 ** relation["b"] == pytest.approx(2.2e-5 * 40**3, rel=0.03)
+
+
+def test_ounces_give_the_run_that_grams_do():
+    fish = sheet()
+    ounces = fish.assign(mass_g=fish["mass_g"] * 16 / 1000 / POUND).rename(columns={"mass_g": "weight_oz"})
+    catches = [
+        run(fishsim.fit(f, "von_bertalanffy", length="length_cm").growth).yearly["catch"]
+        for f in (fish, ounces)
+    ]
+    np.testing.assert_allclose(*catches, rtol=1e-5)

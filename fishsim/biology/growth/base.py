@@ -37,7 +37,7 @@ class LengthMass(Part):
 
     a: Positive = Field(description="Mass at a length of one `length_unit`, in `mass_unit`.")
     b: Annotated[Positive, at_most(5)] = Field(3.0, description="Exponent.")
-    mass_unit: Literal["kg", "g", "mg", "lb"] = Field("kg", description="Unit of mass that `a` is for.")
+    mass_unit: Literal["kg", "g", "mg", "lb", "oz"] = Field("kg", description="Unit of mass that `a` is for.")
     length_unit: Literal["cm", "mm", "m", "in"] = Field("cm", description="Unit of length that `a` is for.")
 
     @cached_property

@@ -9,10 +9,10 @@ import pandas as pd
 from fishsim.arrays import Array
 from fishsim.data.samples.maturity import Stages, maturity_columns, read_maturity, totals_beside
 from fishsim.data.sexes import names_sex
-from fishsim.data.sizes.at_age import _ages_to_years
+from fishsim.data.sizes.age_units import ages_to_years
 from fishsim.data.sizes.checks.repeats import paired
 from fishsim.data.sizes.checks.values import check_values
-from fishsim.data.sizes.columns import _weight_column
+from fishsim.data.sizes.columns import weight_column
 from fishsim.data.sizes.length_mass import settle_units, warn_of_odd_bodies
 from fishsim.data.sizes.measures import (
     Measurements,
@@ -139,7 +139,7 @@ def read_fish(
     rows.drop(frame["count"].isna(), "with no number of fish")
     check_values(rows, columns, suspect, optional=("age", "length", "mass", "year"))
     if "age" in columns:
-        _ages_to_years(rows, age_unit, columns["age"])
+        ages_to_years(rows, age_unit, columns["age"])
         rows.frame["plus"] = _plus_group(rows.frame, plus_group)
     if "length" in columns and "mass" in columns:
         warn_of_odd_bodies(rows)
@@ -210,7 +210,7 @@ def _count_columns(table: Table, free: list[str], sized: bool) -> list[str]:
         # Single fish share their ages, and a column that numbers them is no count.
         if named == caught or others.duplicated().mean() < 0.2:
             return named
-    found = _weight_column(table, "count", [name for name in table.columns if name not in free], None)
+    found = weight_column(table, "count", [name for name in table.columns if name not in free], None)
     return [found] if found else []
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.data.assessments.lowestoft import is_lowestoft, parse_lowestoft
+from fishsim.data.sizes.age_units import ages_to_years
 from fishsim.data.sizes.checks.series import warn_of_shrinking
 from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.columns import Asked, find_sizes
@@ -19,9 +20,8 @@ from fishsim.data.sizes.measures import (
     note_columns,
     read_groups,
     settle_unit,
-    unit_name,
 )
-from fishsim.data.sizes.year_classes import doubt_years, year_class_column
+from fishsim.data.sizes.year_classes import doubt_years, unknown_year_header, year_class_column, years_place
 from fishsim.data.tables import names
 from fishsim.data.tables.cells import Cells
 from fishsim.data.tables.cleaning.missing import Codes
@@ -47,6 +47,7 @@ class Sizes(Measurements):
         unit: Unit,
         columns: dict[str, str],
         lines: np.ndarray,
+        year_doubt: str | None = None,
     ) -> None:
         super().__init__(rows, table, quantity, unit)
         self.columns = columns
@@ -55,11 +56,14 @@ class Sizes(Measurements):
         """Each row's line in the file, as they were read."""
         self.all_rows = len(rows) >= len(table) and RAISED not in table.cells
         """Whether they are all the fish that the table tells of."""
+        self._year_doubt = year_doubt
 
     def require_years(self) -> None:
         if "year" not in self.rows:
             mend = "Name the column of years or dates with --year."
             raise FishsimError("The data have no years.", mend, file=self.file)
+        if self._year_doubt and self._year_doubt not in self.warnings:  # It matters only where years do.
+            self.warnings.append(self._year_doubt)
 
     def wide(self) -> pd.DataFrame:
         """Return mean sizes as years by ages, in `unit`. Rows that share a cell weigh as their `count`."""
@@ -131,11 +135,12 @@ def read_sizes(
     quantity = found.quantity or quantity or stated
     likely = quantity or ("mass" if _unlike_lengths(rows) else prefer or "length")
     check_values(rows, taken, suspect, quantity=likely, can_group=can_group)
-    _ages_to_years(rows, age_unit, found.age_header)
-    if cohort and cohort == taken.get("year"):
+    ages_to_years(rows, age_unit, found.age_header)
+    place, year_doubt = years_place(rows, taken), None
+    if cohort and cohort == place:
         rows.frame["year"] += rows.frame["age"].astype(np.int64)
-    elif "year" in rows.frame and "year" in taken and not (year or lowestoft):
-        doubt_years(rows, taken["year"])
+    elif place and not (year or lowestoft or doubt_years(rows, place, found.age_header)):
+        year_doubt = unknown_year_header(table, place)
     quantity = quantity or _tell_quantity(rows, prefer)
     usual = "kg" if lowestoft and quantity == "mass" else None
     settled = settle_unit(
@@ -147,7 +152,7 @@ def read_sizes(
 
     order = [name for name in ("age", "size", "year", "group", "count", "se") if name in rows.frame]
     columns = {role: column for role, column in taken.items() if role in order}
-    return Sizes(rows.frame[order], table, quantity, settled, columns, table.lines[rows.origin])
+    return Sizes(rows.frame[order], table, quantity, settled, columns, table.lines[rows.origin], year_doubt)
 
 
 def _asked_quantity(
@@ -236,28 +241,6 @@ def _drop_gaps(rows: Rows, asked: Asked) -> None:
                 f"The {what}s were not used, since {lacking.sum():,} rows have none. "
                 f"To use them and drop those rows, name the column with --{role}."
             )
-
-
-def _ages_to_years(rows: Rows, given: str | None, header: str) -> None:
-    stated = (
-        unit_name(given, names.AGE_UNITS, "--age-unit") if given else names.unit_in(header, names.AGE_UNITS)
-    )
-    ages = rows.frame["age"]
-    if stated in (None, "years") and ages.min() > 1800 and ages.max() < 2300:
-        raise rows.table.error(
-            f"The ages in '{header}' look like years.", "Name the column of ages with --age."
-        )
-    if stated is None and (word := names.unknown_age_unit(header)):
-        mend = "Say which they are with --age-unit years, months, weeks or days."
-        rows.table.warnings.append(
-            f"The ages in '{header}' were read as years, but '{word}' may be another unit. {mend}"
-        )
-    elif stated is None and ages.max() > 120:
-        mend = "If they are months or days, say so with --age-unit."
-        rows.table.warnings.append(f"Ages of up to {ages.max():g} were read as years. {mend}")
-    if stated not in (None, "years"):
-        rows.frame["age"] = ages / (1 / names.AGE_UNITS[stated])
-        rows.table.notes.append(f"Ages are in {stated}, and were turned into years.")
 
 
 def _unlike_lengths(rows: Rows) -> bool:

@@ -112,7 +112,7 @@ def _read_long(
     for role in ("count", "se"):
         name = asked[role]
         column = (
-            table.column(name) if name else _weight_column(table, role, [*named, *columns.values()], quantity)
+            table.column(name) if name else weight_column(table, role, [*named, *columns.values()], quantity)
         )
         if column:
             columns[role], frame[role] = column, table.numbers(column)
@@ -142,7 +142,7 @@ def _size_column(
     return plain[0], quantity
 
 
-def _weight_column(table: Table, role: str, taken: list[str | None], quantity: str | None) -> str | None:
+def weight_column(table: Table, role: str, taken: list[str | None], quantity: str | None) -> str | None:
     """Find sample sizes or standard errors, where just one column plainly holds them."""
     free = [name for name in table.columns if name not in taken and name not in table.repeated]
     free = [name for name in free if quantity is None or names.quantity_in(name) in (None, quantity)]

@@ -79,6 +79,9 @@ def _axis_strength(row: list[Cell], below: list[Cell]) -> int:
     if not values or 3 * sum(map(is_missing, cells[1:])) > len(values):
         return 0
     ordered = all(step > 0 for step in steps) or (min(values) > 1800 and all(step < 0 for step in steps))
+    by_ones = sum(after - before == 1 and 1800 < after < 2200 for before, after in pairwise(values))
+    if by_ones >= max(4, 0.7 * len(values)) and not is_number(row[0]):  # Years, though one may be mistyped.
+        return 2
     corner = [set(names.words(str(cell))) for cell in cells[:3] if not re.search(r"\d", str(cell))]
     if ordered and any(words & _AXES for words in corner):
         return 2

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 
 from fishsim import units
 
@@ -17,7 +18,9 @@ WORDS = {
     "year": _set("year years yr yy yyyy jahr ar aar ano anio annee anno jaar vuosi rok"),
     "cohort": _set(
         "cohort yearclass yc birthyear yearofbirth broodyear hatchyear jahrgang geburtsjahr kohorte cohorte "
-        "coorte arsklasse aarsklasse argang aargang argangur arskull jaarklasse vuosiluokka rocznik"
+        "coorte arsklasse aarsklasse argang aargang argangur arskull jaarklasse vuosiluokka rocznik "
+        "born birth brood hatch yob geb fodselsar fodelsear geboortejaar naissance nacimiento nascimento "
+        "nascita claseanual classeannuelle"
     ),
     "length": _set(
         "length lengths len lngt lng lgth lencap tl fl sl pcl ljfl tlen flen totallength forklength "
@@ -29,7 +32,8 @@ WORDS = {
         "weca gewicht masse vekt vaegt vikt thyngd poids peso masa massa paino"
     ),
     "count": _set(
-        "n count counts nfish nobs nsamples samplesize number num freq frequency anzahl canoatlngt noatalk"
+        "n count counts nfish nobs nsamples samplesize number num freq frequency anzahl antall antal aantal "
+        "effectif liczba canoatlngt noatalk"
     ),
     "se": _set("se sem stderr sterr"),
 }
@@ -46,7 +50,8 @@ _RULED_OUT_BY = {
     "length": _NOT_THE_FISH,
     "mass": _NOT_THE_FISH,
     "age": _LABELS | WORDS["length"] | WORDS["mass"],
-    "year": _set("class birth per day") | WORDS["age"] | WORDS["length"] | WORDS["mass"],
+    "year": _set("class per day") | WORDS["cohort"] | WORDS["age"] | WORDS["length"] | WORDS["mass"],
+    "cohort": WORDS["length"] | WORDS["mass"],
 }
 _FILLERS = _set("mean avg average total body fish ind individual obs observed at of in the")
 _QUALIFIERS = _set(
@@ -64,6 +69,7 @@ _TIME_WORDS = {
     "weeks": "week weeks wk wks wochen uker uger veckor weken semaines semanas",
     "days": "day days d tage tagen jours dias dager dage dagar dagen giorni",
 }
+_DATE_PARTS = _set("year yr y ar aar jahr jaar month mon mo monat week wk day d")  # As in 'by age, month'.
 UNITS = units.SPELLINGS | {
     word: unit for unit, spellings in _TIME_WORDS.items() for word in spellings.split()
 }
@@ -121,13 +127,26 @@ def unit_in(name: str, choices: Iterable[str], *, prose: bool = False) -> str | 
     return found.pop() if len(found) == 1 else None
 
 
-def unknown_age_unit(header: str) -> str | None:
-    """Return what stands in brackets in a header of ages, if it may be a unit that is not known."""
+def unknown_age_unit(header: str, *, bare: bool) -> str | None:
+    """Return what may be an unknown unit in a header of ages: in brackets or, if `bare`, as its last word."""
     bracketed = re.search(r"[(\[](.+)[)\]]", header)
-    harmless = _BEFORE | _AGE_REMARKS | WORDS["age"] | UNITS.keys()
-    if bracketed and any(word.isalpha() and word not in harmless for word in words(bracketed[1])):
-        return bracketed[1]
+    harmless = _BEFORE | _AGE_REMARKS | _MEASURES | _set("w l") | {w for w in UNITS if w != "m"}
+    text = bracketed[1] if bracketed else " ".join(words(header)[1:][-1:] if bare else ())
+    return text if any(word.isalpha() and word not in harmless for word in words(text)) else None
+
+
+def age_unit_in(text: str) -> str | None:
+    """Return the unit in a title or file name that says 'ages in months' or the like."""
+    for first, second in pairwise(word for word in words(text) if word not in ("in", "en", "i", "are")):
+        if first in WORDS["age"] and UNITS.get(second) in AGE_UNITS and second not in _DATE_PARTS:
+            return UNITS[second]
     return None
+
+
+def speaks_of(text: str, role: str) -> bool:
+    """Say whether some word of a text, or two in a row, name a role."""
+    parts = words(text)
+    return bool(WORDS[role].intersection([*parts, *map("".join, pairwise(parts))]))
 
 
 def is_unit(text: str) -> bool:

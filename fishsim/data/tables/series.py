@@ -1,5 +1,6 @@
 """Yearly series, such as temperatures or a stock's biomass."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ import pandas as pd
 
 from fishsim.arrays import Array
 from fishsim.data.tables import names
-from fishsim.data.tables.cells import Rows, is_missing
+from fishsim.data.tables.cells import Rows, as_text, is_missing, parse_all
 from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.table import Source, Table, as_year, quoted, read_table
 
+TIME_WORDS = frozenset(names.words("time date datum season saison sesong temporada t y x index"))
 _NO_YEARS = frozenset(names.words("id no nr tag fish specimen haul station birth born class"))
 
 
@@ -33,7 +35,8 @@ def read_yearly(
     """Read `columns`, or all numeric ones, with NaN for gaps. Zero and -1 are values like any other.
 
     If the table has a year column, it is the index, named 'year' and in rising order. `attrs` holds
-    `lines` (each row's line in the file), `notes` and `warnings`.
+    `lines` (each row's line in the file), `notes`, `warnings`, and `dates`: without years, a column that
+    seems to date the rows in some other way.
     """
     table = read_table(source, sheet=sheet, decimal=decimal, missing=missing)
     year = year_column(table) or next(filter(table.holds_years, names.best(table.columns, "cohort")), None)
@@ -56,6 +59,8 @@ def read_yearly(
         _refuse_repeats(table, years[rows], rows, year)
         frame = frame.iloc[rows].set_axis(pd.Index(years[rows].astype(np.int64), name="year"))
     frame.attrs = {"lines": table.lines[rows].tolist(), "notes": table.notes, "warnings": table.warnings}
+    others = [] if year else [name for name in table.columns if name not in (columns or ())]
+    frame.attrs["dates"] = next((name for name in others if _may_date(table, name)), None)
     return frame
 
 
@@ -68,7 +73,7 @@ def year_column(table: Table) -> str | None:
     first, *others = table.columns
     if others and (running := [name for name in table.columns if _runs_by_year(table, name)]):
         return running[0]
-    dated = first in table.unnamed or names.key(first) in ("time", "date", "season", "t", "y", "x", "index")
+    dated = first in table.unnamed or names.key(first) in TIME_WORDS
     return first if others and dated and table.holds_years(first) else None
 
 
@@ -81,6 +86,18 @@ def _runs_by_year(table: Table, name: str) -> bool:
     fewest = 2 if name == table.columns[0] else 5
     plausible = len(years) >= fewest and years[0] >= 1850 and years[-1] <= 2150
     return plausible and len(years) == len(cells) and np.median(np.diff(years)) == 1
+
+
+def _may_date(table: Table, name: str) -> bool:
+    """Say whether each row has a label of its own with digits in it, or a number one even step on."""
+    cells = table.cells[name]
+    if len(table.columns) < 2 or not 2 < len(cells.distinct) >= 0.9 * len(table):
+        return False
+    if not table.is_numeric(name):
+        return all(re.search(r"\d\d", as_text(cell)) for cell in cells.distinct if not is_missing(cell))
+    values = parse_all(cells.distinct, ".").clip(-1e9, 1e9)[cells.codes]
+    steps = np.diff(values)
+    return bool(values[0] > 1 and np.isin(np.abs(steps), (1, 2, 5, 10)).mean() > 0.7)
 
 
 def _refuse_repeats(table: Table, years: Array, rows: Rows, column: str) -> None:

@@ -33,7 +33,7 @@ from fishsim.data.tables.cells import (
 )
 from fishsim.data.tables.cleaning.merged import fill_down, fill_merged
 from fishsim.data.tables.cleaning.missing import Codes, blank_codes
-from fishsim.data.tables.cleaning.short_years import lengthen_years
+from fishsim.data.tables.cleaning.short_years import has_short_years_across, lengthen_years
 from fishsim.data.tables.cleaning.summaries import drop_summaries
 from fishsim.data.tables.cleaning.units import move_units_to_headers
 from fishsim.data.tables.datras.fish import as_fish, is_datras, refuse_mixed_species
@@ -362,7 +362,12 @@ def _check_row_lengths(table: Table, grid: Grid, layout: Layout) -> None:
 def _drop_row_numbers(table: Table) -> None:
     """Drop the unnamed first column in which R and pandas number the rows, unless it may hold ages."""
     first, *others = table.columns
-    if first in table.unnamed and others and not any(map(as_year, others)):
+    if (
+        first in table.unnamed
+        and others
+        and not any(map(as_year, others))
+        and not has_short_years_across(table)
+    ):
         cells = table.cells[first]
         counts = parse_all(cells.distinct[cells.codes[:SAMPLE]], ".")
         from_start = np.array_equal(counts, np.arange(len(counts)) + (counts[0] == 1))

@@ -39,6 +39,7 @@ def fit_reference(sizes: Sizes, options: Options, relation: dict | None) -> FitF
     one_cohort = "year" in rows and (rows["year"] - np.floor(rows["age"])).nunique() == 1
     if "year" not in rows or one_cohort or rows["year"].nunique() == 1:
         return fit_trajectory(sizes, options, relation)
+    sizes.require_years()
     options.allow([*WEIGHTING, *COVARIATES, "catabolism", "steps", "residuals"], "a yearly series of G_RF")
     findings = begin("reference", sizes)
     cells = weighted(mean_cells(in_kilograms(sizes, findings, relation), findings), options, findings, True)

@@ -14,7 +14,8 @@ from fishsim.simulation.population.stock import NEEDED, Stock
 
 _ROUNDING = 0.01
 _PLUS_YEARS = 50
-_MUCH_UNSEEN = 0.25
+_MUCH_UNSEEN, _MOST_UNSEEN = 0.25, 0.5
+_FULL_GROWN = 0.75  # Of the greatest mass.
 
 
 def doubts(stock: Stock) -> Iterator[str]:
@@ -66,20 +67,27 @@ def _of_growth(key: str, kind: Kind) -> Iterator[str]:
     if not law.fitted:
         return
     yield from law.fitted.doubts(key)
-    if law.fitted.ages and (share := _unseen_share(kind, law.fitted.ages, oldest)) > _MUCH_UNSEEN:
+    if law.fitted.ages and (share := _unseen_share(kind, law.fitted.ages, oldest)):
         yield (
-            f"{key} was fitted to {law.fitted.span}. Without fishing, {100 * share:.0f} % of this stock's "
-            "biomass comes from growth outside those ages, which the data cannot vouch for."
+            f"{key} was fitted to {law.fitted.span}. Without fishing, {share} outside those ages, "
+            "which the data cannot vouch for."
         )
 
 
-def _unseen_share(kind: Kind, seen: Sequence[float], oldest: int) -> float:
-    """Return the share of biomass that is in younger fish than were seen, or was put on by older ones."""
+def _unseen_share(kind: Kind, seen: Sequence[float], oldest: int) -> str | None:
+    """Word the share of biomass that is in younger fish than were seen or put on by older, if it is large."""
     _, natural = next(versions(kind.natural_mortality))
     ages = np.arange(kind.recruit_age, oldest, 1 / 12)
     alive = np.exp(-np.cumsum([at_age(natural, int(age) - kind.recruit_age) for age in ages]) / 12)
     mass, most = np.maximum(kind.growth.mass_at(ages), 0.0), kind.growth.mass_at(seen[1] + 1.0)
-    return 1 - float(ratio(alive @ (np.minimum(mass, most) * (ages >= seen[0] - 1)), alive @ mass, 1.0))
+    share = 1 - float(ratio(alive @ (np.minimum(mass, most) * (ages >= seen[0] - 1)), alive @ mass, 1.0))
+    if share > _MUCH_UNSEEN:
+        return f"{100 * share:.0f} % of this stock's biomass comes from growth"
+    # A curve may level off just past the data by its form alone, and so claim little growth there.
+    older = float(ratio(alive @ (mass * (ages > seen[1] + 1)), alive @ mass, 0.0))
+    if older > _MOST_UNSEEN and kind.growth.mass_at(seen[1]) < _FULL_GROWN * mass.max():
+        return f"{100 * older:.0f} % of this stock's biomass is in fish"
+    return None
 
 
 def _of_sexes(stock: Stock, sexes: Sexes) -> Iterator[str]:

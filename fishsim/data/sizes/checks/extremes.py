@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fishsim.arrays import Array
-from fishsim.data.sizes.checks.expected import FEWEST, Expected, expect
+from fishsim.data.sizes.checks.expected import FEWEST, Expected, classes_of, expect
 from fishsim.data.sizes.checks.suspects import Suspects, first_few
 from fishsim.data.tables.cells import Mask
 from fishsim.text import number
@@ -158,6 +158,26 @@ def _chance(column: Column, others: Array, value: float, times: int = 1) -> floa
     step = np.median(np.diff(np.unique(others)[-_TAIL:]))
     excess = max(float((tail[1:] - tail[0]).mean()), step)
     return float((1 + times * (value - tail[-1]) / (excess * (len(tail) - 1))) ** (1 - len(tail)))
+
+
+def warn_of_two_scales(column: Column) -> bool:
+    """Warn where the sizes of most ages or lengths fall into two heaps far apart, and say whether they do.
+
+    No single value is then the odd one out.
+    """
+    for part in column.parts() if column.given else ():
+        x, sizes = column.values(column.given)[part], column.values()[part]
+        known = (x > 0) & (sizes > 0)
+        logs = pd.Series(np.log(sizes[known])).groupby(classes_of(x[known]))
+        gaps = np.array([np.diff(np.sort(own)).max(initial=0) for _, own in logs])
+        if len(gaps) >= 3 and (wide := gaps > 1.5 * math.log(column.kind.stray)).mean() > 0.6:
+            column.suspects.rows.table.warnings.append(
+                f"Among fish of one {column.given}, the {column.noun} falls into two heaps, at least "
+                f"{number(np.exp(np.median(gaps[wide])), 2)} times apart. If the rows are in different "
+                f"units, give each row's in a column '{column.noun}_unit', and none in the header."
+            )
+            return True
+    return False
 
 
 def check_extremes(column: Column) -> None:

@@ -13,11 +13,15 @@ from fishsim.arrays import Array
 from fishsim.data.sizes.checks.expected import FEWEST
 from fishsim.data.sizes.measures import Rows, read_groups
 from fishsim.data.tables import names
+from fishsim.data.tables.table import quoted
 
 _MOST_LABELS, _MOST_CODES, _MOST_ROWS = 60, 12, 20_000
 _DIFFERENT = 1.2  # The factor in length at age, or in mass at length, by which groups differ clearly.
 _APART = 2.0  # In standard deviations within the groups.
 _CERTAIN = 5.0  # In standard errors.
+_SPECIES = frozenset(
+    names.words("species spp taxon aphia art fischart espece especie soort laji gatunek tegund")
+)
 _FOLLOWS_SIZE = re.compile(r"matur|\bmat\b|stage|stadi|reife|madur|modn|gonad|spawn")
 
 
@@ -39,11 +43,25 @@ def mend_for(rows: Rows, column: str, label: str, can_group: bool) -> str:
 
 
 def warn_of_groups(rows: Rows, quantity: str, used: Collection[str], can_group: bool) -> None:
-    """Name the column with a label whose fish differ most clearly from the rest."""
-    table, frame = rows.table, rows.frame
+    """Name the column with a label whose fish differ most clearly from the rest, or else one of species."""
+    table = rows.table
     columns = [name for name in table.columns if name not in used and _may_label(rows, name)]
-    if not columns or not (trend := _trend(frame, quantity)):
+    trend = _trend(rows.frame, quantity) if columns else None
+    if trend and _warn_of_clearest(rows, trend, columns, can_group):
         return
+    for name in (name for name in columns if _SPECIES.intersection(names.words(name))):
+        labels = pd.Series(read_groups(replace(table, notes=[]), name)[rows.origin]).replace("", None)
+        if labels.groupby(rows.frame.get("group", np.zeros(len(labels)))).nunique().max() > 1:
+            kinds = list(labels.dropna().unique())
+            table.warnings.append(
+                f"Column '{name}' names several species ({quoted(kinds)}), and they were pooled. "
+                + mend_for(rows, name, kinds[0], can_group)
+            )
+            return
+
+
+def _warn_of_clearest(rows: Rows, trend: Trend, columns: list[str], can_group: bool) -> bool:
+    table, frame = rows.table, rows.frame
     at = np.flatnonzero(np.isfinite(trend.x + trend.log))
     if len(at) > _MOST_ROWS:
         at = np.sort(np.random.default_rng(0).choice(at, _MOST_ROWS, replace=False))
@@ -62,6 +80,7 @@ def warn_of_groups(rows: Rows, quantity: str, used: Collection[str], can_group: 
             f"with '{label}' have about {np.exp(difference):.3g} times the {trend.what} of the others. "
             + mend_for(rows, name, label, can_group)
         )
+    return bool(found)
 
 
 def _may_label(rows: Rows, name: str) -> bool:

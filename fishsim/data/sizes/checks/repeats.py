@@ -52,12 +52,24 @@ def serial_numbers(table: Table, column: str, values: Array) -> bool:
     crowded = (1 / np.diff(distinct)).sum() > 15 or distinct[-1] < 1.2 * distinct[0]
     unique = len(distinct) >= max(0.97 * len(present), 12) and (shared or crowded)
     if counted or unique:
-        (table.notes if counted else table.warnings).append(
-            f"Column '{column}' was taken to number the rows, since its values "
-            f"{'rise from row to row' if counted else 'all differ'}. If they are numbers of fish, "
-            f"add --count '{column}'."
-        )
-    return bool(counted or unique)
+        sign = "rise from row to row" if counted else "all differ"
+    elif within := next((name for name, codes in labels.items() if _starts_anew(values, codes)), None):
+        sign = f"count from 1 within each '{within}'"
+    else:
+        return False
+    (table.notes if counted else table.warnings).append(
+        f"Column '{column}' was taken to number the rows, since its values {sign}. "
+        f"If they are numbers of fish, add --count '{column}'."
+    )
+    return True
+
+
+def _starts_anew(values: Array, labels: Codes) -> bool:
+    """Say whether the rows of each label have the numbers from 1 up, each once and with few gaps."""
+    by_label = pd.Series(values).groupby(labels)
+    rows = by_label.count()
+    full = by_label.nunique().sum() >= 0.97 * rows.sum() and by_label.max().sum() <= 1.5 * rows.sum()
+    return bool(full and rows.sum() >= max(15, 4 * len(rows)))
 
 
 @dataclass

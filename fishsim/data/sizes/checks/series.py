@@ -20,7 +20,10 @@ def warn_of_mixed_series(rows: Rows, used: Collection[str], can_group: bool) -> 
     for name, cells in table.cells.items():
         labels = cells.codes[rows.origin]
         few = len(cells.distinct) <= min(20, len(table) / 3)
-        if name not in used and few and not keys.assign(label=labels).duplicated().any():
+        if name in used or not few or (labelled := keys.assign(label=labels)).duplicated().any():
+            continue
+        # A number that starts anew each year tells the rows apart too, but has only one age a year.
+        if keys["age"].nunique() == 1 or labelled.drop(columns="age").duplicated().any():
             values = [str(label) for label in pd.unique(table.text(name))]
             table.warnings.append(
                 f"Column '{name}' tells several series apart ({quoted(values)}), and they were pooled. "

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from fishsim.data.sizes.checks.extremes import KINDS, Column, check_codes, check_extremes
+from fishsim.data.sizes.checks.extremes import KINDS, Column, check_codes, check_extremes, warn_of_two_scales
 from fishsim.data.sizes.checks.groups import warn_of_groups
 from fishsim.data.sizes.checks.repeats import check_repeats
 from fishsim.data.sizes.checks.series import warn_of_mixed_series
@@ -43,7 +43,8 @@ def check_values(
     for column in checked:
         check_codes(column)
     for column in checked:
-        check_extremes(column)
+        if not warn_of_two_scales(column):
+            check_extremes(column)
     warn_of_zero_ages(rows, columns.get("age"))
 
     taken = {name for name in columns.values() if name}

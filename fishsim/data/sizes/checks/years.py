@@ -17,10 +17,12 @@ def check_years(suspects: Suspects) -> None:
         return
     gaps, ends = np.diff(distinct), min(3, max(1, len(distinct) // 4))
     doubted: dict[float, bool] = {}
-    for at in np.flatnonzero(gaps > 1):
+    for at in range(len(gaps)):
         for apart in (distinct[: at + 1], distinct[at + 1 :]):
             if len(apart) > ends or (marked := np.isin(years, apart)).mean() > 1 / 3:
                 continue
+            if gaps[at] == 1 and marked.sum() > min(2, len(years) / len(distinct) / 2):
+                continue  # Next to the others, only a stray row or two can be in doubt.
             rest = np.setdiff1d(distinct, apart)
             steps = np.diff(rest) if len(rest) > 1 else np.ones(1)
             usual, longest = np.median(steps), steps[steps <= _ABSURD].max(initial=1)

@@ -14,10 +14,10 @@ def warn_of_zero_ages(rows: Rows, column: str | None) -> None:
     ages, sizes = rows.frame["age"], rows.frame[size]
     following = ages[ages > 0].min()
     zero, young, older = (sizes[own].dropna() for own in (ages == 0, ages == following, ages > following))
-    if min(len(zero), len(young), len(older)) < _FEWEST:
+    if len(zero) < 2 or len(young) < 3 or len(older) < _FEWEST:
         return
     if zero.quantile(0.9) > max(_LARGER * young.quantile(0.9), older.median()):
         rows.table.warnings.append(
-            f"Many fish of age 0 are larger than those of age {following:g}. If 0 means that a fish was not "
+            f"Some fish of age 0 are larger than those of age {following:g}. If 0 means that a fish was not "
             f"aged, add --missing '{column}=0'."
         )

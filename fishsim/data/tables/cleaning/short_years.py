@@ -17,11 +17,10 @@ _EARLIEST = 60  # Lower numbers may count the years of a study.
 
 
 def lengthen_years(table: "Table") -> None:
-    headers = {name: year for name in table.columns if (year := _short(name)) is not None}
-    others = [name for name in table.columns if name not in headers]
-    if len(headers) > 1 and others and _head_years(table, headers, others):
-        for name, year in headers.items():
-            table.rename(name, str(_in_full(year)))
+    headers, others = _numbered(table)
+    if has_short_years_across(table):
+        for name, short in headers.items():
+            table.rename(name, str(_in_full(short)))
         _note(table, "the header", list(headers.values()))
         return
     named = [name for name in others if names.fit(name, "year") > 1 or names.fit(name, "cohort")]
@@ -35,6 +34,12 @@ def lengthen_years(table: "Table") -> None:
             ]
             table.cells[name] = Cells(np.array(full, dtype=object), cells.codes)
             _note(table, f"column '{name}'", years)
+
+
+def _numbered(table: "Table") -> tuple[dict[str, int], list[str]]:
+    """Return the headers of one or two digits with their numbers, and the other headers."""
+    headers = {name: year for name in table.columns if (year := _short(name)) is not None}
+    return headers, [name for name in table.columns if name not in headers]
 
 
 def _short(cell: Cell) -> int | None:
@@ -53,8 +58,11 @@ def _are_calendar_years(years: list[int], cells: list[Cell]) -> bool:
     return min(late) >= _EARLIEST and min(late) - max(early, default=0) > 25 if late else padded
 
 
-def _head_years(table: "Table", headers: dict[str, int], others: list[str]) -> bool:
-    """Say whether these headers are years and not ages, since the rows are the ages."""
+def has_short_years_across(table: "Table") -> bool:
+    """Say whether the numbers in the header are years and not ages, since the rows are the ages."""
+    headers, others = _numbered(table)
+    if len(headers) < 2 or not others:
+        return False
     years = list(headers.values())
     steps = np.diff([_in_full(year) for year in years])
     if abs(np.median(steps)) != 1 or not (steps * steps[0] > 0).all():
@@ -64,10 +72,24 @@ def _head_years(table: "Table", headers: dict[str, int], others: list[str]) -> b
     rows = rows[np.isfinite(rows)]
     if not len(rows) or rows.min() >= 10 or names.fit(label, "year") > 1:
         return False
-    if names.fit(label, "age") > 1 and min(years) >= 10:
+    if (names.fit(label, "age") > 1 and min(years) >= 10) or _grows_downwards(table, list(headers)):
         return True
     # A spreadsheet drops the zero of 05, and 5 to 12 could be ages.
     return _are_calendar_years(years, list(headers)) and (max(years) >= _PIVOT or names.fit(label, "age") > 1)
+
+
+def _grows_downwards(table: "Table", columns: list[str]) -> bool:
+    """Say whether the values rise from row to row as sizes do with age, and not from column to column."""
+    cells = [table.cells[name] for name in columns]
+    mark = "," if table.separator == ";" else "."
+    values = np.column_stack([parse_all(each.distinct[each.codes[:50]], mark) for each in cells])
+    values = np.where(np.isfinite(values) & (values > 0), values, np.nan)
+    down, across = (
+        steps[np.isfinite(steps)] for steps in (np.diff(np.log(values), axis=at) for at in (0, 1))
+    )
+    if min(len(down), len(across)) < 12:
+        return False
+    return bool((down > 0).mean() > 0.8 and down.mean() > max(0.05, 5 * abs(across.mean())))
 
 
 def _note(table: "Table", where: str, years: list[int]) -> None:

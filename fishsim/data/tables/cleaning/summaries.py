@@ -84,7 +84,7 @@ class _Search:
         row = int(np.flatnonzero(~found).max(initial=0))
         if not self.numbers or (self.record[row] and not self.named[row]):
             return []
-        labelled = self.named[row] and self.named[~found].sum() == 1
+        labelled = any(marks[row] and marks[~found].sum() == 1 for marks in (self.named, self.worded))
         limit = _BY_WORD / 5 if self.odd[row] else _BY_FIT_ALONE
         average = self.size > 20 and self._chance(row, [found], statistics.USUAL) < limit
         return [row] * bool(labelled or average)
