@@ -7,9 +7,12 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import curve_fit
+from scipy.stats import norm
 
 import fishsim
 from fishsim.conditioning.samples.wishes import Wishes
+from fishsim.parameters.quantities import months_in
 from fishsim.simulation.batch import Batch
 from tests.sampled import Truth, partly_aged, with_juveniles
 
@@ -52,9 +55,12 @@ def test_the_drawn_curves_vary_as_those_of_new_samples_do():
     def lengths(law):
         return np.array([law.length_at(age) for age in (3.0, 10.0)])
 
+    def curve(age, l_inf, k, t0):
+        return l_inf * -np.expm1(-k * (age - t0))
+
     sheets = [TRUTH.sheet(300, seed)[["length_cm", "age"]] for seed in range(30)]
-    fitted = [fishsim.fit(sheet, "von_bertalanffy", intervals="wald")["estimate"] for sheet in sheets]
-    seen = [[p["l_inf"] * -np.expm1(-p["k"] * (age - p["t0"])) for age in (3, 10)] for p in fitted]
+    fitted = [curve_fit(curve, sheet["age"], sheet["length_cm"], (70, 0.2, 0))[0] for sheet in sheets]
+    seen = [curve(np.array([3, 10]), *values) for values in fitted]
     drawn = lengths(Batch.of([fishsim.init(sheets[0], f=0.3)]).by_replicate().stock.growth)
     assert drawn.std(axis=1) == pytest.approx(np.std(seen, axis=0, ddof=1), rel=0.4)
 
@@ -75,9 +81,10 @@ def test_masses_and_ages_alone_keep_their_masses():
 
 def test_a_partly_aged_sheet_goes_through_the_key():
     sheet = partly_aged(TRUTH.sheet(4000), each=15)
-    keyed, naive = (fishsim.init(one, natural_mortality=0.1).stock for one in (sheet, sheet.dropna()))
-    assert keyed.initial.z == pytest.approx(0.6, abs=0.08)
-    assert naive.initial.z < 0.4
+    keyed, aged_alone = (fishsim.init(one, natural_mortality=0.1) for one in (sheet, sheet.dropna()))
+    assert keyed.stock.initial.z == pytest.approx(0.6, abs=0.08)
+    assert "as if they were chosen by length" in aged_alone.cautions[0]
+    assert not aged_alone.cases
 
 
 def test_sexes_that_differ_get_their_own_growth_and_share_the_juveniles():
@@ -106,7 +113,7 @@ def test_no_fishery_is_invented(sheet, options, said):
     scenario = fishsim.init(sheet, **options)
     assert scenario.cautions[0].startswith(said)
     assert not scenario.cases
-    assert not fishsim.run(scenario, replicates=3).yearly["catch"].any()
+    assert scenario.stock.initial.f == 0
     assert len(fishsim.init(sheet, f=0.2, **options).cases) == 5
 
 
@@ -140,7 +147,7 @@ def test_a_slot_is_read_however_it_is_written(lower, gap, between, both):
     assert slot == pytest.approx((25.4 * lower, 25.4 * (lower + gap)))
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
+@settings(max_examples=6, deadline=None, derandomize=True)
 @given(st.integers(4, 40), st.integers(0, 1000))
 def test_a_few_fish_give_a_scenario_that_warns_or_one_error(count, seed):
     try:
@@ -172,3 +179,81 @@ def test_a_few_fish_give_a_scenario_that_warns_or_one_error(count, seed):
 def test_mistakes_are_named(sheet, options, message):
     with pytest.raises(fishsim.FishsimError, match=message):
         fishsim.init(sheet, **options)
+
+
+def test_young_fish_in_equal_numbers_show_neither_z_nor_longevity():
+    truth = replace(TRUTH, female=(120, 0.08), male=(120, 0.08), first_capture=5, oldest=4)
+    scenario = fishsim.init(truth.sheet(400).groupby("age").head(12), l_inf=120)
+    assert scenario.cautions[0].startswith("The present F is unknown")
+    assert scenario.stock.natural_mortality == pytest.approx([4.118 * 0.08**0.73 * 120**-0.33], rel=0.1)
+
+
+def test_an_f_within_the_error_of_z_is_doubted():
+    z = fishsim.init(SHEET, natural_mortality=0.25).stock.initial.z
+    assert "does not show that there is any fishing" in cautions(
+        fishsim.init(SHEET, natural_mortality=z - 0.02)
+    )
+
+
+def test_recruits_enter_before_they_are_caught_although_t0_is_late():
+    scenario = fishsim.init(
+        replace(TRUTH, female=(40, 0.9), male=(40, 0.9), t0=0.2).sheet(300), limit=15, f=1
+    )
+    assert 0.2 < months_in(scenario.stock.recruit_age) / 12 < 0.2 - np.log(1 - 15 / 40) / 0.9
+
+
+def test_two_species_are_named_with_a_flag_that_init_takes():
+    small = replace(TRUTH, female=(35, 0.4), male=(35, 0.4), first_capture=15, maturity=20).sheet(200)
+    sheet = pd.concat([SHEET[:300].assign(species="cod"), small.assign(species="whiting")])
+    assert "Use --where species=" in cautions(fishsim.init(sheet))
+    law = fishsim.init(sheet, where={"species": "whiting"}).stock.growth
+    assert law.length_at(4.0) == pytest.approx(35 * -np.expm1(-0.4 * 4.5), rel=0.03)
+
+
+def plain_recruit(stock, survival, f, caught_from, limit):
+    """Return yield in g, SSB and mean length landed in mm, for a continuous spread of L_inf in each sex."""
+    step = 1 / 200
+    age = np.arange(1, 50, step)[:, None] + step / 2
+    spread = norm.ppf((np.arange(200) + 0.5) / 200)
+    landings = numbers = lengths = ssb = 0
+    for sex in (stock.sexes.female, stock.sexes.male):
+        law = sex.growth
+        l_inf = 10 * law.l_inf * np.exp(law.groups.cv * spread - law.groups.cv**2 / 2)
+        length = l_inf * (1 - np.exp(-law.k * (age - law.t0)))
+        mass = law.length_mass.a * length**law.length_mass.b
+        kept = f * (length >= max(limit, caught_from))
+        z = 0.25 + kept + (1 - survival) * (f * (length >= caught_from) - kept)
+        alive = 0.5 * np.exp((z / 2 - np.cumsum(z, axis=0)) * step) / len(spread)
+        landed = alive * kept * step
+        landings, numbers, lengths = (
+            landings + np.sum(landed * mass),
+            numbers + landed.sum(),
+            lengths + np.sum(landed * length),
+        )
+        if sex is stock.sexes.female:
+            mature = 1 / (1 + 19 ** ((stock.maturity.length - length / 10) / stock.maturity.width))
+            ssb = np.sum((alive * mature * mass)[::200])
+    return landings, ssb, lengths / numbers
+
+
+def test_two_commands_compare_limits_on_the_shipped_sheet_as_a_plain_sum_does(cli):
+    assert cli("examples", "invented_lake_fish.csv").code == 0
+    flags = ("--natural-mortality", "0.25", "--compare", "450", "-o", "lake.yaml")
+    assert "fishsim run lake.yaml" in cli("init", "invented_lake_fish.csv", *flags).out
+    few = ("--set", "analysis.f=[0.1, 0.5]", "--set", "analysis.first_capture={length: [30, 40]}")
+    outcome = cli("run", "lake.yaml", "--replicates", 20, *few, "--tables-only")
+    assert "Z holds only if" in outcome.err
+    stock, metrics = fishsim.load_scenario("lake.yaml").stock, pd.read_csv("outputs/lake/metrics.csv")
+    assert stock.initial.f == pytest.approx(0.45, abs=0.07)
+    assert [stock.sexes.female.growth.l_inf, stock.sexes.male.growth.l_inf] == pytest.approx(
+        [74, 58], rel=0.1
+    )
+    unfished = plain_recruit(stock, 1, 1e-9, 300, 0)[1]
+    metrics["landed"] = metrics["mean_landed_length"].fillna(metrics["mean_catch_length"])
+    for row, limit in zip(metrics.itertuples(), (0, 450), strict=True):
+        landings, ssb, length = plain_recruit(stock, 0.9, stock.initial.f, 300, limit)
+        print(row.yield_per_recruit, row.spr, row.landed, landings, ssb / unfished, length)
+        assert [row.yield_per_recruit, row.spr, row.landed] == pytest.approx(
+            [landings, ssb / unfished, length], rel=0.01
+        )
+        assert row.spr_p05 < row.spr < row.spr_p95

@@ -20,9 +20,11 @@ from fishsim.scenario.loading import load_scenario
 from fishsim.scenario.schema import FORMAT
 from fishsim.simulation.population.stock import OLDEST_AGE
 
-_REPLICATES = 500
+_REPLICATES = 300
 _FEW_FISH = 100
 _UNFISHED_YEARS = 3
+_FASTEST = 1.25
+"""The length of the fastest growers, over the mean."""
 
 
 def draft_from_sheet(sheet: Sheet, wishes: Wishes) -> Draft:
@@ -51,7 +53,7 @@ def draft_from_sheet(sheet: Sheet, wishes: Wishes) -> Draft:
         _put_unfished(draft, no_fishery)
     else:
         limits.put_fishery(draft, sheet, wishes, smallest)
-        draft.put("analysis", {"kind": "yield_per_recruit"}, "The long run, for each recruit.")
+        limits.put_analysis(draft, natural)
         start = max(smallest, present.lower if present else 0.0)
         compared = wishes.compared(sheet.unit) or limits.suggested(females, natural, maturity, start)
         limits.put_cases(draft, sheet, present, compared, smallest)
@@ -86,9 +88,17 @@ def _put_head(draft: Draft, sheet: Sheet) -> None:
 
 def _put_ages(draft: Draft, sheet: Sheet, curves: list[FittedCurve], smallest: float) -> None:
     """Recruits must have a size, and should enter before any of them is caught."""
-    caught_early = any(1.25 * curve.length_at(1.0) > smallest for curve in curves)
-    first = max(int(not caught_early), *(math.floor(curve.t0) + 1 for curve in curves))
-    draft.put("stock.recruit_age", first)
+    sized_from = max(curve.t0 for curve in curves)
+
+    def caught(age: float) -> bool:
+        return any(_FASTEST * curve.length_at(age) > smallest for curve in curves)
+
+    first = max(int(not caught(1.0)), math.floor(sized_from) + 1)
+    if first and caught(first) and (month := math.floor(12 * sized_from) + 1) < 12 * first:
+        month = max(one for one in range(month, 12 * first) if one == month or not caught(one / 12))
+        draft.put("stock.recruit_age", f"{month} months")
+    else:
+        draft.put("stock.recruit_age", first)
     oldest = min(max(math.ceil(sheet.aged["age"].max()), first + 2), OLDEST_AGE)
     draft.put("stock.max_age", oldest, "A plus group, in which fish live and grow on.")
 

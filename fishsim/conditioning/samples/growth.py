@@ -24,7 +24,7 @@ from fishsim.text import number, significant
 
 _NAMES = ("l_inf", "k", "t0")
 _FEWEST_AGES, _FEWEST_FISH, _FEWEST_OF_A_SEX, _FEWEST_WEIGHED = 3, 6, 15, 10
-_GROUPS = 7
+_GROUPS = 5
 _USUAL_CV, _CV_RANGE = 0.1, (0.02, 0.3)
 _FAR_BEYOND = 1.5
 """An L_inf this many times the largest fish is an extrapolation."""

@@ -8,13 +8,13 @@ import numpy as np
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.samples.growth import FittedCurve
 from fishsim.conditioning.samples.sheet import Sheet
-from fishsim.conditioning.samples.wishes import Limit, Wishes
+from fishsim.conditioning.samples.wishes import HIGHEST_F, Limit, Wishes
 from fishsim.errors import FishsimError
 from fishsim.fitting.life_history.key import measured_fish
 from fishsim.text import listing, significant
 
 _USUAL_SURVIVAL = 0.9
-_CLASSES, _SUGGESTED = 20, 4
+_CLASSES, _SUGGESTED, _FS = 20, 4, 26
 _HIGHEST_SHARE = 0.85
 """Of L_inf. Few fish ever reach a higher limit."""
 _ROUND_STEPS = (1.0, 2.0, 5.0, 10.0)
@@ -64,6 +64,12 @@ def put_fishery(draft: Draft, sheet: Sheet, wishes: Wishes, smallest: float) -> 
             "less. Give the share with --release-survival."
         )
     draft.summary["Caught from"] = f"{sheet.length(smallest)} (assumed)"
+
+
+def put_analysis(draft: Draft, natural: float) -> None:
+    top = min(math.ceil(4 * max(2 * draft.data["stock"]["initial"]["f"], 3 * natural)) / 4, HIGHEST_F)
+    draft.put("analysis.kind", "yield_per_recruit", "The long run, for each recruit.")
+    draft.put("analysis.f", {"from": 0, "to": top, "count": _FS}, "For the figures over F.")
 
 
 def suggested(curve: FittedCurve, natural: float, maturity: float, start: float) -> list[Limit]:

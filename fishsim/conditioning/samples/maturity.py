@@ -65,6 +65,6 @@ def _put_usual(draft: Draft, sheet: Sheet, l_inf: float, cause: str) -> float:
     draft.summary["Maturity"] = f"Half at {ogive['length']} (assumed)"
     draft.warnings.append(
         f"{cause} So half were assumed mature at {ogive['length']}, and the spawning potential is a guess. "
-        "Put the stock's own under stock.maturity."
+        "Name a column with --maturity, or put the stock's own under stock.maturity."
     )
     return length

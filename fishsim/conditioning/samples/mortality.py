@@ -10,7 +10,7 @@ import pandas as pd
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.samples.growth import FittedCurve
 from fishsim.conditioning.samples.sheet import Sheet
-from fishsim.conditioning.samples.wishes import Limit, Wishes
+from fishsim.conditioning.samples.wishes import HIGHEST_F, Limit, Wishes
 from fishsim.conditioning.sexes import key_of
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.samples import TooFewData
@@ -24,7 +24,8 @@ _ESTIMATORS_MISS = 0.31
 _GIVEN_MISSES = 0.2
 _MISSING_FISH = 8
 """If the catch curve expects this many aged fish past the oldest, the ages have been cut off."""
-_HIGHEST_F = 5.0
+_GROWN = 0.7
+"""Of L_inf. Fish that are shorter still are not near the end of their life."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,12 @@ def total_mortality(
     aged, (first, last) = sheet.aged, wishes.fitting.ages
     if sheet.has_means and "count" not in sheet.fish.columns:
         raise TooFewData("Each age comes once, so the sheet does not show how numbers fall with age.")
+    if sheet.chosen_by_length:
+        cause = (
+            "Most length classes hold about as many fish, as if they were chosen by length. Old fish are "
+            "then too common, unless the sheet also has the lengths of the unaged fish."
+        )
+        raise TooFewData(cause, "Add those, with empty ages.")
     catch = aged["stands_for"].groupby(whole_ages(aged["age"])).sum()
     raised_by, oldest = catch.sum() / aged["count"].sum(), int(catch.index[-1])
     if has_plus := bool(aged["plus"].any()):
@@ -50,9 +57,8 @@ def total_mortality(
     curve = catch_curve(catch, first, last, raised_by)
     if first is None:
         peak, ages = curve.first, np.arange(curve.first, oldest + 1.0)
-        legal = np.array([one.length_at(ages) for one in curves]).mean(axis=0) >= (
-            limit.lower if limit else 0
-        )
+        lengths = np.array([one.length_at(ages) for one in curves]).mean(axis=0)
+        legal = lengths >= (limit.lower if limit else 0)
         for start in (peak + 1, max(peak + 1, peak + int(np.sum(~legal)))):
             with suppress(TooFewData):
                 curve = catch_curve(catch, start, last, raised_by)
@@ -61,15 +67,26 @@ def total_mortality(
                 "The limit protects many fish of the ages that gave Z, so the F on legal fish is higher than "
                 "Z − M. Choose the ages with --ages, or give --f."
             )
-    if last is None:
-        with suppress(TooFewData):  # Without its last age, the curve does not take the end for deaths.
-            segment = catch_curve(catch, curve.first, oldest - 1, raised_by)
-            z, level = segment.estimates.loc["chapman_robson", ["z", "intercept"]]
-            older = math.exp(level - z * (oldest + 1)) / -math.expm1(-z) if z > 0 else math.inf
-            if older > _MISSING_FISH * raised_by:
-                curve, has_plus = segment, True
+    if last is None and (segment := _cut_off_curve(catch, curve, raised_by)):
+        curve, has_plus = segment, True
     z, se = curve.estimates.loc["chapman_robson", ["z", "se"]]
     return TotalMortality(significant(z, 3), significant(se, 2), curve, has_plus)
+
+
+def _cut_off_curve(catch: pd.Series, whole: CatchCurve, raised_by: float) -> CatchCurve | None:
+    """If the ages end while fish are still common, return a curve that does not take the end for deaths."""
+    segment, line = None, whole.estimates.loc["regression"]
+    with suppress(TooFewData):
+        segment = catch_curve(catch, whole.first, whole.last - 1, raised_by)
+        line = segment.estimates.loc["chapman_robson"]
+    z = line["z"]
+    older = math.exp(line["intercept"] - z * (whole.last + 1)) / -math.expm1(-z) if z > 0 else math.inf
+    if older <= _MISSING_FISH * raised_by:
+        return None
+    if segment is None:
+        cause = f"The ages end at {whole.last} while fish are still common, and too few ages come before."
+        raise TooFewData(cause, "Add the older fish, or give --f.")
+    return segment
 
 
 def put_natural_mortality(
@@ -82,22 +99,27 @@ def put_natural_mortality(
         draft.put("stock.se", {"natural_mortality": significant(_GIVEN_MISSES * natural, 2)}, why)
         draft.summary["M"] = f"{natural:g}, as given"
         return natural
-    found, spreads, oldest = [], [], None
+    oldest = {sex: float(sheet.aged_of(sex)["age"].max()) for sex in curves}
+    grown = all(curve.length_at(oldest[sex]) > _GROWN * curve.l_inf for sex, curve in curves.items())
+    from_sheet = grown and not (cut_off or sheet.has_means or wishes.max_age)
+    found, spreads = [], []
     for sex, curve in curves.items():
-        oldest = None if cut_off else float(sheet.aged_of(sex)["age"].max())
-        table = _estimates(sheet, curve, wishes.max_age or oldest)
+        table = _estimates(sheet, curve, oldest[sex] if from_sheet else wishes.max_age)
         # Two estimators that start from the same age are no two opinions, so each basis counts once.
         found.append(significant(math.exp(np.log(table["m"]).groupby(table["basis"]).mean().mean()), 3))
         spreads.append(np.nan_to_num(spread(table["m"])["log_sd"], nan=_ESTIMATORS_MISS))
         each = listing(f"{row.m:.3g} from {row.basis} ({row.source})" for row in table.itertuples())
-        draft.put(key_of(sex, "natural_mortality"), found[-1], f"ASSUMED: the middle of {each}.")
+        draft.put(
+            key_of(sex, "natural_mortality"),
+            found[-1],
+            f"ASSUMED: {'the middle of ' * (len(table) > 1)}{each}.",
+        )
         draft.summary[f"M of the {sex}s" if sex else "M"] = (
             f"{found[-1]:g} (assumed; estimators give {', '.join(f'{m:.2g}' for m in table['m'])})"
         )
     natural, error = float(np.mean(found)), math.hypot(np.mean(spreads), _ESTIMATORS_MISS)
     why = "The spread of those estimators, and what each misses a single stock by."
     draft.put("stock.se", {"natural_mortality": significant(min(error, 1.0) * natural, 2)}, why)
-    from_sheet = oldest and not wishes.max_age
     draft.warnings.append(
         "M is not measured, but inferred from other stocks, and F and the best limit depend on it. "
         + (
@@ -136,7 +158,7 @@ def put_fishing(draft: Draft, wishes: Wishes, total: TotalMortality | str, natur
             f"{natural:.3g}. So the sheet shows no fishing. Either there is little, or M is too high, or old "
             f"fish are too common in the sample.{flat * bool(total.z < 2 * total.se)}"
         )
-    if f > _HIGHEST_F:
+    if f > HIGHEST_F:
         cause = f"Z − M is {f:.3g} per year, which is beyond any fishery."
         raise FishsimError(cause, "Check --ages and --age-unit, or give --f.")
     others = listing(f"{z:.3g}" for z in total.curve.estimates["z"].dropna().drop("chapman_robson"))
@@ -150,6 +172,11 @@ def put_fishing(draft: Draft, wishes: Wishes, total: TotalMortality | str, natur
     )
     draft.put(f"{key}.se", {"z": min(total.se, total.z)})
     draft.summary["F"] = f"{f:.3g}, as Z − M"
+    if f < 2 * total.se:
+        draft.warnings.append(
+            f"F is only {f:.2g}, and Z has a standard error of {total.se:g}. So the sheet does not show that "
+            "there is any fishing."
+        )
     draft.warnings.append(
         "Z holds only if recruitment and fishing have been steady, and the sample is a random one of "
         f"{ages}." + " The oldest ages are missing from it." * total.cut_off

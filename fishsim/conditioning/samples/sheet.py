@@ -12,7 +12,7 @@ from fishsim.data.sizes.measures import Unit
 from fishsim.data.tables.table import Source, quoted
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.sexes import sex_groups
-from fishsim.fitting.life_history.key import whole_ages
+from fishsim.fitting.life_history.key import seems_chosen_by_length, whole_ages
 from fishsim.fitting.life_history.sample import Sample
 from fishsim.text import number
 
@@ -28,10 +28,12 @@ class Sheet:
     """Those that have an age. Each stands for `stands_for` fish of the whole sample."""
     measured: bool
     """Whether the lengths are the sheet's own, and not made from its masses."""
+    chosen_by_length: bool
+    """Whether they seem to be a quota from each length class, without the fish that they were taken from."""
 
     @classmethod
     def read(cls, data: Source, wishes: Wishes) -> "Sheet":
-        sample = Sample.read(data, **wishes.reading)
+        sample = Sample.read(data, can_group=False, **wishes.reading)
         fish = sample.fish
         _require_sizes_at_age(fish)
         if not (measured := "length" in fish.rows):
@@ -41,12 +43,14 @@ class Sheet:
         if wishes.fitting.bin_width and not sample.has_unaged:
             raise FishsimError("--bin-width needs unaged fish with lengths.", "Leave it out.", file=fish.file)
         sexes = _sexes(fish, wishes)
+        by_length = measured and not sample.has_unaged and seems_chosen_by_length(fish.rows)
         aged = sample.keyed(wishes.fitting.bin_width) if sample.has_unaged else fish.rows.dropna(subset="age")
         rows, aged = (
             each.assign(sex=each["sex"].map(sexes).fillna("") if sexes else "")[each["count"] > 0]
             for each in (fish.rows, aged)
         )
-        return cls(fish, rows, aged.assign(stands_for=aged["count"] * aged.get("weight", 1.0)), measured)
+        aged = aged.assign(stands_for=aged["count"] * aged.get("weight", 1.0))
+        return cls(fish, rows, aged, measured, by_length)
 
     @property
     def unit(self) -> str:
@@ -84,7 +88,7 @@ def _require_sizes_at_age(fish: SampledFish) -> None:
         if fish.file is None:
             cause = "This table has no column of ages."
         mend = (
-            "Name it with --age. Without ages, `fishsim fit` still gives maturity and mass at length. "
+            "Name it with --age. `fishsim fit` takes fish without ages, and tables of years by ages. "
             "For an assessment, give its saved file, its index or its folder."
         )
         raise FishsimError(cause, mend, file=fish.file)

@@ -12,9 +12,10 @@ from fishsim.fitting.core.options import Options, flag
 
 MOST_COMPARED = 5
 """With the present rule, as many as a report sets side by side."""
+HIGHEST_F = 5.0
 _RANGES = {
     "natural_mortality": (0.005, 15.0, "a rate per year"),
-    "f": (0.001, 5.0, "a rate per year"),
+    "f": (0.001, HIGHEST_F, "a rate per year"),
     "max_age": (0.5, 300.0, "years"),
     "release_survival": (0.0, 1.0, "a share"),
 }

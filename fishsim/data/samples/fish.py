@@ -86,12 +86,13 @@ def read_fish(
     missing: Codes = None,
     suspect: str | None = None,
     where: Mapping[str, object] | None = None,
+    can_group: bool = True,
 ) -> SampledFish:
     """Read the columns of these `roles` that the sheet has, and refuse a sheet without those in `need`.
 
     Columns that are not named are recognised by their headers. `unit` is that of the lengths, the masses or
     both, as in 'mm,g'. `mature` lists the stages that count as mature; without it, stages are an error if
-    maturity is needed, and otherwise left out with a warning.
+    maturity is needed, and otherwise left out with a warning. Without `can_group`, none advises --by.
     """
     table = read_table(source, sheet=sheet, decimal=decimal, missing=missing)
     if "age" in need and age is None:
@@ -137,7 +138,7 @@ def read_fish(
 
     rows = Rows(table, frame)
     rows.drop(frame["count"].isna(), "with no number of fish")
-    check_values(rows, columns, suspect, optional=("age", "length", "mass", "year"))
+    check_values(rows, columns, suspect, optional=("age", "length", "mass", "year"), can_group=can_group)
     if "age" in columns:
         ages_to_years(rows, age_unit, columns["age"])
         rows.frame["plus"] = _plus_group(rows.frame, plus_group)
