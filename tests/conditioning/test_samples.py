@@ -79,6 +79,13 @@ def test_masses_and_ages_alone_keep_their_masses():
     assert "no lengths" in cautions(scenario)
 
 
+def test_a_wide_spread_keeps_the_mean_length_and_the_mean_mass_at_age():
+    law = fishsim.init(replace(TRUTH, cv=0.2, first_capture=1, f=0).sheet(3000)).stock.growth
+    masses, length = law.mass_at(4.0) * np.array(law.mass_scales), 70 * -np.expm1(-0.2 * 4.5)
+    assert law.relation.length_of(masses).mean() == pytest.approx(length, rel=0.015)
+    assert masses.mean() == pytest.approx(8e-6 * length**3.05 * np.exp(3.05 * 2.05 * 0.2**2 / 2), rel=0.04)
+
+
 def test_a_partly_aged_sheet_goes_through_the_key():
     sheet = partly_aged(TRUTH.sheet(4000), each=15)
     keyed, aged_alone = (fishsim.init(one, natural_mortality=0.1) for one in (sheet, sheet.dropna()))

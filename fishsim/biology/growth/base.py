@@ -77,11 +77,13 @@ class Groups(Part):
 
     count: Whole = Field(11, ge=1, le=25, description="Number of groups.")
     cv: Annotated[NonNegative, at_most(0.5)] = Field(description="Spread of length at age, as sd of its log.")
+    mean: Literal["mass", "length"] = Field("mass", description="Which mean of the groups is the law's.")
 
     def mass_scales(self, exponent: float) -> list[float]:
-        """Return each group's mass relative to the law's. They average one, so mean mass is kept."""
-        scales = np.exp(exponent * self.cv * group_scores(self.count))
-        return (scales / scales.mean()).tolist()
+        """Return each group's mass relative to the law's."""
+        logs = self.cv * group_scores(self.count)
+        scales = np.exp(exponent * logs)
+        return (scales / (scales.mean() if self.mean == "mass" else np.exp(logs).mean() ** exponent)).tolist()
 
 
 def group_scores(count: int) -> Array:

@@ -151,7 +151,8 @@ def put_growth(draft: Draft, sheet: Sheet, curves: dict[str | None, FittedCurve]
         cv = _USUAL_CV if sheet.has_means else float(np.clip(curve.cv(), *_CV_RANGE))
         _put_errors(draft, sheet, key, curve, cv)
         why = "ASSUMED: the sheet has one size for each age, which shows no spread." * sheet.has_means
-        groups = {"cv": significant(cv, 3), "count": _GROUPS}
+        mean = "mass" if sheet.has_means and not sheet.measured else "length"
+        groups = {"cv": significant(cv, 3), "count": _GROUPS, "mean": mean}
         draft.put(f"{key}.groups", groups, why or "The spread of length at age, on which a size limit acts.")
         _put_relation(draft, sheet, key, sex)
         if "fitted" in curve.block:
