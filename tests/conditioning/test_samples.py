@@ -259,8 +259,7 @@ def test_two_commands_compare_limits_on_the_shipped_sheet_as_a_plain_sum_does(cl
     metrics["landed"] = metrics["mean_landed_length"].fillna(metrics["mean_catch_length"])
     for row, limit in zip(metrics.itertuples(), (0, 450), strict=True):
         landings, ssb, length = plain_recruit(stock, 0.9, stock.initial.f, 300, limit)
-        print(row.yield_per_recruit, row.spr, row.landed, landings, ssb / unfished, length)
         assert [row.yield_per_recruit, row.spr, row.landed] == pytest.approx(
-            [landings, ssb / unfished, length], rel=0.01
+            [landings, ssb / unfished, length], rel=0.003
         )
         assert row.spr_p05 < row.spr < row.spr_p95
