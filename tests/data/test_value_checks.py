@@ -295,7 +295,7 @@ def test_fish_numbered_anew_each_year_are_neither_counts_nor_series():
 
 def test_a_few_unaged_fish_as_age_0_are_doubted_and_true_ones_are_not():
     faulty = planted(fish(), "age", [12, 21, 33], 0)
-    assert "--missing 'age=0'" in lengths(faulty).warnings[0]
+    assert "--missing 'age=0'" in lengths(faulty).warnings[-1]
     pd.testing.assert_frame_equal(
         lengths(faulty, missing="age=0").rows, lengths(fish().drop([12, 21, 33])).rows
     )
