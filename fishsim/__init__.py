@@ -8,6 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fishsim.biology.growth.base import Growth as Growth
+    from fishsim.biology.ogives import Ogive as Ogive
+    from fishsim.biology.recruitment import Recruitment as Recruitment
     from fishsim.conditioning.advice.api import advise as advise
     from fishsim.conditioning.api import init as init
     from fishsim.conditioning.hindcast.api import hindcast as hindcast
@@ -19,6 +22,7 @@ if TYPE_CHECKING:
     from fishsim.management.assessment.estimator import Estimator as Estimator
     from fishsim.management.rules import Advice as Advice
     from fishsim.management.rules import Rule as Rule
+    from fishsim.scenario.loading import Scenario as Scenario
     from fishsim.scenario.loading import load_scenario as load_scenario
     from fishsim.scenario.runner import run as run
     from fishsim.simulation.agents.cohort import Cohort as Cohort
@@ -35,8 +39,12 @@ _HOMES = {
     "Estimator": "management.assessment.estimator",
     "FishsimError": "errors",
     "Fleet": "simulation.agents.fleet",
+    "Growth": "biology.growth.base",
     "Manager": "simulation.agents.manager",
+    "Ogive": "biology.ogives",
+    "Recruitment": "biology.recruitment",
     "Rule": "management.rules",
+    "Scenario": "scenario.loading",
     "StockModel": "simulation.model",
     "advise": "conditioning.advice.api",
     "fit": "fitting.api",

@@ -7,10 +7,27 @@ from os import PathLike
 
 
 class FishsimError(ValueError):
-    """A mistake in the user's input: where it is, its cause and the likely mend.
+    """A mistake in the input. Its message says where it is, its cause and the likely mend.
 
-    `place` is a line or cell in words ("line 7", "cell C4"). `key` is the path of the offending
-    scenario value, counted from the part that raises the error.
+    Parameters
+    ----------
+    cause, mend
+        A sentence each. These and the others are attributes too.
+    file
+        The file at fault, if any.
+    place
+        Its line or cell in words, such as "line 7" or "cell C4".
+    key
+        The path of a scenario's value, counted from the block that raises the error.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> try:
+    ...     fishsim.load_scenario("good_vs_bad_year", {"stock.max_aeg": 12})
+    ... except fishsim.FishsimError as error:
+    ...     print(error.mend)  # doctest: +ELLIPSIS
+    Did you mean 'max_age'?...
     """
 
     def __init__(

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MANIFEST = ".fishsim.json"
+_OTHER_NAME = "Choose another name or folder with -o."
 _ELSEWHERE = "Move it, or choose another folder with -o."
 _FLOAT = "%.12g"
 _ROWS_AT_ONCE = 20_000
@@ -39,6 +40,52 @@ def checksum(path: Path) -> str:
 def file_name(text: str) -> str:
     """Turn a user's name for something into a safe name for a file or folder."""
     return re.sub(r"[^\w.-]+", "_", text).strip("._-")[:80] or "unnamed"
+
+
+def _scenario_file(path: Path, name: str) -> Path:
+    if not os.path.isdir(path) and path.suffix.lower() in (".yaml", ".yml"):
+        return path
+    if os.path.isfile(path):
+        raise FishsimError("This is neither a folder nor a new .yaml file.", _OTHER_NAME, file=path)
+    return path / f"{file_name(name)}.yaml"
+
+
+def new_file(output: Path | None, name: str) -> Path:
+    """Return the scenario file that `-o` means, and refuse one that exists."""
+    if os.path.lexists(path := _scenario_file(output or Path(), name)):
+        raise FishsimError("This file exists, and will not be replaced.", _OTHER_NAME, file=path)
+    return path
+
+
+def write_new(path: Path, text: str) -> None:
+    """Write a file that does not exist yet, whole or not at all."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file = path.open("x", encoding="utf-8", newline="\n")
+        try:
+            with file:
+                file.write(text)
+        except BaseException:
+            path.unlink()
+            raise
+    except OSError as error:
+        raise FishsimError(f"Cannot write the scenario: {error.strerror}.", _OTHER_NAME, file=path) from error
+
+
+def save_scenario(output: Path, name: str, text: str, replace: bool) -> Path:
+    """Write a scenario from Python, where there is no `-o` to speak of."""
+    try:
+        if replace and (path := _scenario_file(output, name)).is_file():
+            with tempfile.TemporaryDirectory(prefix=".new-", dir=path.parent) as scratch:
+                write_new(new := Path(scratch, path.name), text)
+                return new.replace(path)
+        write_new(path := new_file(output, name), text)
+    except FishsimError as error:
+        error.mend = "Choose another path." if replace else "Choose another path, or pass replace=True."
+        raise
+    except OSError as error:
+        raise FishsimError(f"Cannot write the scenario: {error.strerror}.", file=output) from error
+    return path
 
 
 def write_csv(table: "pd.DataFrame", path: Path) -> None:

@@ -1,11 +1,14 @@
 """What the results of `run`, `fit` and `forecast_mass` have in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from functools import partial
+from html import escape
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import pandas as pd
 
@@ -16,17 +19,75 @@ _FIGURE_FORMATS = ("png", "svg", "pdf")
 _Figure = TypeVar("_Figure")
 
 
+class _Plotter(pd.plotting.PlotAccessor):
+    """Draws a figure of the report or, given any other argument, whatever pandas would."""
+
+    def __call__(self, *args: Any, **keys: Any) -> Any:
+        if len(args) + ("name" in keys) > 1 or keys.keys() - {"name", "ax"}:
+            return super().__call__(*args, **keys)
+        draw = partial(self._parent._figure, args[0] if args else keys.get("name"))
+        if keys.get("ax") is None:
+            return draw()
+        return import_module("fishsim.report.common.inset").drawn_in(keys["ax"], draw)
+
+
 class Results(pd.DataFrame):
     """A result's main table, which also leads to the others. What is made from it is a plain DataFrame.
 
-    A subclass lists the attributes that it sets in `_metadata`, or pandas takes them for columns.
+    Attributes
+    ----------
+    tables : dict of DataFrame
+        The tables by the name of their file.
+    warnings : list of str
+        What to distrust. Read them: in Python they are not printed.
     """
 
     _metadata: ClassVar[list[str]] = ["tables", "warnings"]
+    """A subclass adds the attributes that it sets, or pandas takes them for columns."""
     _command: ClassVar[str]
     tables: dict[str, pd.DataFrame]
-    """The tables by the name of their file."""
     warnings: list[str]
+
+    @property
+    def plot(self) -> _Plotter:
+        """Draw one of the report's figures, as ``result.plot(name, ax=ax)``, and return the figure.
+
+        With any other argument it is the DataFrame's own: ``result.plot(x="year", y="ssb")``.
+
+        Parameters
+        ----------
+        name : str, optional
+            The name of the figure's file. By default it is the report's first figure.
+        ax : Axes or a list of them, optional
+            Where to draw. A figure of several panels takes one for each, or divides the room of one.
+        """
+        return _Plotter(self)
+
+    def __copy__(self, deep: bool = False) -> Self:
+        return self._remade(lambda value: value)
+
+    def __deepcopy__(self, memo: Any = None) -> Self:
+        return self._remade(partial(deepcopy, memo={} if memo is None else memo))
+
+    def _remade(self, copied: Callable[[Any], Any]) -> Self:
+        made = object.__new__(type(self))
+        pd.DataFrame.__init__(made, self.copy())
+        for name in self._metadata:
+            object.__setattr__(made, name, copied(vars(self)[name]))
+        made.attrs = deepcopy(self.attrs)
+        return made
+
+    def _repr_html_(self) -> str:
+        """Show in a notebook what the command prints. Its classes keep MathJax off a user's dollar signs."""
+        title, table, findings = self._summary()
+        lines = [*findings, *(f"Warning: {warning}" for warning in self.warnings)]
+        parts = [
+            f"<p><strong>{escape(title)}</strong></p>",
+            table.to_html(max_rows=24, max_cols=20, na_rep="", border=0) if len(table) else "",
+            *(f"<p>{escape(line)}</p>" for line in lines),
+            f"<p><small>In <code>.tables</code>: {escape(', '.join(self.tables))}.</small></p>",
+        ]
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
     def save(
         self,
@@ -36,9 +97,18 @@ class Results(pd.DataFrame):
         figure_formats: Sequence[str] = ("png",),
         workers: int = 1,
     ) -> Path:
-        """Write what the command writes, by default where it does, and return the folder.
+        """Write what the command writes, and return the folder.
 
-        On Linux, up to `workers` processes draw the figures.
+        Parameters
+        ----------
+        folder
+            By default, the command's own under ``outputs``. Only files that fishsim wrote are replaced.
+        tables_only
+            Whether to leave out the report and the figures.
+        figure_formats
+            Any of ``"png"``, ``"svg"`` and ``"pdf"``.
+        workers
+            On Linux, how many processes draw the figures.
         """
         formats = [figure_formats] if isinstance(figure_formats, str) else figure_formats
         for kind in formats:
@@ -58,6 +128,13 @@ class Results(pd.DataFrame):
     def _files(self) -> dict[str, Any]:
         """Return each file's text or table, by its name."""
         return {f"{name}.csv": table for name, table in self.tables.items()}
+
+    def _summary(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        """Return a title, the table to show and the findings."""
+        raise NotImplementedError
+
+    def _figure(self, name: str | None) -> Any:
+        raise NotImplementedError
 
     def _default_folder(self) -> Path:
         raise NotImplementedError

@@ -1,16 +1,15 @@
-"""A growth law and a rule from outside the package go through every analysis."""
+"""Growth laws, ogives, recruitment and rules from outside the package go through every analysis."""
 
 import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
 
 import fishsim
-from fishsim.biology.growth.base import Growth
 from tests.plain import lifetime
 from tests.stocks import cod
 
 
-class Fading(Growth):
+class Fading(fishsim.Growth):
     """Mass rises by G × exp(−age / 4) a year, G being 1 at 10 degrees. It knows nothing of plus groups."""
 
     def mass_at(self, age):
@@ -106,3 +105,55 @@ def test_a_users_own_names_are_not_taken_by_later_ones():
     rules = {"own": Declaring(interval=3), "held": Rising(interval=3)}
     found = fishsim.run(scenario, rules=rules, cohort=Keeping).yearly.dropna(subset="f")
     assert found.f.tolist() == pytest.approx([0.5] * 3 + [0.1, 0.2, 0.3] + [0.1] * 3)
+
+
+class Curved(fishsim.Growth):
+    def mass_at(self, age):
+        return -4 * np.expm1(-age / 4)
+
+
+class Hill(fishsim.Ogive):
+    def at(self, stock, age, mass):
+        return mass**4 / (mass**4 + 1.5**4) * age / (age + 1)
+
+
+class Depensatory(fishsim.Recruitment):
+    def expected(self, ssb, unfished):
+        return 1000 * ssb**2 / (ssb**2 + 500**2)
+
+
+def test_one_method_is_enough_for_each_base(tmp_path):
+    own = {"stock.growth": Curved(), "fishery.selectivity": Hill(), "stock.recruitment": Depensatory()}
+    own |= {"stock.max_age": 5, "stock.natural_mortality": 0.3, "stock.initial.f": 0.4, "years": 5}
+    own |= {"management": {"rule": "constant_f", "f": 0.4}}
+    curve = Curved().mass_at
+
+    def life(f):
+        one = lifetime(
+            curve, natural=0.3, f=f, selected=lambda age: Hill().at(None, age, curve(age)), last=70
+        )
+        most = 1000 * one["biomass"]  # SSB is the higher root of S² − most S + 500².
+        return one, (most + np.sqrt(max(most**2 - 1e6, 0))) / 2 / one["biomass"]
+
+    (one, recruits), result = life(0.4), fishsim.run(cod(own))
+    for year in (0, 4):
+        found = result.loc[year, ["recruits", "biomass", "catch"]].tolist()
+        assert found == pytest.approx(
+            [recruits, recruits * one["biomass"], recruits * one["catch"]], rel=0.003
+        )
+    assert "Depensatory" in (result.save(tmp_path) / "report.html").read_text(encoding="utf-8")
+
+    per_recruit = fishsim.run(cod(own, {"analysis.kind": "yield_per_recruit"})).metrics
+    assert per_recruit.yield_per_recruit[0] == pytest.approx(one["catch"], rel=1e-3)
+    best = minimize_scalar(lambda f: -(at := life(f))[0]["catch"] * at[1], bounds=(0, 2))
+    analysis = {"kind": "reference_points", "burn_in": 5, "years": 1, "f": [0.5, 1]}
+    assert fishsim.run(cod(own, {"analysis": analysis})).metrics.msy[0] == pytest.approx(-best.fun, rel=0.003)
+
+
+def test_an_ogive_that_is_no_share_is_refused():
+    class Percent(fishsim.Ogive):
+        def at(self, stock, age, mass):
+            return 50.0
+
+    with pytest.raises(fishsim.FishsimError, match="at gave a share"):
+        fishsim.run(cod({"fishery.selectivity": Percent()}))

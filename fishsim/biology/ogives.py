@@ -1,7 +1,7 @@
 """The share of fish that are mature, selected or kept, by mass, length or age."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
 import numpy as np
@@ -55,17 +55,44 @@ class Population(Protocol):
 
 
 class Ogive(Part):
-    """A share that depends on a fish's mass, length or age.
+    """The base of your own curve of selectivity, retention or maturity. Write `at`.
 
-    One that is `by_length` is given frames in place of masses: those that go with the fish's lengths.
+    The curve is averaged over three or more points in each step, so it should be smooth. For a sharp edge,
+    use the built-in ``knife_edge`` or ``slot``.
+
+    Parameters
+    ----------
+    **parameters
+        Those that you declare as annotated attributes.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> class Hill(fishsim.Ogive):
+    ...     half: float  # In kg.
+    ...
+    ...     def at(self, stock, age, mass):
+    ...         return mass**4 / (mass**4 + self.half**4)
+    >>> changes = {"fishery.selectivity": Hill(half=1.5)}
+    >>> result = fishsim.run(fishsim.load_scenario("good_vs_bad_year", changes))
     """
 
-    model: str
+    model: str = Field(default_factory=lambda: "custom")
     _edgeless: ClassVar[bool] = False
     """Whether it is sure never to jump within a step."""
 
     @property
     def by_length(self) -> bool:
+        """If so, `at` is given the highest mass that a fish has had, which goes with its length."""
+        """Return the share, from 0 to 1, for such fish.
+
+        Parameters
+        ----------
+        stock
+            Their stock. ``stock.growth.relation.length_of(mass)`` gives their length in cm.
+        age, mass
+            In years and in kg, as numbers or as arrays that broadcast together.
+        """
         return False
 
     def of_sex(self, sex: str | None) -> "Ogive":
@@ -89,15 +116,25 @@ class Ogive(Part):
 
     def at(self, stock: Population, age: Value, mass: Value) -> Value:
         """Return the share for fish of this age and mass."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{type(self).__name__} must define at(self, stock, age, mass).")
 
     def within_year(self, stock: Population, age: float, mass: Value, first_mass: Value) -> Value:
         """As `at`, at any time of year, for fish that weighed `first_mass` on 1 January."""
-        return self.at(stock, age, mass)
+        return self._checked_at(stock, age, mass)
 
     def over(self, stock: Population, age: float, mass: Array) -> Exposure:
         """Return the share through the year that begins at `age`, given the masses at its steps' bounds."""
-        raise NotImplementedError
+        ages = age + np.linspace(0, 1, len(mass))[:, None]
+        return smooth.any_curve(partial(self._checked_at, stock), ages, mass)
+
+    def _checked_at(self, stock: Population, age: Value, mass: Value) -> Value:
+        if self.built_in():
+            return self.at(stock, age, mass)
+        share = np.asarray(self.at(stock, age, mass), dtype=float)
+        if not (share.min() >= 0 and share.max() <= 1):
+            cause = f"{type(self).__name__}.at gave a share below 0, above 1 or undefined."
+            raise FishsimError(cause, "Bound it with numpy.clip.")
+        return np.broadcast_to(share, np.broadcast_shapes(share.shape, np.shape(mass)))
 
     def check(self, stock: Population) -> None:
         """Refuse what cannot apply to this stock."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from fishsim.arrays import Array, Value, ratio
+from fishsim.arrays import Array, Value, as_row, ratio
 from fishsim.biology.effects import BY_NAME, Effects
 from fishsim.biology.noise import Noise
 from fishsim.errors import FishsimError
@@ -23,6 +23,7 @@ from fishsim.parameters.quantities import (
     Whole,
 )
 from fishsim.parameters.uncertain import Correlated, Uncertain
+from fishsim.roots import renewing
 
 _FEWEST_PAIRS = 5
 
@@ -49,9 +50,35 @@ _Pulses = Annotated[
 
 
 class Recruitment(Part):
+    """The base of your own stock-recruit curve. Declare its parameters as annotated attributes.
+
+    Write `expected`, which must have an upper bound. Equilibria and reference points are solved from it.
+
+    Parameters
+    ----------
+    lag
+        Years from spawning to recruitment. By default, the recruit age.
+    noise
+        Lognormal deviations from the curve, as in ``{"sd": 0.5, "rho": 0.3}``.
+    months, effects
+        As under ``stock.recruitment`` in a scenario.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> class Depensatory(fishsim.Recruitment):
+    ...     most: float
+    ...     half: float  # An SSB.
+    ...
+    ...     def expected(self, ssb, unfished):
+    ...         return self.most * ssb**2 / (ssb**2 + self.half**2)
+    >>> changes = {"stock.recruitment": Depensatory(most=1000, half=500)}
+    >>> result = fishsim.run(fishsim.load_scenario("good_vs_bad_year", changes))
+    """
+
     follows_ssb: ClassVar[bool] = True
 
-    model: str
+    model: str = Field(default_factory=lambda: "custom")
     lag: Whole | None = Field(
         None,
         ge=0,
@@ -66,16 +93,29 @@ class Recruitment(Part):
 
     @property
     def timing(self) -> dict[str, Any]:
-        """The keys that say when recruits come and how they vary, whatever their number."""
+        """Return the recruits without noise, in the stock's unit of numbers.
+
+        Parameters
+        ----------
+        ssb
+            An array of spawning biomasses: in kg, or in tonnes if fish are counted in thousands.
+        unfished
+            SSB per recruit without fishing, for a curve that is given by its steepness.
+        """
         return {name: getattr(self, name) for name in Recruitment.model_fields if name != "model"}
 
     def expected(self, ssb: Value, unfished: Value) -> Value:
         """Return recruits without noise. `unfished` is SSB per recruit at F = 0, which steepness needs."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{type(self).__name__} must define expected(self, ssb, unfished).")
 
     def in_equilibrium(self, per_recruit: Value, unfished: Value) -> Value:
         """Return the recruits that replace themselves at this SSB per recruit."""
-        return self.expected(np.inf, unfished)
+        if not self.follows_ssb:
+            return self.expected(np.inf, unfished)
+        with np.errstate(over="ignore"):
+            return renewing(
+                lambda ssb: self.expected(ssb, unfished) + 0 * ssb, as_row(per_recruit)[None, None]
+            )[0]
 
     @property
     def unfished_recruits(self) -> float | None:

@@ -29,13 +29,13 @@ def _nodes(steps: int) -> Array:
     return np.array(np.polynomial.legendre.leggauss(max(3, 12 // steps))) / 2
 
 
-def any_curve(share_of: Callable[[Value], Value], size: Array) -> Exposure:
-    """Return the exposure to a curve in NumPy, given the sizes at the steps' bounds."""
-    middle, gain = (size[1:] + size[:-1]) / 2, size[1:] - size[:-1]
+def any_curve(share_of: Callable[..., Value], *sizes: Array) -> Exposure:
+    """Return the exposure to a curve in NumPy, given each of its arguments at the steps' bounds."""
+    lines = [((size[1:] + size[:-1]) / 2, size[1:] - size[:-1]) for size in sizes]
     share: Value = 0.0
     moment: Value = 0.0
-    for offset, weight in _nodes(len(gain)).T.tolist():
-        part = weight * share_of(middle + offset * gain)
+    for offset, weight in _nodes(len(sizes[0]) - 1).T.tolist():
+        part = weight * share_of(*(middle + offset * gain for middle, gain in lines))
         share, moment = share + part, moment + offset * part
     return Exposure(share, ratio(moment, share))
 

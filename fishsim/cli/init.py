@@ -98,7 +98,7 @@ def command(
     """Write a scenario that compares harvest rules on an assessed stock, or size limits on sampled fish."""
     options = {name: value for name, value in locals().items() if name not in ("source", "output")}
     from fishsim.conditioning.api import drafted
-    from fishsim.conditioning.draft import new_file, write_new
+    from fishsim.files import new_file, write_new
 
     options["where"] = reading.pairs(where, "--where", "lake=North")
     _, path, draft = drafted(source, options, partial(new_file, output), _ask if _at_terminal() else None)

@@ -11,12 +11,13 @@ import pandas as pd
 
 from fishsim.conditioning.build import draft_scenario
 from fishsim.conditioning.choices import Ask, Choices, as_text, opened
-from fishsim.conditioning.draft import Draft, new_file, write_new
+from fishsim.conditioning.draft import Draft
 from fishsim.data.assessments.assessment import Assessment
 from fishsim.data.assessments.formats import may_be_assessment
 from fishsim.data.tables.cleaning.missing import Codes
 from fishsim.data.tables.table import Source, as_path
 from fishsim.errors import FishsimError
+from fishsim.files import new_file, write_new
 from fishsim.fitting.core.options import flag
 from fishsim.scenario.loading import Scenario, load_scenario
 
@@ -103,12 +104,25 @@ def init(
     ages, bin_width
         The first and last age of the catch curve, and the width of the age-length key's classes.
     sex, female, male
-        The column of sexes, and the label of each if it is a code. The other keywords are those of `fit`.
+        The column of sexes, and the label of each if it is a code.
+    age, length, mass, maturity, year, count
+        The columns of these, where the headers do not say.
+    mature, unit, mass_unit, age_unit, plus_group, sheet, decimal, missing, suspect, where
+        How to read the sheet, as for `fit`.
 
     Returns
     -------
     Scenario
         For `run`. Its ``cautions`` say what was assumed.
+
+    Examples
+    --------
+    After ``fishsim examples invented_lake_fish``:
+
+    >>> import fishsim
+    >>> scenario = fishsim.init("invented_lake_fish.csv", natural_mortality=0.2, f=0.3)
+    >>> scenario.analysis.kind, scenario.stock.initial.f
+    ('yield_per_recruit', 0.3)
     """
     options = {name: value for name, value in locals().items() if name not in ("assessment", "output")}
     name, path, draft = drafted(

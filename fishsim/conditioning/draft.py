@@ -1,25 +1,20 @@
 """A scenario being put together, with a comment for each value, and the file that it becomes."""
 
 import json
-import os
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fishsim.errors import FishsimError
-from fishsim.files import file_name
 from fishsim.text import significant
 
 _WIDTH = 110
 _DIGITS = 6
 _ASSUMED = "ASSUMED"
-_ELSEWHERE = "Choose another name or folder with -o."
 
 
 @dataclass
@@ -120,30 +115,3 @@ def _rounded(value: Any) -> Any:
 def by_age(values: pd.Series) -> pd.Series | float:
     """Return one value if it holds at every age."""
     return float(values.iloc[0]) if np.allclose(values, values.iloc[0], rtol=1e-9, atol=0) else values
-
-
-def new_file(output: Path | None, name: str) -> Path:
-    """Return the file that `-o` means, and refuse one that exists."""
-    path = output or Path()
-    if os.path.isdir(path) or path.suffix.lower() not in (".yaml", ".yml"):
-        if os.path.isfile(path):
-            raise FishsimError("This is neither a folder nor a new .yaml file.", _ELSEWHERE, file=path)
-        path /= f"{file_name(name)}.yaml"
-    if os.path.lexists(path):
-        raise FishsimError("This file exists, and will not be replaced.", _ELSEWHERE, file=path)
-    return path
-
-
-def write_new(path: Path, text: str) -> None:
-    """Write a file that does not exist yet, whole or not at all."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = path.open("x", encoding="utf-8", newline="\n")
-        try:
-            with file:
-                file.write(text)
-        except BaseException:
-            path.unlink()
-            raise
-    except OSError as error:
-        raise FishsimError(f"Cannot write the scenario: {error.strerror}.", _ELSEWHERE, file=path) from error

@@ -103,14 +103,79 @@ def fit(
     ages: str | int | Sequence[int | None] | None = None,
     bin_width: float | None = None,
 ) -> Fit:
-    """Fit growth, or another part of the life history, to a file or a DataFrame, with no starting values.
+    """Fit growth, maturity or mortality to your own fish. No starting values are needed.
 
-    `model` is a growth curve's name in a scenario (such as gompertz), curves (which ranks them), reference,
-    state_space, millar_myers, walford, growth_rates, fabens, length_mass, age_length_key, catch_curve,
-    maturity or natural_mortality. Only the last can do with None for `data`. The keywords are the options of
-    `fishsim fit`, and columns that are not named are recognised by their headers.
+    The keywords are the options of ``fishsim fit``. Nothing is printed or written.
 
-    Nothing is printed or written: see the result's `warnings`, and call its `save`.
+    Parameters
+    ----------
+    data
+        A file or a DataFrame. Only ``"natural_mortality"`` can do with None.
+    model
+        A growth curve, such as ``"von_bertalanffy"`` or ``"gompertz"``, or ``"curves"`` to rank them. Or
+        ``"reference"``, ``"state_space"``, ``"millar_myers"``, ``"walford"``, ``"growth_rates"``,
+        ``"fabens"``, ``"length_mass"``, ``"age_length_key"``, ``"catch_curve"``, ``"maturity"`` or
+        ``"natural_mortality"``.
+    age, length, mass, year, cohort
+        The columns of these, where the headers do not say. `cohort` is the year class.
+    by, female, male
+        A column of groups to fit apart, and the label of each sex in it if that is a code.
+    count, se
+        For a table of means, the columns with the number of fish in each and its standard error.
+    maturity, mature
+        The column of maturity, and the stages that count as mature, such as ``"2-6"``.
+    mark, recapture, time
+        For tags, the columns of the two lengths and of the time between them.
+    quantity
+        ``"length"`` or ``"mass"``, where the file does not say.
+    unit, mass_unit, age_unit
+        The units of the sizes, of the masses and of the ages, such as ``"mm"``, ``"g"`` and ``"months"``.
+        Parameters come in the data's unit of size, and rates are per year.
+    plus_group
+        Whether the oldest age is a plus group, which is left out.
+    sheet, decimal
+        The sheet of a workbook, and the decimal sign.
+    missing
+        Your codes for a gap, such as ``-9``, or ``"age=99"`` for one column.
+    suspect
+        ``"keep"`` or ``"drop"`` the values that a warning doubts.
+    where
+        Keeps only the rows with these values, such as ``{"area": "north"}``.
+    weights, min_count
+        Weigh means by ``"count"``, by ``"se"`` or ``"equal"``; and drop those of fewer fish.
+    error
+        ``"additive"`` or ``"lognormal"``.
+    fix, free, share
+        Parameters to hold at a value, to estimate though they are held by default, and to make the same in
+        all groups.
+    intervals, resamples, seed
+        ``"profile"``, ``"bootstrap"`` or ``"wald"``; and the bootstrap's number of samples and seed.
+    catabolism, steps, residuals
+        For reference growth: K per year if it is to be held, the steps in a year, and whether yearly G_RF
+        is fitted to ``"relative"`` or ``"absolute"`` residuals.
+    covariates, biomass, temperature, covariate
+        A table of yearly values, and its columns. For natural mortality, `temperature` is in °C.
+    covariate_year, form
+        Whether a year's growth takes the covariates of its ``"start"`` or its ``"end"``; and whether the
+        effect of biomass is ``"linear"`` or ``"inverse"``.
+    variant, first_affected_age
+        Millar and Myers' model 1, 2 or 3, and the first age on which it lets effects act.
+    ages, bin_width
+        The first and last age of a catch curve, and the width of an age-length key's classes.
+
+    Returns
+    -------
+    Fit
+        A DataFrame of the parameters, which leads to the other tables, the figures and the report.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, fishsim
+    >>> ages = np.arange(1, 11)
+    >>> fish = pd.DataFrame({"age": ages, "length_cm": (60 * (1 - np.exp(-0.3 * ages))).round(2)})
+    >>> curve = fishsim.fit(fish, "von_bertalanffy")
+    >>> curve.loc[["l_inf", "k"], "estimate"].round(1).tolist()
+    [60.0, 0.3]
     """
     given = {name: value for name, value in locals().items() if value is not None}
     name = str(model).strip().lower().replace("-", "_").replace(" ", "_")

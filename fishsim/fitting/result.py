@@ -23,13 +23,20 @@ _FORMAT = 1
 
 
 class Fit(Results):
-    """A fitted model, as the DataFrame of its `parameters`.
+    """What `fit` returns. It is the DataFrame of its `parameters`.
 
-    `parameters` has a row for each parameter, with `estimate`, `se`, `lower`, `upper`, `unit` and `status`.
-    `tables` holds the other DataFrames by the name of their file, such as `residuals`. `growth` is the
-    block for a scenario's `stock.growth`, and after a fit by sex `sexes` is that for `stock.sexes`.
-    After a fit of maturity or of natural mortality, `stock` has that key of a scenario's stock.
-    `findings`, `notes` and `warnings` are lists of sentences.
+    Attributes
+    ----------
+    parameters : DataFrame
+        A row for each, with ``estimate``, ``se``, the 95 % interval from ``lower`` to ``upper``, ``unit`` and
+        ``status``.
+    growth, sexes, stock : dict or None
+        The block for a scenario's ``stock.growth``; after a fit by sex, that for ``stock.sexes``; and after
+        a fit of maturity or natural mortality, that key of the stock.
+    n, dof, rss, aicc : number
+        The count of observations, the degrees of freedom, the residual sum of squares and AICc.
+    findings, notes : list of str
+        What the fit shows, and how the file was read.
     """
 
     _metadata: ClassVar[list[str]] = [
@@ -60,17 +67,12 @@ class Fit(Results):
     def __repr__(self) -> str:
         table = [self.parameters.to_string()] if len(self.parameters) else []
         warnings = [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join(
-            [
-                f"{self._findings.title}" + f", n = {self.n:,}" * bool(self.n),
-                *table,
-                *self.findings,
-                *warnings,
-            ]
-        )
+        return "\n".join([self._summary()[0], *table, *self.findings, *warnings])
 
-    def plot(self, name: str | None = None) -> "Figure":
-        """Return the main figure, or another by the name of its file."""
+    def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
+        return self._findings.title + f", n = {self.n:,}" * bool(self.n), self.parameters, self.findings
+
+    def _figure(self, name: str | None) -> "Figure":
         figures = reporter("fit").FIGURES
         names = self._findings.figures
         if name is not None and name not in names:

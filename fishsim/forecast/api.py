@@ -22,9 +22,9 @@ _MOST_YEARS = 50
 
 
 class MassForecast(Results):
-    """A DataFrame of `year`, `age`, `mass`, `lower` and `upper`. What is made from it is a plain DataFrame.
+    """What `forecast_mass` returns: a DataFrame of ``year``, ``age``, ``mass``, ``lower`` and ``upper``.
 
-    `tables` holds the other DataFrames by the name of their file. `findings` and `warnings` are sentences.
+    Its figures are ``"forecast"`` and, if one was asked for, ``"hindcast"``.
     """
 
     _metadata: ClassVar[list[str]] = [*Results._metadata, "_findings"]
@@ -38,9 +38,11 @@ class MassForecast(Results):
     def findings(self) -> list[str]:
         return self._findings.summary
 
-    def plot(self, name: str = "forecast") -> "Figure":
-        """Return the figure 'forecast' or, if one was asked for, 'hindcast'."""
-        draw = named_figure(reporter("forecast").FIGURES, name)
+    def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
+        return "Forecast of mass at age", self, self.findings
+
+    def _figure(self, name: str | None) -> "Figure":
+        draw = named_figure(reporter("forecast").FIGURES, name := name or "forecast")
         if name not in self.tables:
             raise FishsimError("This forecast has no hindcast.", "Ask for one with hindcast=True.")
         return draw(self._findings)
@@ -63,15 +65,38 @@ def forecast_mass(
     unit: str | None = None,
     suspect: str | None = None,
 ) -> MassForecast:
-    """Forecast mass at age for the `years` after the last row of a table of years by ages.
+    """Forecast mass at age from its own past.
 
-    The result is in the table's unit, which `unit` names in figures. `mass` is the median, and `lower` and
-    `upper` hold the value that will be observed with probability 0.9. NaN, zero and negative cells are gaps.
+    Parameters
+    ----------
+    table
+        Mean masses, with years as the index and ages as the columns. NaN, zero and negative cells are gaps.
+    years
+        How many years after its last row to forecast.
+    counts, se
+        The number of fish weighed and the standard error of each mean, laid out like the table.
+    covariates
+        Values by year. Those of year y act on growth from y to y + 1. Any after the table count as known.
+    hindcast
+        Whether also to test the method on the table's own last years, against the three-year mean.
+    unit
+        The table's unit of mass, for the figures. The result is in the same unit.
+    suspect
+        ``"keep"`` or ``"drop"`` the cells that a warning doubts.
 
-    `counts` (fish weighed) and `se` (standard errors) are laid out like the table. `covariates` has years as
-    its index: year y's values act on growth from y to y + 1, and those after the table are taken as known.
-    `hindcast` also tests the method on the table's own last years, against the three-year mean.
-    `suspect` is 'keep' or 'drop', for the cells that a warning doubts.
+    Returns
+    -------
+    MassForecast
+        ``mass`` is the median. ``lower`` and ``upper`` hold what will be observed with probability 0.9.
+
+    Examples
+    --------
+    After ``fishsim examples invented_assessment``:
+
+    >>> import fishsim
+    >>> masses = fishsim.read_assessment("invented_assessment").stock_mass
+    >>> fishsim.forecast_mass(masses, years=2, unit="kg")["year"].unique().tolist()
+    [2026, 2027]
     """
     warnings: list[str] = []
     table = without_slips(table, checked_choice(suspect), warnings)

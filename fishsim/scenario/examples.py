@@ -15,7 +15,8 @@ def scenarios() -> dict[str, Path]:
 
 
 def data_files() -> dict[str, Path]:
-    return {path.name: path for path in sorted(FOLDER.glob("data/*.csv"))}
+    """Return the tables, and the folder of an assessment."""
+    return {path.name: path for path in sorted(FOLDER.glob("data/*"))}
 
 
 def locate(path: Path) -> Path:
@@ -42,7 +43,8 @@ def copy_out(name: str, folder: Path) -> list[Path]:
     source = shipped.get(name.removesuffix(".yaml")) or shipped.get(f"{name}.csv")
     if source is None:
         raise FishsimError(f"There is no example '{name}'.", suggest(name, shipped))
-    copies = {folder / source.name: source}
+    files = sorted(source.iterdir()) if source.is_dir() else [source]
+    copies = {folder / file.relative_to(source.parent): file for file in files}
     if source.suffix == ".yaml":
         for relative in re.findall(r"file: (data/[\w.]+)", source.read_text(encoding="utf-8")):
             copies[folder / relative] = FOLDER / relative

@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from pydantic import PrivateAttr, ValidationError
 
@@ -15,6 +15,7 @@ from fishsim.analysis.study import Case, name_cases
 from fishsim.analysis.tuning.search import MOST_TRIALS
 from fishsim.analysis.work import Work, check_work
 from fishsim.errors import FishsimError, suggest
+from fishsim.files import save_scenario
 from fishsim.parameters.base import Part
 from fishsim.scenario import examples
 from fishsim.scenario.amounts import bare_warnings, label
@@ -30,34 +31,151 @@ LONE_CASE = "base"
 
 
 class Scenario(ScenarioKeys):
-    """A checked scenario. Its attributes are the file's keys, with every default filled in."""
+    """A checked scenario. Its attributes are the file's keys, with every default filled in.
+
+    It never changes: `with_values` gives a changed copy. `load_scenario` reads one from a file.
+
+    Parameters
+    ----------
+    data
+        The keys of a scenario file, as a dictionary. Bare masses are in kg, lengths in cm and rates per year.
+    **keys
+        The same, one by one.
+
+    Raises
+    ------
+    FishsimError
+        If a key is unknown, missing or impossible.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> growth = {"model": "von_bertalanffy", "w_inf": "8 kg", "k": 0.2}
+    >>> stock = {"max_age": 15, "natural_mortality": 0.2, "growth": growth}
+    >>> scenario = fishsim.Scenario({"years": 10, "stock": stock})
+    >>> harder = scenario.with_values({"management.f": 0.4, "management.rule": "constant_f"})
+    >>> path = harder.save("harder.yaml")
+    >>> fishsim.load_scenario(path).management.f
+    0.4
+    """
 
     _source: "Source" = PrivateAttr()
-    _runs: list[Case] = PrivateAttr()
-    _trees: list[LocatedDict] = PrivateAttr()
-    """What each run was read from."""
+    _made: tuple[list[Case], list[LocatedDict]] | None = PrivateAttr()
+
+    def __init__(self, data: Mapping[str, Any] | None = None, /, **keys: Any) -> None:
+        if not isinstance(data, Mapping | None):
+            cause = f"A Scenario is built from a dictionary, and this is {units.describe(data)}."
+            raise FishsimError(cause, "For a file or an example, use fishsim.load_scenario.")
+        self.__setstate__(load_scenario({**(data or {}), **keys}).__getstate__())
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {self.analysis.kind}, {len(self._runs)} case(s)>"
 
     def with_values(self, values: Mapping[str, Any]) -> "Scenario":
-        """Return a copy in which each dotted key has the given value, as `--set` does."""
+        """Return a changed copy, which has been checked.
+
+        Parameters
+        ----------
+        values
+            New values by dotted key, such as ``{"stock.natural_mortality": 0.3}``, as `--set` gives them. A
+            dictionary replaces a whole block, and None removes a key. A value may be your own `Rule`,
+            `Growth`, `Ogive`, `Recruitment` or `Estimator`.
+        """
         return self._source.changed(values).scenario()
 
     def case(self, name: str) -> "Scenario":
-        """Return one of the cases as a scenario of its own."""
+        """Return one of the cases as a scenario of its own.
+
+        Parameters
+        ----------
+        name
+            Its key under ``cases``.
+        """
         return self._source.only_case(name).scenario()
 
     def to_yaml(self) -> str:
-        """Return a file that needs no other, and that gives the same results."""
+        """Return the text of a file that needs no other, and that gives the same results."""
         return self._source.resolved(self)
+
+    def save(self, path: str | PathLike[str], *, replace: bool = False) -> Path:
+        """Write `to_yaml` to a file, and return its path.
+
+        Parameters
+        ----------
+        path
+            A ``.yaml`` file, or the folder for one with the scenario's name.
+        replace
+            Whether to replace a file that exists.
+
+        Raises
+        ------
+        FishsimError
+            If the scenario holds one of your own classes, which a file cannot name.
+        """
+        for own in _own_parts(self._source.tree):
+            cause = f"A file holds no code, so it cannot hold your {type(own).__name__}."
+            raise FishsimError(cause, "Save the scenario without it, and add it with with_values.")
+        return save_scenario(Path(path), self.name, self.to_yaml(), replace)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Pydantic's own way to change a copy. The change is checked when the copy is run."""
+        copy = super().model_copy(update=update, deep=deep)
+        if update:
+            copy._source, copy._made = self._source.changed(update), None
+        return copy
+
+    def _cases_as_made(self) -> tuple[list[Case], list[LocatedDict]]:
+        self._made = self._made or self._source.scenario()._cases_as_made()
+        return self._made
+
+    @property
+    def _runs(self) -> list[Case]:
+        return self._cases_as_made()[0]
+
+    @property
+    def _trees(self) -> list[LocatedDict]:
+        """What each run was read from."""
+        return self._cases_as_made()[1]
 
 
 def load_scenario(
     source: str | PathLike[str] | Mapping[str, Any], values: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """Read and check a scenario: a file, a shipped example's name, or the same data as a dict.
+    """Read and check a scenario.
 
-    `values` replaces what is at each dotted key, as `--set` does.
+    Parameters
+    ----------
+    source
+        A YAML file, the name of a shipped example, or the same data as a dictionary.
+    values
+        New values by dotted key, as for `Scenario.with_values`.
+
+    Returns
+    -------
+    Scenario
+        For `run` or `StockModel`.
+
+    Raises
+    ------
+    FishsimError
+        If a key is unknown, missing or impossible. The message names the file and the line.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> scenario = fishsim.load_scenario("good_vs_bad_year", {"stock.natural_mortality": 0.3})
+    >>> scenario.stock.natural_mortality
+    [0.3]
     """
     return Source.open(source).changed(values or {}).scenario()
+
+
+def _own_parts(value: Any) -> Iterator[Part]:
+    if isinstance(value, Part) and not value.built_in():
+        yield value
+    elif isinstance(value, Part | Mapping):
+        for item in (vars(value) if isinstance(value, Part) else value).values():
+            yield from _own_parts(item)
 
 
 class _Comparison(Part):
@@ -113,12 +231,17 @@ class Source:
         made = self._cases(body, comparison) if compares else [self._run({"case": LONE_CASE}, base, body)]
         runs, trees = map(list, zip(*made, strict=True))
         self._check_together(runs)
-        scenario = (base or runs[0].setup).model_copy(update=dict(comparison))
-        assert isinstance(scenario, Scenario)
-        scenario._source, scenario._runs, scenario._trees = self, runs, trees
+        keys, scenario = (
+            (base or runs[0].setup).model_copy(update=dict(comparison)),
+            Scenario.__new__(Scenario),
+        )
+        private = {"_source": self, "_made": (runs, trees)}
+        scenario.__setstate__(keys.__getstate__() | {"__pydantic_private__": private})
         return scenario
 
-    def _run(self, labels: dict[str, Any], setup: Scenario, tree: LocatedDict) -> tuple[Case, LocatedDict]:
+    def _run(
+        self, labels: dict[str, Any], setup: ScenarioKeys, tree: LocatedDict
+    ) -> tuple[Case, LocatedDict]:
         case = _case(labels, setup)
         if setup.tune:
             dial = Dial(tree, setup.tune.key, self._validated)
@@ -198,7 +321,7 @@ class Source:
         counted = tree["stock"].get("numbers_in") if isinstance(tree.get("stock"), dict) else None
         context = {"biomass_unit": units.COUNTS.get(str(counted), units.COUNTS["individuals"])[1]}
         try:
-            return Scenario.model_validate(tree, context=context)
+            return ScenarioKeys.model_validate(tree, context=context)
         except ValidationError as failure:
             if may_be_partial and only_missing_keys(failure):
                 return None
@@ -265,6 +388,6 @@ def _covers(changes: Mapping[str, Any], dotted: str) -> bool:
     return any(f"{dotted}.".startswith(f"{key}.") for key in changes)
 
 
-def _case(labels: dict[str, Any], scenario: Scenario) -> Case:
+def _case(labels: dict[str, Any], scenario: ScenarioKeys) -> Case:
     history, assumed = scenario.history, scenario.assumed or {}
     return Case(labels, scenario, scenario.analysis, scenario.metrics, history=history, assumed=assumed)

@@ -14,13 +14,22 @@ from fishsim.scenario.loading import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray
     from matplotlib.figure import Figure
 
     from fishsim.report.common.page import Report
 
 
 class Result(Results):
-    """The table `yearly`, `catch_options` or else `metrics`. Each table is an attribute too."""
+    """What `run` returns. It is the DataFrame ``yearly``, or ``catch_options``, or else ``metrics``.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        What was run.
+    yearly, metrics : DataFrame
+        Each of its `tables` is an attribute too.
+    """
 
     _metadata: ClassVar[list[str]] = [*Results._metadata, "scenario", "_outcome"]
     _command = "run"
@@ -40,8 +49,31 @@ class Result(Results):
     def __repr__(self) -> str:
         return f"{self.scenario.name}\n{self._headline().to_string(index=False, max_rows=24)}"
 
-    def plot(self, name: str | None = None) -> "Figure":
-        """Return the report's first figure, or the one that is saved under `name`."""
+    def to_dataset(self, replicates: int | None = None) -> "xarray.Dataset":
+        """Return every replicate of a projection as labelled arrays, by case, replicate, year and age.
+
+        The tables hold only summaries, so this runs the cases again, with the same draws.
+
+        Parameters
+        ----------
+        replicates
+            How many of the first replicates to take. By default, all.
+
+        Returns
+        -------
+        xarray.Dataset
+            The columns of the table ``replicates``, and ``numbers_at_age``, ``mass_at_age``,
+            ``catch_at_age`` and so on. Each swept key is a further dimension. Amounts are in the units of
+            the tables, and masses and lengths name theirs in ``attrs["units"]``.
+        """
+        from fishsim.analysis.projection.dataset import dataset  # xarray is slow to import.
+
+        return dataset(self._outcome, replicates)
+
+    def _summary(self) -> tuple[str, "pd.DataFrame", list[str]]:
+        return self.scenario.name, self._headline(), []
+
+    def _figure(self, name: str | None) -> "Figure":
         figures = self._report().figures()
         return named_figure(figures, next(iter(figures)) if name is None else name)
 

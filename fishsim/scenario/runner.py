@@ -31,11 +31,37 @@ def run(
     workers: int = 1,
     scheduler: Any = None,
 ) -> Result:
-    """Run a scenario, or whatever `load_scenario` reads, and return its tables.
+    """Run a scenario and return its tables. Nothing is printed or written.
 
-    `rules` adds a case for each of your own rules, by name. `cohort`, `fleet` and `manager` are subclasses
-    to simulate with. Large runs use `workers` local processes, or the Dask `scheduler`: an address, a client
-    or a cluster.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or whatever `load_scenario` reads.
+    replicates, seed
+        In place of the scenario's own.
+    rules
+        Your own `Rule` objects by name. Each is run as a further case.
+    cohort, fleet, manager
+        Your own subclasses of `Cohort`, `Fleet` and `Manager` to simulate with.
+    workers
+        How many processes a large run may use. Results never depend on it.
+    scheduler
+        A Dask scheduler to run on: its address, a client or a cluster.
+
+    Returns
+    -------
+    Result
+        A DataFrame that leads to the other tables, the figures and the report. Masses are in kg and lengths
+        in cm, unless the scenario has ``units``. With numbers in thousands, biomass and catch are in tonnes.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> result = fishsim.run("cod_strategies", replicates=20)
+    >>> list(result.tables)
+    ['yearly', 'metrics']
+    >>> figure = result.plot()
+    >>> folder = result.save("cod", tables_only=True)
     """
     values: dict[str, Any] = {
         key: value for key, value in (("replicates", replicates), ("seed", seed)) if value is not None

@@ -14,6 +14,7 @@ from fishsim.parameters.base import Family
 from fishsim.parameters.quantities import Whole
 from fishsim.scenario.sweep import Changes, Points
 from fishsim.simulation.setup import Setup
+from fishsim.text import listing
 
 FORMAT = 1
 
@@ -47,6 +48,15 @@ class ScenarioKeys(Setup):
     @property
     def uses_start(self) -> bool:
         return not self.analysis.long_run
+
+    def _left_out_of_a_model(self) -> str | None:
+        compared = {"cases": any(self.cases.values()), "sweep": self.sweep, "tune": self.tune}
+        if not (keys := [key for key, given in compared.items() if given]):
+            return None
+        return (
+            f"StockModel runs one case, and leaves out this scenario's {listing(keys)}. Use fishsim.run, "
+            "or give it scenario.case(NAME), without a sweep or tune."
+        )
 
     @field_validator("format")
     @classmethod

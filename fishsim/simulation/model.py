@@ -2,6 +2,7 @@
 
 import sys
 import traceback
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from numbers import Integral
@@ -36,11 +37,40 @@ _BRED_EARLIER = "With lag 0, an agent's step changed SSB after the recruits had 
 
 
 class StockModel(ModelState):
-    """One case of a scenario, with all its replicates. `step()` advances it by a month, or by its own step.
+    """The Mesa model of one case with all its replicates, to step through yourself.
 
-    Amounts are arrays with an entry for each replicate. `year` and `month` (from 1) name the step to come.
-    `cohort`, `fleet` and `manager` are the classes of its agents. Any other agent that is added steps after
-    the cohorts. `rng` takes the place of the scenario's seed.
+    Amounts are arrays with an entry for each replicate: in kg, or in tonnes if fish are counted in thousands.
+    Any agent of your own that you add steps after the cohorts.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`. Its cases, sweep and tuning are left out with a warning; `Scenario.case` picks a case.
+    cohort, fleet, manager
+        The classes of its agents.
+    rng
+        A whole number in place of the scenario's seed.
+
+    Attributes
+    ----------
+    year, month : int
+        They name the step to come. `month` counts the steps of the year from 1.
+    running : bool
+        Whether any of the scenario's years are left.
+    f, catch : array
+        This year's F and its catch so far. Between years they are last year's.
+    fleets, manager
+        The other agents.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> scenario = fishsim.load_scenario("good_vs_bad_year", {"cases": {}, "start_year": 2030})
+    >>> model = fishsim.StockModel(scenario)
+    >>> for _ in range(14):
+    ...     model.step()
+    >>> model.year, model.month
+    (2031, 3)
     """
 
     def __init__(
@@ -56,6 +86,8 @@ class StockModel(ModelState):
             mend = "Pass it fishsim.load_scenario(...); for mesa.batch_run, a list of those."
             raise FishsimError("StockModel needs a loaded scenario.", mend)
         check_agents(cohort=cohort, fleet=fleet, manager=manager)
+        if isinstance(scenario, Setup) and (warning := scenario._left_out_of_a_model()):
+            warnings.warn(warning, stacklevel=2)
         batch = scenario if isinstance(scenario, Batch) else Batch.of([scenario], _seed(scenario.seed, rng))
         self._stand_in = own_mortality(cohort)
         super().__init__(batch, batch.merge_age or int(merge_ages(batch, self._stand_in)[0]), self._stand_in)

@@ -58,6 +58,10 @@ class Setup(Part):
         None, description="A yearly factor on the F or catch that the rule sets."
     )
 
+    def _left_out_of_a_model(self) -> str | None:
+        """Return a warning if it asks for more than one model can run."""
+        return None
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         stock, max_f = self.stock, self.fishery.max_f

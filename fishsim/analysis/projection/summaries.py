@@ -119,6 +119,12 @@ def summaries(
                 yield _summarise(block, pieces)
 
 
+def every_block(
+    cases: Sequence[Case], wanted: Set[str], lengths: Sequence[Lengths | None]
+) -> Iterator[ReplicateBlock]:
+    return _cut(cases, lengths, list(_batches(cases, lengths)), wanted, 1)
+
+
 def _batches(cases: Sequence[Case], lengths: Sequence[Lengths | None]) -> Iterator[_Group]:
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for index, case in enumerate(cases):

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fishsim import units
-from fishsim.arrays import Array, Value, as_rows
+from fishsim.arrays import Array, Value, as_rows, ratio
 from fishsim.biology.effects import (
     BY_NAME,
     Drivers,
@@ -93,7 +93,31 @@ def group_scores(count: int) -> Array:
 
 
 class Growth(Part):
-    """A growth law."""
+    """The base of your own growth law. Declare its parameters as annotated attributes, and write `mass_at`.
+
+    Fish then follow that curve. If mass can both rise and fall within a year, let `monotone` return False.
+    A law that responds to the environment also needs `level` and `lay_out`.
+
+    Parameters
+    ----------
+    length_mass
+        The relation ``{"a": ..., "b": ...}`` of mass in kg to length in cm. Selection by length needs it.
+    groups
+        The spread of length at age, as in ``{"cv": 0.1}``.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> class Straight(fishsim.Growth):
+    ...     gain: float
+    ...
+    ...     def mass_at(self, age):
+    ...         return self.gain * age
+    >>> stock = {"max_age": 8, "plus_group": False, "natural_mortality": 0.3, "growth": Straight(gain=0.5)}
+    >>> result = fishsim.run({"stock": stock, "analysis": {"tables": ["at_age"]}})
+    >>> result.at_age["mass"].head(3).round(6).tolist()
+    [0.5, 1.0, 1.5]
+    """
 
     model: str = Field(default_factory=lambda: "custom")
     length_mass: LengthMass | None = Field(None, description="Converts between length and mass.")
@@ -103,6 +127,13 @@ class Growth(Part):
 
     @model_validator(mode="after")
     def _effects_can_act(self) -> Self:
+        """Return the mass in kg under mean conditions. It is negative where the curve is.
+
+        Parameters
+        ----------
+        age
+            In years, with fractions: a number or an array of any shape.
+        """
         if self.effects and not self.is_driven:
             cause = f"{type(self).__name__} has no parameter for effects to act on."
             raise FishsimError(cause, "Define its method level, or remove them.", key=("effects",))
@@ -121,24 +152,43 @@ class Growth(Part):
 
     def mass_at(self, age: Value) -> Value:
         """Return mass on the continuous curve under mean conditions. It is negative where the curve is."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{type(self).__name__} must define mass_at(self, age).")
 
     def length_at(self, age: Value) -> Value:
         return self.relation.length_of(np.maximum(self.mass_at(age), 0.0))
 
     def lay_out(self, path: MassPath, age: float, level: Value, plus_group: bool) -> None:
-        """Fill in the year from `age` on, given the first mass in `path.mass[0]` and the year's `level`.
+        """Fill in a cohort's masses through one year. By default they keep their ratio to `mass_at`.
 
-        If `plus_group` is set, the fish are of `age` and all older ages, and that mass is their mean.
+        Parameters
+        ----------
+        path
+            ``path.mass[0]`` is the first mass in kg. Call ``path.follow`` with the masses at the middle and
+            the end of each of its ``path.steps`` steps, as rows with a column for each replicate.
+        age
+            At the start of the year.
+        level
+            What `level` returned for this year.
+        plus_group
+            Whether the fish are of all older ages too, so that the first mass is their mean.
         """
-        raise NotImplementedError(f"{type(self).__name__} must define lay_out.")
+        if self.is_driven:
+            raise NotImplementedError(f"{type(self).__name__} has a level, so it must define lay_out.")
+        curve = np.asarray(self.mass_at(age + np.arange(2 * path.steps + 1)[:, None] / (2 * path.steps)))
+        path.follow(curve[1:] * ratio(path.mass[0], curve[0], 1.0))
 
     def lay_out_exactly(self, path: MassPath, age: float, level: Value) -> None:
         """As `lay_out`, but in continuous time. Only a law whose result depends on the step needs its own."""
         self.lay_out(path, age, level, False)
 
     def level(self, drivers: Drivers) -> Value:
-        """Reduce a year's environment to its growth level: the number, or rows of them, that set growth."""
+        """Reduce a year's environment to the number, or rows of numbers, that `lay_out` is given.
+
+        Parameters
+        ----------
+        drivers
+            ``drivers.covariates`` has the year's temperature and other covariates by name.
+        """
         return 0.0
 
     def shifted(self, name: str, value: Value, mean: Value, drivers: Drivers, parameter: str = "") -> Value:
@@ -219,6 +269,9 @@ class Growth(Part):
         """Refuse a law that gives no size to fish of these ages."""
         grid = np.linspace(recruit_age, last_age, round(96 * (last_age - recruit_age)) + 1)
         mass = np.asarray(self.mass_at(grid))
+        if not np.isfinite(mass).all():
+            cause = f"The mass at age {grid[np.argmin(np.isfinite(mass))]:.3g} is undefined."
+            raise FishsimError(cause, "Check the parameters.")
         if mass.min() < 0 or not mass[1:].all():
             age = grid[np.argmax(mass < 0) if mass.min() < 0 else 1 + np.argmin(mass[1:])]
             raise self.no_size_error(age, recruit_age)

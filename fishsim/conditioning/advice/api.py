@@ -101,6 +101,16 @@ def advise(
     -------
     CatchAdvice
         A DataFrame with a row for each `case` and `basis`. ``.save()`` writes the tables and the report.
+
+    Examples
+    --------
+    After ``fishsim examples invented_assessment``:
+
+    >>> import fishsim
+    >>> points = {"blim": "40 kt", "btrigger": "55 kt", "fmsy": 0.25, "fmsy_range": (0.18, 0.32)}
+    >>> options = fishsim.advise("invented_assessment", fbar=(3, 6), catch=15000, replicates=50, **points)
+    >>> bool(options["catch"].round().eq(15000).any())
+    True
     """
     assessment = pooled(assessment, last_year)
     choices = Choices(

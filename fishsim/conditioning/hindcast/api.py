@@ -25,7 +25,10 @@ if TYPE_CHECKING:
 
 
 class Hindcast(Results):
-    """A DataFrame of `case`, `year`, `biomass` and `ssb`. It is saved with the scenario that gave it."""
+    """What `hindcast` returns: a DataFrame of ``case``, ``year``, ``biomass`` and ``ssb``.
+
+    Its figures are ``"hindcast"``, ``"growth"``, ``"attribution"`` and ``"gap"``.
+    """
 
     _metadata: ClassVar[list[str]] = [*Results._metadata, "attribution", "_findings", "_draft"]
     _command = "hindcast"
@@ -40,9 +43,11 @@ class Hindcast(Results):
     def findings(self) -> list[str]:
         return self._findings.summary
 
-    def plot(self, name: str = "hindcast") -> "Figure":
-        """Return the figure 'hindcast', 'growth', 'attribution' or 'gap'."""
-        return named_figure(reporter("hindcast").FIGURES, name)(self._findings)
+    def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
+        return f"Hindcast of {self._findings.assessment.name}", self, self.findings
+
+    def _figure(self, name: str | None) -> "Figure":
+        return named_figure(reporter("hindcast").FIGURES, name or "hindcast")(self._findings)
 
     def _files(self) -> dict[str, Any]:
         return super()._files() | {"scenario.yaml": self._draft.text()}
@@ -79,6 +84,15 @@ def hindcast(
     Hindcast
         A DataFrame of `biomass` and `ssb` by `case` and `year`. ``.attribution`` splits each year's change in
         biomass, ``.findings`` says what growth did, and ``.save()`` writes the tables and the report.
+
+    Examples
+    --------
+    After ``fishsim examples invented_assessment``:
+
+    >>> import fishsim
+    >>> past = fishsim.hindcast("invented_assessment")
+    >>> past["case"].unique().tolist()
+    ['assessment', 'mean growth', 'yearly growth']
     """
     assessment = pooled(assessment, last_year)
     draft = draft_past(assessment, Choices(numbers_in=numbers_in))

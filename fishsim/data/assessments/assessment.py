@@ -168,6 +168,17 @@ def read_assessment(path: str | PathLike[str], last_year: int | None = None) -> 
     ------
     FishsimError
         If the files are not a whole assessment, or do not fit together.
+
+    Examples
+    --------
+    After ``fishsim examples invented_assessment``:
+
+    >>> import fishsim
+    >>> stock = fishsim.read_assessment("invented_assessment")
+    >>> float(stock.natural_mortality.loc[2025, 3])
+    0.2
+    >>> stock.summary.index[[0, -1]].tolist()
+    [1991, 2025]
     """
     path = as_path(path)
     if not path.exists():

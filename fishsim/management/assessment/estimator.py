@@ -14,23 +14,62 @@ from fishsim.parameters.quantities import ByAge, Factor, Mass, Rate, at_age, che
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """What an assessment found, by year (ending with the data's last), by any ages, and by replicate."""
+    """What an `Estimator` found. Arrays run over the data's years, then over any ages, then the replicates.
+
+    Parameters
+    ----------
+    ssb
+        Spawning biomass: in kg, or in tonnes if fish are counted in thousands.
+    biomass
+        By default it follows from `numbers`, or else it is the SSB.
+    numbers
+        By age, on 1 January. A forecast needs them, and so does a quota that is worked out from an F.
+    f
+        By age, per year. A forecast takes its selectivity from the latest years, or else knows the gear's.
+    failed
+        The replicates for which it has no answer. So has any whose latest values are not finite.
+    memory
+        Whatever next year's fit should start from.
+
+    Examples
+    --------
+    >>> import numpy as np, fishsim
+    >>> fishsim.Estimate(ssb=np.ones((20, 3)), failed=np.array([False, True, False])).ssb.shape
+    (20, 3)
+    """
 
     ssb: Array
     biomass: Array | None = None
-    """Default: from `numbers`, or else the SSB."""
     numbers: Array | None = None
-    """On 1 January. A forecast, and so a quota from an F, needs them."""
     f: Array | None = None
-    """By age. The forecast takes its selectivity from the latest years. Default: it knows the gear's."""
     failed: np.ndarray | bool = False
-    """The replicates for which it has no answer. So has any whose latest values are not finite."""
     memory: Any = None
-    """Whatever next year's fit should start from."""
 
 
 class Estimator(Part):
-    """An assessment model. Subclass it and write `estimate`."""
+    """The base of your own assessment model. Write `estimate`, and give it as ``observation.assessment``.
+
+    Parameters
+    ----------
+    natural_mortality
+        The M per year that it assumes, as one value or by age. By default, the true one.
+    mass
+        Each year's ``"sampled"`` masses at age, ``"fixed"`` at their mean before the start, or a list in kg.
+    maturity
+        Each year's ``"true"`` maturity at age, ``"fixed"`` likewise, or a list.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> class ScaledSurvey(fishsim.Estimator):
+    ...     def estimate(self, data, last):
+    ...         return fishsim.Estimate(ssb=0.6 * data.index_biomass)
+    >>> changes = {"cases": {}, "years": 3, "metrics": None, "observation.assessment": ScaledSurvey()}
+    >>> changes["management"] = {"rule": "constant_f", "f": 0.2}
+    >>> result = fishsim.run(fishsim.load_scenario("cod_closed_loop", changes), replicates=2)
+    >>> "ssb_seen" in result
+    True
+    """
 
     array_fields = ("natural_mortality",)
 
@@ -47,7 +86,15 @@ class Estimator(Part):
     )
 
     def estimate(self, data: Samples, last: Estimate | None) -> Estimate:
-        """Fit all replicates. `data` has its assumptions in it, and `last` is last year's answer."""
+        """Fit all replicates, and return an `Estimate`.
+
+        Parameters
+        ----------
+        data
+            The samples so far, with this estimator's assumptions in them.
+        last
+            Last year's answer, or None in the first year.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define estimate(self, data, last).")
 
     def check(self, ages: range) -> None:

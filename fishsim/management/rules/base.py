@@ -21,7 +21,21 @@ from fishsim.parameters.quantities import Biomass, NonNegative, Whole, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class Advice:
-    """A year's decision: an F to exert or a catch to take, as one number or one for each replicate."""
+    """A year's decision. Give exactly one of the two, as a number or as an array with one for each replicate.
+
+    Parameters
+    ----------
+    f
+        The fishing mortality to exert, per year.
+    catch
+        The quota to take: in kg, or in tonnes if fish are counted in thousands.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> fishsim.Advice(f=0.2)
+    Advice(f=0.2, catch=None)
+    """
 
     f: Value | None = None
     catch: Value | None = None
@@ -74,7 +88,29 @@ TARGET_F = Slider("Target F (per year)", lambda now: (now.f, min(1.0, now.max_f)
 
 
 class Rule(Part):
-    """A harvest rule. Subclass it, declare parameters as annotated attributes, and write `advise`."""
+    """The base of your own harvest rule. Declare its parameters as annotated attributes, and write `advise`.
+
+    Parameters
+    ----------
+    max_change, max_change_above
+        The largest relative change from one quota to the next, and the SSB below which that limit is lifted.
+    quota_on
+        Whether a quota counts the whole ``"catch"`` or the ``"landings"`` alone.
+    interval
+        The years for which each advice holds.
+
+    Examples
+    --------
+    >>> import numpy as np, fishsim
+    >>> class Threshold(fishsim.Rule):
+    ...     lowest: float
+    ...
+    ...     def advise(self, seen):
+    ...         return fishsim.Advice(f=np.where(seen.ssb > self.lowest, 0.3, 0.0))
+    >>> result = fishsim.run("good_vs_bad_year", rules={"mine": Threshold(lowest=100)})
+    >>> result.query("case == 'mine'")["f"].iloc[0].item()
+    0.3
+    """
 
     array_fields: ClassVar[tuple[str, ...]] = ()
 
@@ -106,6 +142,13 @@ class Rule(Part):
         (super().__setattr__ if self.built_in() else vars(self).__setitem__)(name, value)
 
     def advise(self, seen: Seen) -> Advice:
+        """Return this year's `Advice`. It is asked on 1 January, for all replicates at once.
+
+        Parameters
+        ----------
+        seen
+            What the manager knows.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define advise(self, seen).")
 
     @property

@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import wraps
 from threading import RLock
 from typing import Any, ParamSpec, TypeVar
@@ -69,9 +70,13 @@ class _Figure(Figure):
         return png(self), {"width": round(96 * self.get_figwidth())}
 
 
+FIGURE_MAKER: ContextVar[Callable[..., Figure]] = ContextVar("figure maker", default=_Figure)
+"""Lets a figure be drawn into a user's axes."""
+
+
 def new_figure(width: float = 7.5, height: float = 4.2) -> Figure:
     """Return a figure, sized in inches, that pyplot does not keep alive."""
-    return _Figure(figsize=(width, height), layout="constrained")
+    return FIGURE_MAKER.get()(figsize=(width, height), layout="constrained")
 
 
 @styled

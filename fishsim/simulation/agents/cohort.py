@@ -28,11 +28,34 @@ class _Reading(Generic[_Value]):
 
 
 class Cohort(mesa.Agent):
-    """Fish of one age, sex, pulse and growth group. `numbers` and `mass` (kg) are by replicate.
+    """The Mesa agent for all fish of one age, sex, pulse of recruits and growth group.
 
-    A subclass may override `natural_mortality`, or extend `step` and change `numbers` or `mass` there.
-    A plus group may hold several year classes. Its `mass` is their mean, and a change scales them all.
-    `age` is that of 1 January. Recruits that enter later in the year have no `numbers` until then.
+    A subclass may override `natural_mortality`, or extend `step` and change `numbers` or `mass` there. A plus
+    group may hold several year classes. Its `mass` is their mean, and a change scales them all.
+
+    Parameters
+    ----------
+    model
+        Its `StockModel`, which makes the cohorts. Make one yourself only to add fish.
+    age
+        In whole years on 1 January.
+    numbers
+        By replicate. Recruits that enter later in the year have none until then.
+    mass
+        Of one fish in kg, by replicate.
+    scale
+        Its growth group's mass relative to the growth law's.
+    sex
+        ``"female"`` or ``"male"``, in a stock with sexes.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> class Lorenzen(fishsim.Cohort):
+    ...     def natural_mortality(self):
+    ...         return 0.2 * self.mass**-0.288  # Small fish die faster.
+    >>> scenario = fishsim.load_scenario("good_vs_bad_year", {"cases": {}})
+    >>> result = fishsim.run(scenario, cohort=Lorenzen)
     """
 
     model: ModelState
@@ -49,7 +72,6 @@ class Cohort(mesa.Agent):
         super().__init__(model)
         self.age, self.numbers, self.mass = age, numbers, mass
         self.scale = scale
-        """Its growth group's mass relative to the growth law's."""
         self._sex = sex
         self._waiting = False
         self._classes: list[YearClass] = []

@@ -10,9 +10,32 @@ from fishsim.simulation.agents.state import ModelState
 
 
 class Fleet(mesa.Agent):
-    """A fleet with its gear. `landings` and dead `discards` are this year's so far, by replicate.
+    """The Mesa agent for one fleet.
 
     A subclass may override `choose_effort`, or write a `step` that sets `f` for the rest of the year.
+
+    Parameters
+    ----------
+    model, name, gear
+        Its `StockModel`, which makes a fleet for each name and block under ``fishery.fleets``.
+
+    Attributes
+    ----------
+    f : array
+        Its fishing mortality per year, by replicate.
+    landings, discards : array
+        The mass landed, and discarded dead, in this year so far: in kg, or in tonnes for thousands of fish.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> class Eager(fishsim.Fleet):
+    ...     def choose_effort(self, advice):
+    ...         return fishsim.Advice(f=1.5 * advice.f)
+    >>> changes = {"cases": {}, "management": {"rule": "constant_f", "f": 0.5}}
+    >>> result = fishsim.run(fishsim.load_scenario("good_vs_bad_year", changes), fleet=Eager)
+    >>> result["f"].iloc[0].item()
+    0.75
     """
 
     model: ModelState
@@ -21,7 +44,6 @@ class Fleet(mesa.Agent):
         super().__init__(model)
         self.name, self.gear = name, gear
         self.f: Array = model.f * gear.share
-        """Its F, as a rate per year."""
         self.landings = self.discards = np.zeros(model.replicates)
 
     def choose_effort(self, advice: Advice) -> Advice:

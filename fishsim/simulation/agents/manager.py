@@ -26,14 +26,38 @@ from fishsim.simulation.start.equilibrium import equilibrium
 
 
 class Manager(mesa.Agent):
-    """Applies `rule` each 1 January to observations that may be late and wrong.
+    """The Mesa agent that applies the rule each 1 January, to observations that may be late and wrong.
 
     A subclass may extend `observe` or override `advise`. Unlike a rule, it may remember what it likes.
+
+    Parameters
+    ----------
+    model
+        Its `StockModel`, which makes it.
+
+    Attributes
+    ----------
+    rule : Rule
+        The rule in force.
+    seen : Seen
+        What `observe` returned this year.
+    quota : array or None
+        This year's quota, if one is set: in kg, or in tonnes if fish are counted in thousands.
+
+    Examples
+    --------
+    >>> import fishsim
+    >>> class Resting(fishsim.Manager):
+    ...     def advise(self):
+    ...         return super().advise() if self.seen.elapsed % 2 else fishsim.Advice(f=0)
+    >>> changes = {"cases": {}, "management": {"rule": "constant_f", "f": 0.5}}
+    >>> result = fishsim.run(fishsim.load_scenario("good_vs_bad_year", changes), manager=Resting)
+    >>> result["f"].head(3).tolist()
+    [0.0, 0.5, 0.0]
     """
 
     model: ModelState
     seen: Seen
-    """What `observe` returned this year."""
     _held: tuple[Advice, np.ndarray | bool] | None = None
     """The rule's latest advice, and where a failed fit left the one before it standing."""
 
@@ -41,7 +65,6 @@ class Manager(mesa.Agent):
         super().__init__(model)
         self.rule = self._scheduled = model._rates.setup.management
         self.quota: Array | None = None
-        """This year's quota, if one is set."""
         keys = model.setup.observation
         self._surveys: deque[Survey] = deque(maxlen=keys.delay + YEARS_AVERAGED)
         self._index: list[Array] = []

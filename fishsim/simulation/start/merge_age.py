@@ -146,9 +146,8 @@ class _Life:
         kind = self.kind
         ages = kind.exact_age(kind.pulse.first_age) + np.arange(len(self.mass), dtype=float)[:, None]
         for ogive, scale in product(self.rates.given.ogives(kind.sex).values(), kind.growth.mass_scales):
-            yield np.asarray(
-                ogive.at(kind, ages, scale / kind.scale * (frames if ogive.by_length else self.mass))
-            )
+            mass = scale / kind.scale * (frames if ogive.by_length else self.mass)
+            yield np.asarray(ogive._checked_at(kind, ages, mass))
         if kind.fecundity and kind.sex != "male":
             yield ratio(kind.fecundity.weighted(self.mass, frames), self.mass)
 
