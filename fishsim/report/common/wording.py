@@ -121,7 +121,10 @@ def drawn(part: object) -> str:
 
 def parameters(part: Part, *without: str) -> str:
     """Spell out any part, including one that these reports know nothing about."""
-    return _data({key: value for key, value in part.as_data().items() if key not in without})
+    data = part.as_data()
+    if data.get("model") == "custom":
+        data["model"] = type(part).__name__
+    return _data({key: value for key, value in data.items() if key not in without})
 
 
 def others(part: Part, *described: str) -> str:
