@@ -1,47 +1,33 @@
 """The commands and code that the manual shows work, page by page, in an empty folder."""
 
 import re
-import shlex
-from pathlib import Path
 
 import pytest
 
 from fishsim.scenario.reference import reference_page
-
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FENCE = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+from manual import PAGES, ROOT
+from manual.examples import FENCE, has_examples, run_examples
 
 
-def steps(page):
-    """Yield (kind, file name, text) for each file to write, fishsim command, and piece of Python."""
-    for language, title, text in FENCE.findall(page.read_text(encoding="utf-8")):
-        if title or language == "python":
-            yield language, title, text
-        elif language == "sh":
-            lines = text.replace("\\\n", " ").splitlines()
-            yield from (("sh", "", line) for line in lines if line.startswith("fishsim "))
+def read(page):
+    return page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(steps(page))], ids=lambda page: page.stem)
-def test_a_pages_examples_run(page, cli, tmp_path):
-    names = {"__name__": "manual"}
-    for language, title, text in steps(page):
-        if title:
-            (tmp_path / title).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / title).write_text(text, encoding="utf-8")
-        elif language == "python":
-            exec(compile(text, page.name, "exec"), names)
-        else:
-            outcome = cli(*shlex.split(text, comments=True)[1:])
-            assert outcome.code == 0, f"{text}\n{outcome.err}"
+def name(page):
+    return page.relative_to(ROOT).with_suffix("").as_posix().removeprefix("docs/")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", [page for page in PAGES if has_examples(read(page))], ids=name)
+def test_a_pages_examples_run_and_give_its_outputs_and_pictures(page):
+    """The digits are not compared, since another version of NumPy may draw other random numbers."""
+    text = read(page)
+    outcome = run_examples(text)
+    assert all(text[start:end].strip() for start, end in outcome.outputs), "Run `make docs`."
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(
-        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", FENCE.sub("", page.read_text(encoding="utf-8"))
-    ):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)", FENCE.sub("", read(page))):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         if anchor:
