@@ -146,7 +146,7 @@ def test_one_method_is_enough_for_each_base(tmp_path):
     per_recruit = fishsim.run(cod(own, {"analysis.kind": "yield_per_recruit"})).metrics
     assert per_recruit.yield_per_recruit[0] == pytest.approx(one["catch"], rel=1e-3)
     best = minimize_scalar(lambda f: -(at := life(f))[0]["catch"] * at[1], bounds=(0, 2))
-    analysis = {"kind": "reference_points", "burn_in": 5, "years": 1, "f": [0.5, 1]}
+    analysis = {"kind": "reference_points", "burn_in": 5, "years": 1, "f": [0.5, 1, 1.5, 2]}
     assert fishsim.run(cod(own, {"analysis": analysis})).metrics.msy[0] == pytest.approx(-best.fun, rel=0.003)
 
 
