@@ -98,6 +98,15 @@ def test_a_total_that_does_not_fit_is_doubted(write):
     assert "line 42 were kept, but may be a total" in table.warnings[0]
 
 
+def test_a_foot_of_several_labelled_rows_is_skipped_though_out_of_date(write):
+    table = read(write, "age,length,note", [*lines(FISH, "{age},{length},"), "4,44,Mean", "171,1800,Total"])
+    assert (len(table), table.warnings) == (len(FISH), [])
+
+
+def test_a_remark_beside_a_number_does_not_make_a_summary(write):
+    assert len(read(write, "age,length", ["1,about 8.5", *lines(FISH, "{age},{length}")])) == len(FISH) + 1
+
+
 def test_where_can_still_ask_for_the_totals(write):
     rows = []
     for age, block in FISH.groupby("age"):

@@ -11,7 +11,7 @@ from fishsim.data.tables.cells import Cell, Cells, as_text, is_missing, parse_al
 if TYPE_CHECKING:
     from fishsim.data.tables.table import Table
 
-_SHORT = re.compile(r"(?:['\u2019XxYy]|(?i:year|yr) ?)?(\d\d?)(?:[/–-]\d\d)?")
+_SHORT = re.compile(r"(?:['\u2019XxYy]|(?i:year|yr) ?)?(\d\d?)(?:[/–-]\d\d|\.0)?")
 _PIVOT = 50  # 49 is 2049, and 50 is 1950.
 _EARLIEST = 60  # Lower numbers may count the years of a study.
 

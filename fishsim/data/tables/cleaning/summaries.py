@@ -77,17 +77,23 @@ class _Search:
                 found[row] = found[row] or self._is_summary(row, found)
             if not found.any():
                 break
+        # Several such labels, and only at the foot, are enough: the rows above may have been edited since.
+        if 1 < (count := self.named.sum()) <= _ENDS and self.named[-count:].all():
+            found |= self.named
         return found
 
     def doubtful(self, found: Mask) -> list[int]:
-        """Return the last record, if it is labelled as a total or is the very mean of many."""
-        row = int(np.flatnonzero(~found).max(initial=0))
+        """Return the last records if only they are labelled as totals, or the last if it is the mean."""
+        kept = np.flatnonzero(~found)
+        row = int(kept.max(initial=0))
         if not self.numbers or (self.record[row] and not self.named[row]):
             return []
-        labelled = any(marks[row] and marks[~found].sum() == 1 for marks in (self.named, self.worded))
+        for marks in (self.named | self.worded, self.named, self.worded):
+            if 0 < (count := marks[kept].sum()) <= _ENDS and marks[kept[-count:]].all():
+                return list(kept[-count:].tolist())
         limit = _BY_WORD / 5 if self.odd[row] else _BY_FIT_ALONE
         average = self.size > 20 and self._chance(row, [found], statistics.USUAL) < limit
-        return [row] * bool(labelled or average)
+        return [row] * bool(average)
 
     def _is_summary(self, row: int, found: Mask) -> bool:
         apart = [found | self.worded | self.named, found | self.odd]
@@ -214,6 +220,6 @@ def _names_statistic(form: str) -> bool:
 def _is_label(cell: Cell) -> bool:
     """Tell 'Summe 2001' and 'Σ' from a plus group, a year with a remark, and a mistyped number."""
     text = re.sub(r"\(.*\)", "", as_text(cell))
-    if re.search(r"(?i)[+<>≥]|plus|older|^pg$", text):
+    if re.search(r"(?i)[+<>≥]|plus|older|^pg$|\d[.,]\d", text):
         return False
     return bool(re.search(r"[^\W\d_]{3}", text)) or not re.search(r"\d", text)
