@@ -144,6 +144,34 @@ def other_tools(folder):
     yield beside("EqSim, saithe: Fmsy and Fp05", "0.308 0.375", found[["stochastic_f_msy", "f_p05"]], "8")
 
 
+def life_history(folder):
+    folder = folder / "samples"
+    expected = json.loads((folder / "expected.json").read_text())
+    trout = expected["catch_curves"][0]
+    found = fishsim.fit(folder / trout["file"], "catch_curve", ages=trout["ages"]).tables["catch_curve"]
+    theirs = " ".join(str(trout[method]["Z"]) for method in found["method"])
+    yield beside("FSA, brook trout: Z by regression, weighted and Chapman-Robson", theirs, found["z"])
+    key = expected["age_length_key"]
+    found = fishsim.fit(folder / key["file"], "age_length_key").tables["ages"]
+    yield within(
+        "FSA, age-length key: shares at age, their errors, and mean lengths",
+        [key[name] for name in ("proportion", "proportion_se", "mean_length")],
+        found[["proportion", "se", "mean_length"]].T,
+    )
+    rockfish, shark, _ = expected["maturity"]
+    found = fishsim.fit(folder / rockfish["file"], "maturity").parameters["estimate"]
+    yield beside("Ogle, yelloweye rockfish: L50", str(rockfish["L50"]), [found["l50"]])
+    found = fishsim.fit(folder / shark["file"], "maturity", unit="cm").parameters["estimate"]
+    yield beside("Silky shark: A50, A95", f"{shark['A50']} {shark['A95']}", found[["a50", "a95"]])
+    given = {"max_age": 20, "k": 0.78, "l_inf": 17.71}
+    found = fishsim.fit(None, "natural_mortality", fix=given, temperature="11").parameters["estimate"]
+    yield beside(
+        "FSA, M: Then's from age and from growth, and Pauly's",
+        "0.3150387 1.3304645 1.1405804",
+        found[["m_then_tmax", "m_then_growth", "m_pauly"]],
+    )
+
+
 def forecasts(folder):
     theirs, ours, _ = advice.beside_sea_bass_options(folder)
     for what, pattern in (("tonnes of catch by fleet, and of SSB", r"\d$"), ("F by fleet", "fbar")):
@@ -175,7 +203,7 @@ def main(page=None):
         *reference_growth(),
         *other_growth(),
         *per_recruit(),
-        *((*other_tools(Path(folder)), *forecasts(Path(folder))) if folder else ()),
+        *(row for part in (life_history, other_tools, forecasts) if folder for row in part(Path(folder))),
     ]
     lines = [
         f"| {' | '.join(row)} |" for row in [("what", "published", "fishsim", "note"), ("---",) * 4, *rows]
