@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs benchmarks
+.PHONY: demo test lint docs site benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/fishsim run scenarios/good_vs_bad_year.yaml
@@ -16,12 +16,15 @@ lint: $(VENV)/installed-for-tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Rewrites the pages and the figure that the code makes.
+# Rewrites what the code gives: the reference, the validation table, and the examples' outputs and pictures.
 docs: $(VENV)/installed-for-tests
-	$(BIN)/fishsim schema --markdown > docs/scenario-keys.md
+	$(BIN)/python -m manual.reference
 	$(BIN)/python -m benchmarks.validation docs/validation.md
-	$(BIN)/fishsim run good_vs_bad_year
-	cp outputs/good_vs_bad_year/biomass.png outputs/readme/
+	$(BIN)/python -m manual.pages
+
+# Builds the manual as build/site/index.html. Any warning fails it.
+site: $(VENV)/installed-for-site
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning -c manual -d build/doctrees docs build/site
 
 benchmarks: $(VENV)/installed-for-tests
 	$(BIN)/python -m benchmarks
@@ -35,4 +38,8 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/installed-for-tests: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e ".[test,lint]"
+	touch $@ $(VENV)/installed
+
+$(VENV)/installed-for-site: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[docs]"
 	touch $@ $(VENV)/installed

@@ -1,7 +1,19 @@
-"""Tools that write the parts of the manual that come from the code. `make docs` runs them."""
+"""Tools that write the parts of the manual that come from the code, and that build its site."""
 
+import re
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+FENCE = re.compile(r"^```(?P<language>\w*)(?P<options>[^\n]*)\n(?P<body>.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def navigation() -> dict[str, list[str]]:
+    """Return the site's menu: the pages that begin a row or an item under each heading of the front page."""
+    _, *sections = re.split(r"^## ", (DOCS / "index.md").read_text(encoding="utf-8"), flags=re.MULTILINE)
+    menu = {
+        section.partition("\n")[0]: re.findall(r"^[-|] \[[^\]]+\]\(([^)]+\.md)\)", section, re.MULTILINE)
+        for section in sections
+    }
+    return {heading: pages for heading, pages in menu.items() if pages}

@@ -19,8 +19,8 @@ from unittest.mock import patch
 
 from fishsim import cli, jit
 from fishsim.cli import progress
+from manual import FENCE
 
-FENCE = re.compile(r"^```(?P<language>\w*)(?P<options>[^\n]*)\n(?P<body>.*?)^```", re.MULTILINE | re.DOTALL)
 _PICTURE = r'!\[[^\]]*\]\((?P<picture>[^)\s]+)\s+"(?P<source>[^"]+)"\)'
 _PART = re.compile(f"{FENCE.pattern}|{_PICTURE}", FENCE.flags)
 

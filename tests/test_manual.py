@@ -3,10 +3,12 @@
 import re
 
 import pytest
+from ruamel.yaml import YAML
 
-from fishsim.scenario.reference import reference_page
-from manual import PAGES, ROOT
-from manual.examples import FENCE, has_examples, run_examples
+import fishsim
+from manual import DOCS, FENCE, PAGES, ROOT, navigation
+from manual.examples import has_examples, run_examples
+from manual.reference import GENERATED
 
 
 def read(page):
@@ -31,18 +33,32 @@ def test_links_lead_somewhere(page):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", read(linked), re.MULTILINE)
             assert anchor in [
                 re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings
             ]
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+def test_the_sites_navigation_lists_every_page_once():
+    listed = [DOCS / page for pages in navigation().values() for page in pages]
+    assert sorted([DOCS / "index.md", *listed]) == sorted(DOCS.rglob("*.md"))
 
 
-def test_the_page_of_keys_is_what_the_schema_gives():
-    assert (ROOT / "docs/scenario-keys.md").read_text(encoding="utf-8") == reference_page(), (
-        "Run `make docs`."
-    )
+def test_every_picture_is_shown():
+    shown = {name for page in PAGES for name in re.findall(r"pictures/([\w.-]+)", read(page))}
+    assert {path.name for path in (DOCS / "pictures").iterdir()} == shown
+
+
+@pytest.mark.parametrize("page", GENERATED)
+def test_a_generated_page_is_what_the_code_gives(page):
+    assert read(DOCS / page) == GENERATED[page](), "Run `make docs`."
+    assert not re.search(r"^(---+|>>> .*)$", FENCE.sub("", read(DOCS / page)), re.MULTILINE)
+
+
+def test_the_page_of_python_has_every_public_name():
+    shown = re.findall(r"^### fishsim\.(\w+)$", read(DOCS / "reference/python.md"), re.MULTILINE)
+    assert sorted(shown) == sorted(fishsim.__all__)
+
+
+def test_the_citation_names_this_version():
+    assert YAML().load(ROOT / "CITATION.cff")["version"] == fishsim.__version__

@@ -134,23 +134,31 @@ class Seen:
     """What the manager knows on 1 January. Each array has an entry for each replicate."""
 
     year: int
+    """The year that the advice is for."""
     elapsed: int
     """Years since the start of the run."""
     rule_elapsed: int
     """Years since the present rule took over."""
     ssb: Array
+    """The spawning biomass as it is seen, with any error and lag."""
     biomass: Array
+    """The whole stock's biomass, seen likewise."""
     index: Sequence[Array]
     """The survey's index of biomass, or without one every biomass seen so far. The latest is last."""
     reference_growth: Array | None
     """G_RF of the latest year seen to its end; at first, the mean."""
     mean_reference_growth: Value | None
+    """G_RF under mean conditions, if the growth law has one."""
     last_quota: Array
-    """This and the catches are landings if the rule's quota is."""
+    """Last year's quota, or without one its catch. It and the catches are landings if the rule's quota is."""
     last_catch: Array
+    """Last year's catch."""
     initial_f: Array
+    """The F before the start."""
     initial_catch: Array
+    """The yearly catch before the start."""
     catch_at: CatchForecast = field(repr=False)
+    """``catch_at(f)`` forecasts the catch that an F would take this year."""
     data: Samples | None = field(default=None, repr=False)
     """The samples so far, if any are taken."""
     estimate: Estimate | None = field(default=None, repr=False)

@@ -11,15 +11,19 @@ from fishsim.arrays import Array
 
 @dataclass(frozen=True, kw_only=True)
 class Samples:
-    """Arrays run over `years`, then any ages or lengths, and last the replicates. Totals are NaN if unknown.
+    """The data of an assessment. Totals are NaN if unknown.
 
+    Arrays run over `years`, then any ages or lengths, and last the replicates.
     The last year is that of the latest 1 January that the manager knows of. So it has no catch, and a survey
     only if that is held on 1 January. What is not yet known of it is as in the year before.
     """
 
     years: range
+    """The years that are covered."""
     ages: range
+    """The ages that are covered."""
     plus_group: bool
+    """Whether the oldest age holds all older fish."""
     catch: Array
     """The mass that fishing killed, as it was reported."""
     catch_ages: Array
@@ -29,18 +33,23 @@ class Samples:
     index: Array
     """The survey's numbers, in proportion to those that it can catch."""
     index_biomass: Array
+    """The same index in mass."""
     survey_ages: Array
+    """As `catch_ages`, for the survey."""
     stock_mass: Array
-    """On 1 January."""
+    """The mean mass at age on 1 January."""
     natural_mortality: Array
+    """M per year, by age."""
     maturity: Array
     """What a fish of each age adds to SSB, over its mass and before the deaths until spawning."""
     landed: Array
     """The share of each age's catch that is landed, by mass."""
     catch_sd: Array
-    """Of the log of `catch`, by replicate."""
+    """The standard deviation of the log of `catch`, by replicate."""
     index_sd: Array
+    """The same for `index`."""
     survey_time: float = 0.0
+    """The share of the year that has passed when the survey is held."""
     survey_shape: Literal["level", "logistic", "at_age"] = "logistic"
     """The simplest selectivity by age that can be the survey's."""
     gear_change: Array | None = None
@@ -50,6 +59,7 @@ class Samples:
     f_before: Array
     """By age, the share of the year's F before spawning."""
     m_before: Array
+    """The same for M."""
     lengths: Array | None = None
     """The lower edge of each length class, in cm."""
     catch_lengths: Array | None = None
@@ -62,12 +72,12 @@ class Samples:
         )
 
     def latest(self, count: int) -> "Samples":
-        """Return those of the last `count` years."""
+        """Return the samples of the last `count` years."""
         cut: dict[str, Any] = {name: values[-count:] for name, values in self._by_year()}
         return replace(self, years=self.years[-count:], **cut)
 
     def ssb(self, numbers: Array, f: Array) -> Array:
-        """Return each year's, given the numbers and F at age."""
+        """Return each year's SSB, given the numbers and F at age."""
         deaths = f * self.f_before[:, None] + self.natural_mortality * self.m_before[:, None]
         return sum_of_ages(numbers * self.stock_mass * self.maturity * np.exp(-deaths))
 

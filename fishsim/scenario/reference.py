@@ -18,7 +18,7 @@ _TAGS = ("model", "rule", "kind")
 _INTRODUCTION = """\
 # Scenario keys
 
-Every key of format 1, as `fishsim schema --markdown` prints it. [Scenarios](scenarios.md) explains
+Every key of format 1, as `fishsim schema --markdown` prints it. [Scenarios](guides/scenarios.md) explains
 units, files, cases and limits. A key with no default is required; `–` means that it may be left out.
 """
 
@@ -114,7 +114,7 @@ class _Page:
     def _value(self, spec: Schema, key: str) -> str:
         options = list(_options(spec))
         if any(option.get("required") == ["by_year"] for option in options):
-            return f"{self._value(spec['anyOf'][0], key)}, or [by year](change-over-time.md)"
+            return f"{self._value(spec['anyOf'][0], key)}, or [by year](guides/scenarios.md)"
         if names := tuple(option["$ref"].rpartition("/")[2] for option in options if "$ref" in option):
             if names not in self.headings:
                 single = names[0] in ("Noise", "Range")

@@ -155,10 +155,12 @@ class StockModel(ModelState):
 
     @property
     def biomass(self) -> Array:
+        """The mass of all fish now."""
         return self._total(fish.biomass for fish in self._cohorts)
 
     @property
     def abundance(self) -> Array:
+        """The number of all fish now."""
         return self._total(fish.numbers for fish in self._cohorts)
 
     @property

@@ -25,22 +25,30 @@ _BULK_OF_CATCH = 0.75
 
 @dataclass(repr=False)
 class Assessment:
-    """Every table is years by ages, on the same years and ages. Masses are in kg.
+    """What `read_assessment` returns. Every table is years by ages, with the same ones. Masses are in kg.
 
     The last year may be one of survivors, with numbers on 1 January but no fishery yet. `f` and the catches
     are NaN there, as is `maturity` in any years before it was known. The other tables have no gaps.
     """
 
     name: str
+    """A short name for the stock."""
     numbers: pd.DataFrame
+    """Fish alive on 1 January."""
     f: pd.DataFrame
+    """Fishing mortality per year."""
     natural_mortality: pd.DataFrame
+    """M per year."""
     maturity: pd.DataFrame
+    """The share that is mature."""
     stock_mass: pd.DataFrame
-    """It is 0 at the youngest ages if the assessment does not weigh them."""
+    """The mass of a fish in the stock. It is 0 at the youngest ages if the assessment does not weigh them."""
     catch_mass: pd.DataFrame
+    """The mass of a fish in the catch."""
     f_before_spawning: pd.DataFrame
+    """The share of the year's F that comes before spawning."""
     m_before_spawning: pd.DataFrame
+    """The same for M."""
     catch: pd.Series
     """Each year's total, in kg times the unit of the numbers.
 
@@ -49,8 +57,11 @@ class Assessment:
     spawning_mass: pd.DataFrame | None = None
     """The mass in SSB, where that is not the stock mass."""
     landed_share: pd.DataFrame | None = None
+    """The share of the caught fish that is landed, where the files have discards."""
     landings_mass: pd.DataFrame | None = None
+    """The mass of a landed fish."""
     discard_mass: pd.DataFrame | None = None
+    """The mass of a discarded fish."""
     catch_numbers: pd.DataFrame | None = None
     """As recorded, with NaN where there is no record."""
     survivors_f: pd.Series | None = None
@@ -58,22 +69,26 @@ class Assessment:
     recruits_assumed: bool = False
     """Whether the survivors came without recruits, so that `numbers` has a mean in their place."""
     fleets: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
-    """Where there are several, each fleet's own tables, named as in `Contents.fleets`."""
+    """Where there are several, each fleet's own tables, such as `fishing_mortality` and `catch_mass`."""
     sexes: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
     """Where it has two, the tables of the 'female' and of the 'male' fish, by the names of these fields.
 
     `init` takes each sex's biology from here, and not from the pooled tables. To pool the sexes, empty it.
     """
     title: str = ""
+    """The stock's title, where the files have one."""
     counts: str | None = None
     """'individuals', 'thousands' or 'millions', where the files say so."""
     fbar: range | None = None
     """The ages of Fbar, where the files say so."""
     plus_group: bool = True
+    """Whether the oldest age holds all older fish."""
     sources: dict[str, Path] = field(default_factory=dict)
     """The file that each table came from. A table of defaults has none."""
     notes: list[str] = field(default_factory=list)
+    """How the files were read."""
     warnings: list[str] = field(default_factory=list)
+    """What to distrust."""
 
     def __repr__(self) -> str:
         head = f"Assessment of {self.title or self.name}: {spans(self.years)}, ages {spans(self.ages)}"

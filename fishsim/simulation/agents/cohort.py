@@ -105,6 +105,7 @@ class Cohort(mesa.Agent):
 
     @property
     def biomass(self) -> Array:
+        """Its `numbers` times its `mass`."""
         return self.numbers * self.mass
 
     @_Reading
@@ -148,10 +149,12 @@ class Cohort(mesa.Agent):
 
     @property
     def catch_numbers(self) -> Array:
+        """The number of fish in `catch`."""
         return self._counted(CAUGHT)
 
     @property
     def natural_deaths(self) -> Array:
+        """The number of fish that died of other causes in the same time."""
         return self._counted(DIED)
 
     def _counted(self, row: int) -> Array:

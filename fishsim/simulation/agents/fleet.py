@@ -52,6 +52,7 @@ class Fleet(mesa.Agent):
 
     @property
     def catch(self) -> Array:
+        """Its `landings` and dead `discards` together."""
         return self.landings + self.discards
 
     @property

@@ -1,0 +1,55 @@
+"""What Sphinx needs to make a site of plain Markdown pages that can be read without a network."""
+
+import re
+from html import escape
+from xml.etree import ElementTree
+
+from docutils import nodes
+from latex2mathml.converter import convert
+from sphinx.application import Sphinx
+from sphinx.util.logging import getLogger
+from sphinx.writers.html5 import HTML5Translator
+
+from manual import FENCE, navigation
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("source-read", _translate)
+    app.add_html_math_renderer("mathml", (_write_math, None), (_write_math, None))
+    return {"parallel_read_safe": True}
+
+
+def _translate(app: Sphinx, name: str, source: list[str]) -> None:
+    """Put the manual's conventions in MyST's terms, which the pages avoid so that they read well as text."""
+    source[0] = FENCE.sub(_fence, source[0])
+    if name == app.config.root_doc:
+        for heading, pages in navigation().items():
+            source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {heading}\n", *pages, "```\n"])
+
+
+def _fence(fence: re.Match[str]) -> str:
+    if fence["language"] == "output":
+        return f"```{{code-block}} text\n:class: output\n\n{fence['body']}```"
+    if title := re.search(r'title="([^"]+)"', fence["options"]):
+        language = "text" if fence["language"] == "csv" else fence["language"]
+        return f"```{{code-block}} {language}\n:caption: {title[1]}\n\n{fence['body']}```"
+    return fence[0]
+
+
+def _write_math(writer: HTML5Translator, node: nodes.math | nodes.math_block) -> None:
+    """Write TeX as MathML, which browsers draw without a script."""
+    tex, block = node.astext(), isinstance(node, nodes.math_block)
+    mathml = convert(tex.replace("{aligned}", "{align*}"), display="block" if block else "inline")
+    if not _is_understood(mathml):
+        getLogger(__name__).warning("This TeX cannot be turned into MathML: %s", tex, location=node)
+        mathml = escape(tex)
+    writer.body.append(f'<div class="equation">{mathml}</div>' if block else mathml)
+    raise nodes.SkipNode
+
+
+def _is_understood(mathml: str) -> bool:
+    """The converter passes on what it does not know, as a command's name or as broken XML."""
+    try:
+        return "\\" not in "".join(ElementTree.fromstring(mathml).itertext())
+    except ElementTree.ParseError:
+        return False
