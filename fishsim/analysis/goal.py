@@ -18,7 +18,12 @@ _SAFE_IF_LOW = (
 
 
 class Tune(Part):
-    """Find the value of one key at which a metric meets a target, and run the case at that value."""
+    """Find the value of one key at which a metric meets a target, and run the case at that value.
+
+    Any number of the model can be tuned, or of your own rule. Each point of a sweep is tuned by itself.
+    A case that changes `key` keeps the file's `between`, so give it its own. If no trial meets the target, or
+    all do, the case runs at the nearest, and the column `tuning` says `never met` or `always met`.
+    """
 
     key: str = Field(description="The dotted key of the number to change.")
     metric: str = Field(description="A column of `metrics.csv`.")

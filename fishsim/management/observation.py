@@ -45,7 +45,10 @@ class SurveySampling(Sampling):
 
 
 class CatchSampling(Sampling):
-    """The samples of the catch. The error is that of its reported mass."""
+    """The samples of the catch. The error is that of its reported mass.
+
+    The catch is all that fishing kills, with both sexes and all fleets together.
+    """
 
     length_sample_size: _SampleSize | None = Field(
         None, description="Fish measured. Default: as many as are aged."
@@ -74,7 +77,8 @@ class Observation(Part):
     years_before: Whole = Field(20, ge=FEWEST_YEARS, le=200, description="Years of samples before the start.")
     oldest_age: Whole | None = Field(
         None,
-        description=f"The samples' plus group. Default: max_age, but at most {_OLDEST_SAMPLED + 1} ages.",
+        description="The samples' plus group. A younger one makes fits quicker, but must lie past the ages "
+        f"at which fish mature and enter the catch. Default: max_age, up to {_OLDEST_SAMPLED + 1} ages.",
     )
 
     @model_validator(mode="after")

@@ -40,7 +40,16 @@ class StockModel(ModelState):
     """The Mesa model of one case with all its replicates, to step through yourself.
 
     Amounts are arrays with an entry for each replicate: in kg, or in tonnes if fish are counted in thousands.
-    Any agent of your own that you add steps after the cohorts.
+    Any agent of your own that you add steps after the cohorts. You may also add a `Cohort`, or ``remove()``
+    a cohort or a fleet.
+
+    For random numbers, ``model.stream("disease").normal()`` or ``.uniform()`` gives one for each replicate.
+    If you ask equally often, a replicate gets the same numbers in every case, however the run is split among
+    workers. Those of Mesa's ``model.rng`` change with the split.
+
+    For ``mesa.batch_run``, put the scenario in a list. Each iteration has its own draws, and all parameters
+    meet the same ones. Mesa 3.3 leaves the last step out of its rows. Mesa 3.5 gives a row for each cohort,
+    and prefers ``rng=[1, 2, 3]`` to ``iterations``.
 
     Parameters
     ----------

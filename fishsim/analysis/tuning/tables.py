@@ -22,7 +22,11 @@ _NEAR = 0.01
 
 
 def tuned(cases: Sequence[Case], at: Callable[[int, float], Case], execution: Execution) -> StudyResults:
-    """Return the results in the user's units. `at` gives the case of some number with its key at a value."""
+    """Return the results in the user's units. `at` gives the case of some number with its key at a value.
+
+    `tuned_value_se` is the metric's standard error over its slope near the target, and for Prob3 tends to be
+    a little high. It is blank for a metric without one. The other `_se` columns hold the tuned value fixed.
+    """
     goals = {index: case.goal for index, case in enumerate(cases) if case.goal}
     searches = {index: Search(goal.scans, goal.whole) for index, goal in goals.items()}
     rows: dict[tuple[int, float], dict[str, Any]] = {}

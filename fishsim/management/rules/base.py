@@ -90,6 +90,9 @@ TARGET_F = Slider("Target F (per year)", lambda now: (now.f, min(1.0, now.max_f)
 class Rule(Part):
     """The base of your own harvest rule. Declare its parameters as annotated attributes, and write `advise`.
 
+    One object serves many blocks of replicates, so it must keep no state between years. A search for Fmsy
+    varies its attribute `f`.
+
     Parameters
     ----------
     max_change, max_change_above

@@ -54,7 +54,11 @@ class IndexTrend(SetsCatch):
 
 
 class Safeguarded(SetsCatch):
-    """ICES's rules for category 3: a catch × b × m, under a stability clause."""
+    """ICES's rules for category 3: a catch × b × m, under a stability clause.
+
+    The clause holds back neither a closure, as when the index is zero, nor the reopening. ICES's usual gap
+    between the data and the advice is `observation.delay: 1`.
+    """
 
     array_fields: ClassVar[tuple[str, ...]] = (
         "multiplier",
@@ -115,7 +119,11 @@ class _ByTrend(Safeguarded):
 
 
 class ByLength(Safeguarded):
-    """One that compares the mean length of the catch with what an F equal to M would leave."""
+    """One that compares the mean length of the catch with what an F equal to M would leave.
+
+    L_inf and K are those of the mean curve: the females', if only the sexes have one. They stay fixed while
+    growth changes.
+    """
 
     l_c: _Length | None = Field(
         None, description="Length at first capture. Default: from the five years sampled before taking over."

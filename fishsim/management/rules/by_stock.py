@@ -127,7 +127,7 @@ class FortyTen(_AimsAtF):
         Field(0.5, description="The sd that is assumed for the log of that limit.")
     )
     upper: Annotated[Share, Slider("Cuts begin at (share of unfished SSB)", lambda _: (0.4, 1))] = Field(
-        0.4, description="Share of unfished SSB below which the catch is cut."
+        0.4, description="Share of unfished SSB below which the catch is cut. The 25-5 rule has 0.25."
     )
     lower: Annotated[Share, Slider("Fishing stops at (share of unfished SSB)", lambda _: (0.1, 0.5))] = Field(
         0.1, description="Share of unfished SSB at which it is zero."
@@ -168,7 +168,11 @@ class FortyTen(_AimsAtF):
 
 
 class Escapement(_AimsAtF):
-    """The quota that is forecast to leave `b_escapement` to spawn, with a cap on F."""
+    """The quota that is forecast to leave `b_escapement` to spawn, with a cap on F.
+
+    Without the cap, a strong year class that is overestimated would be fished very hard. A scan for reference
+    points varies the cap, so `f_p05_trigger` is its highest precautionary value.
+    """
 
     array_fields = ("f", "b_escapement", "max_catch", "max_change")
 

@@ -32,6 +32,8 @@ class Cohort(mesa.Agent):
 
     A subclass may override `natural_mortality`, or extend `step` and change `numbers` or `mass` there. A plus
     group may hold several year classes. Its `mass` is their mean, and a change scales them all.
+    An M that needs only `mass` is applied to each of them. Only a projection takes steps, so the other
+    analyses refuse a class with a `step` of its own.
 
     Parameters
     ----------

@@ -13,6 +13,7 @@ class Fleet(mesa.Agent):
     """The Mesa agent for one fleet.
 
     A subclass may override `choose_effort`, or write a `step` that sets `f` for the rest of the year.
+    The results then give the year's mean F. All fleets share the class, so tell them apart by `name`.
 
     Parameters
     ----------

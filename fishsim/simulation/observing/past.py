@@ -21,6 +21,7 @@ def past_years(
 
     An equilibrium has always been like that year. Otherwise each cohort is followed from the `history`'s
     recruits under its F, and scaled so that it ends with the numbers that the replicate starts from.
+    Selectivity, M, maturity and the catch's lengths are those of the start.
     """
     years = range(setup.start_year - setup.observation.years_before, setup.start_year)
     if not isinstance(setup.stock.initial, Numbers) or setup.stock.pulsed:
