@@ -2,6 +2,16 @@
 
 Each assessment is cut short and projected for ten years at the status quo F. The real numbers at age are
 weighed with the simulated masses, so that growth alone is scored. It needs FISHSIM_REFERENCE_DATA.
+
+The youngest age and the plus group are left out. There are three scores:
+
+- Inside is the share of years whose real biomass lies in the simulated 90 % band.
+- Error is the root mean square error of the median log biomass, over that of the last three years' means.
+- CRPS, the continuous ranked probability score, punishes a wide band as well as a miss. It is given over
+  that of drawing whole years from the last ten, as EqSim does. Its median over the stocks was 0.76.
+
+A stock has only some 30 scored years, which follow one another closely, so one row is rough. Small changes of
+method move the medians by about 0.03.
 """
 
 import os

@@ -18,7 +18,13 @@ from fishsim.scenario.runner import run
 
 
 class CatchAdvice(Result):
-    """The table of catch options. It is saved with the commented scenario that gave it."""
+    """The table of catch options. It is saved with the commented scenario that gave it.
+
+    ``f``, ``catch``, ``landings`` and ``discards`` are those of the advice year, and the catch includes dead
+    discards. ``ssb`` and ``prob_below_b_lim`` are those of the year after, in which the row's F is kept.
+    ``ssb_change`` counts from the advice year and ``catch_change`` from the year before; 0.1 is 10 % more. A
+    row that is not ``reached`` shows the nearest that can be, and its ``note`` says what limits it.
+    """
 
     _metadata: ClassVar[list[str]] = [*Result._metadata, "_draft", "_stock"]
     _command = "advise"

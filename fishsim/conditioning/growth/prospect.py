@@ -3,6 +3,14 @@
 The state-space forecast has a hidden state for every age, while the agents share one G_RF. So G_RF is given
 the variation at which the agents' biomass spreads as the forecast's does. The constants were chosen by
 cutting real assessments short; `benchmarks/growth_bands.py` scores them.
+
+As a check, the three weights and the widening were also chosen with each stock left out in turn, from a grid
+of 54, on a quick model of the same growth without density. For 15 of 21 stocks the choice was the same. The
+forecast's priors were not chosen anew. The stocks left out had these scores (inside, error, CRPS):
+
+- The eleven assessments: 91 %, 0.94, 0.76.
+- The same, also cut 12, 17, 25 and 30 years before their end: 86 %, 0.95, 0.88.
+- Ten more tables of masses: 84 %, 0.94, 0.79.
 """
 
 from dataclasses import dataclass

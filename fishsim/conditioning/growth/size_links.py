@@ -7,6 +7,14 @@ by strength × (the ogive's slope in log mass) × (its departure in log mass). T
 - The instrument is the cohort's mass in the years before and after. The error of one year's sample then
   neither dilutes the slope nor, where the same fish were weighed and staged, makes one up.
 - The standard error comes from yearly totals and their autocorrelation, since ages share their year.
+
+In simulated histories of 45 years, 1 to 2 % got a link that was not there, also under trends, and a true
+strength of 0.6 was estimated at 0.55 to 0.63. Assessments that smooth F or maturity hide part of a link.
+
+A link matters where growth changes for long. After 30 years of the status quo F and constant recruits, SSB
+under an A_RF 10 % above its mean, over that under one 10 % below, is 2.30 with the link and 1.75 without for
+Northeast Arctic cod, 1.49 and 1.43 for Faroe saithe, and 1.91 and 1.68 for North Sea plaice. The ratio of
+catches changes only for plaice, whose link is in selectivity: 1.35 with it, and 1.50 without.
 """
 
 from dataclasses import dataclass

@@ -1,7 +1,8 @@
 """Reference growth whose mean passes through given masses at age.
 
 It is set age by age, from the linear year of growth in the cube root of mass: x' = φ x + (1 − φ) A / K, with
-φ = exp(−K / 3).
+φ = exp(−K / 3). The plus group has its wanted mass only under the given mortality. At a lower F its fish
+get older and heavier, which fixed masses cannot show.
 """
 
 from dataclasses import dataclass

@@ -28,6 +28,11 @@ class Hindcast(Results):
     """What `hindcast` returns: a DataFrame of ``case``, ``year``, ``biomass`` and ``ssb``.
 
     Its figures are ``"hindcast"``, ``"growth"``, ``"attribution"`` and ``"gap"``.
+
+    A year's row of ``attribution`` splits the change in biomass from its 1 January to the next, under yearly
+    growth. Losses are negative, and the parts add up to the change. In the table ``errors``, the row
+    ``real masses`` has the assessment's masses on the replayed numbers, so its error is not one of growth.
+    The column ``ssb_from_masses`` is each replay's error against that row.
     """
 
     _metadata: ClassVar[list[str]] = [*Results._metadata, "attribution", "_findings", "_draft"]
