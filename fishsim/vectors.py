@@ -1,4 +1,9 @@
-"""Arithmetic for kernels, written so that their loops over replicates use vector instructions."""
+"""Arithmetic for kernels, written so that their loops over replicates use vector instructions.
+
+Such a loop uses `exp2` and not `exp`. It reads each input through `row`, so that one entry may stand for all
+steps or all replicates. A shortcut that holds for a whole block, such as for fish that are all fully
+selected, must give each replicate the very bits that it would get without it.
+"""
 
 import math
 from collections.abc import Callable

@@ -24,7 +24,8 @@ def _translate(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = FENCE.sub(_fence, source[0])
     if name == app.config.root_doc:
         for heading, pages in navigation().items():
-            source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {heading}\n", *pages, "```\n"])
+            entries = "".join(f"{label} <{page}>\n" for label, page in pages)
+            source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {heading}\n\n{entries}```\n"
 
 
 def _fence(fence: re.Match[str]) -> str:

@@ -40,7 +40,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_sites_navigation_lists_every_page_once():
-    listed = [DOCS / page for pages in navigation().values() for page in pages]
+    listed = [DOCS / page for pages in navigation().values() for _, page in pages]
     assert sorted([DOCS / "index.md", *listed]) == sorted(DOCS.rglob("*.md"))
 
 

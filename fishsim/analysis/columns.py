@@ -1,4 +1,8 @@
-"""What each column of a result measures, and the conversion of finished results to the user's units."""
+"""What each column of a result measures, and the conversion of finished results to the user's units.
+
+Inside, all is in kg and cm, so each new column must be declared here. A report that takes a value from the
+scenario itself passes it through `Setup.unit`.
+"""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,7 @@
-"""The kinds of fish in a stock: one for each sex, pulse and growth group."""
+"""The kinds of fish in a stock: one for each sex, pulse and growth group.
+
+Read a fish's growth, M and maturity from its `Kind`, and not from the stock.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
