@@ -381,7 +381,7 @@ class Slot(Sized):
     """All fish from its position up to `upper`, or if it is `protected` all but those."""
 
     model: Literal["slot"] = "slot"
-    upper: Positive = Field(description="Where the slot ends.")
+    upper: Positive = Field(description="Where the slot ends. A fish of just this size is outside it.")
     protected: bool = Field(False, description="Whether the fish inside are spared, and the others taken.")
     minimum: Positive | None = Field(None, description="Below a protected slot, the smallest fish taken.")
 

@@ -147,7 +147,9 @@ class Resampled(Recruitment):
         min_length=1, description="Past recruitments; or {file: ..., column: ...}."
     )
     interpolate: bool = Field(
-        False, description="Whether to draw also between the sorted values, as AGEPRO's model 14 does."
+        False,
+        description="Whether to draw also between the sorted values, as AGEPRO's model 14 does. "
+        "The lowest and highest then count half, which moves the mean.",
     )
 
     def expected(self, ssb: Value, unfished: Value) -> Value:

@@ -1,4 +1,9 @@
-"""The females and males of an assessment, and what a scenario holds of each."""
+"""The females and males of an assessment, and what a scenario holds of each.
+
+Each sex has its own M, growth and starting mass, and its selectivity is its F at age over the Fbar of both.
+If growth cannot be calibrated for one sex, both get fixed masses. The environment and its effects are fitted
+to the females. Retention and the mass factors are of both sexes together.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,8 @@
-"""The `fishery` block: which fish each fleet catches, when, and which of them it keeps."""
+"""The `fishery` block: which fish each fleet catches, when, and which of them it keeps.
+
+To give discards a mass and an F of their own, as many assessments do, make them a fleet with `retention:
+{model: at_age, values: 0}`.
+"""
 
 from collections.abc import Iterator
 from functools import cache

@@ -2,6 +2,9 @@
 
 A key that may change is annotated with `BY_YEAR`, and declared with the type that it has in any one year.
 So take a block through `in_year` before reading such a key, or read it with `versions`.
+
+A year that is null has no maturity, selectivity, retention or open months, which is their default. For any
+other key it is left out, so the value before it holds on. A schedule begins in the year that it is under.
 """
 
 from collections.abc import Callable, Iterator, Mapping

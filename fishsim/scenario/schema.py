@@ -33,7 +33,9 @@ class ScenarioKeys(Setup):
     metrics: Metrics = Field(Metrics.model_construct(), description="Limits and periods for risks.")
     tune: Tune | None = Field(None, description="A key to set so that a metric meets a target.")
     assumed: dict[str, str] | None = Field(
-        None, description="By dotted key, why a value is not from data. The report lists them."
+        None,
+        description="By dotted key, why a value is not from data. The report lists them, "
+        "so delete an entry once you have mended its value.",
     )
     cautions: list[str] | None = Field(None, description="Doubts about the inputs. Every run repeats them.")
     cases: dict[str, Changes] = Field(

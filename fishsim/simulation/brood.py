@@ -1,4 +1,10 @@
-"""Recruitment with a lag of 0: recruits that come from a spawning in the year that they enter in."""
+"""Recruitment with a lag of 0: recruits that come from a spawning in the year that they enter in.
+
+If spawning follows some of the year's fishing, recruits depend on F and the catch of age 0 on the recruits,
+so a quota and the manager's forecast are solved with both. If a few fish of age 0 count as mature, recruits
+and SSB are solved together. What the manager sees, and the final state, have the recruits of mean growth and
+last year's F. A start from numbers keeps its first year's recruits.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace

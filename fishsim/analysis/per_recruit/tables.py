@@ -1,4 +1,10 @@
-"""The tables and warnings of a per-recruit analysis."""
+"""The tables and warnings of a per-recruit analysis.
+
+Amounts are for one recruit, which is a mix of the sexes, growth groups and pulses, whatever `numbers_in` is.
+The catch's numbers, mean mass and mean length include dead discards. The grids set only what is tabulated:
+Fmax, F0.1 and the F's for SPR are sought up to `max_f`. A series acts from recruitment on, and leaves the
+recruit's own size as it is.
+"""
 
 import math
 from collections.abc import Sequence

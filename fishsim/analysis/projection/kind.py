@@ -27,7 +27,9 @@ class Projection(Analysis):
         default_factory=list, description="Tables to write besides `yearly` and `metrics`."
     )
     length_bins: Annotated[Length, Field(gt=0)] | None = Field(
-        None, description="Width of the bins of `at_length`. Default: a round one that gives up to 60."
+        None,
+        description="Width of the bins of `at_length`, which are named by their lower ends. "
+        "Default: a round one that gives up to 60.",
     )
     lengths_above: list[Annotated[Length, Field(gt=0)]] = Field(
         default_factory=list, max_length=12, description="Count each year's fish of at least these lengths."

@@ -1,4 +1,9 @@
-"""Scanning F through long projections, for the stochastic Fmsy, its range and Fp05."""
+"""Scanning F through long projections, for the stochastic Fmsy, its range and Fp05.
+
+The scan starts from the scenario's first state. It widens until it holds every point, divides the intervals
+that hold one, and interpolates. It varies the rule's `f` and keeps its other settings; a built-in rule that
+has no single `f` gives way to a constant F. The range is the F's that give 95 % of the highest mean yield.
+"""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,7 @@
-"""A quick search for the highest target F at which a rule is precautionary."""
+"""A quick search for the highest target F at which a rule is precautionary.
+
+It interpolates between five F's, so a run at the F that it finds may show a risk a little over 5 %.
+"""
 
 import math
 from dataclasses import dataclass, replace

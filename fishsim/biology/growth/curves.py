@@ -1,4 +1,9 @@
-"""Growth laws that give size as a function of age alone, in length or in mass."""
+"""Growth laws that give size as a function of age alone, in length or in mass.
+
+The textbook's Gompertz curves convert as ti = G / g for L_inf exp(−exp(G − g t)), and as W_inf = w0 exp(G)
+and ti = ln(G) / g for w0 exp(G (1 − exp(−g t))). Under effects, a fish that is longer than the year's
+asymptote stops growing, and one that is heavier than a `w_inf` loses mass.
+"""
 
 import re
 from collections.abc import Callable

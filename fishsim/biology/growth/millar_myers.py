@@ -1,4 +1,8 @@
-"""Millar and Myers' (1990) three ways for the environment to change a year's increment in length."""
+"""Millar and Myers' (1990) three ways for the environment to change a year's increment in length.
+
+The `reference_growth` that a run reports for them is the relative growth rate of a 1 kg fish on the year's
+curve.
+"""
 
 from typing import Annotated, Literal
 

@@ -2,6 +2,10 @@
 
 Length at age is lognormal. Each growth group stands for one of its equally likely bands, and its fish are
 spread over that band. Without groups a year class is the whole of a lognormal with an assumed spread.
+
+Caught fish are spread only over the part of their band that the gear takes or keeps, so none is landed below
+a minimum length. Without groups their mean therefore lies somewhat above `mean_landed_length`. With
+replicates each bin of the table holds its own median, so the bins add up only roughly.
 """
 
 import math

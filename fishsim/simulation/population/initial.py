@@ -124,7 +124,9 @@ class Numbers(Initial):
     )
     correlation: Share = Field(0.5, description="Correlation of those errors between any two ages.")
     past_ssb: list[Biomass] = Field(
-        default_factory=list, description="SSB up to last year, oldest first, for lagged recruitment."
+        default_factory=list,
+        description="SSB up to last year, oldest first, for lagged recruitment. "
+        "The earliest known stands in for any before it.",
     )
     catch: Biomass | None = Field(
         None, description="Last year's catch. Default: what `f` takes from this state."

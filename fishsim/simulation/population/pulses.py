@@ -1,6 +1,11 @@
 """The times of year at which recruits enter, and the spawnings that they come from.
 
 Times and ages here are in whole months, so that no rounding can move a fish across a date.
+
+A dated spawning is that of the pulse's year of birth, or of the year before if it enters too early for that.
+Recruits of age 0 that all enter in January come from the year before, unless `lag` is 0. Steepness and r0
+hold for each spawning. Recruits that enter later in the year are not among the numbers of 1 January; their
+catch counts under the first age, and the manager's forecast does not know their noise.
 """
 
 from dataclasses import dataclass

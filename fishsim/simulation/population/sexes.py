@@ -1,4 +1,8 @@
-"""The `stock.sexes` block."""
+"""The `stock.sexes` block.
+
+`environment.reference_growth` is the G_RF of `stock.growth`, or of the females if the stock has no law. Each
+sex gets the same share of its own mean ration. The errors of the sexes' own laws are drawn apart.
+"""
 
 from collections.abc import Iterator
 from typing import Annotated, Self
