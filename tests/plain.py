@@ -35,7 +35,7 @@ def _exposure(masses, step, edge):
 
 
 def scalar_year(numbers, mass, *, growth, catabolism, natural, f, edge, steps):
-    """One cohort's year as docs/model.md states it. Returns survivors, mass, catch and numbers caught."""
+    """A cohort's year as in docs/model/equations.md. Returns survivors, mass, catch and numbers caught."""
     dt, masses, catch, caught = 1 / steps, [mass], 0.0, 0.0
     for _ in range(steps):
         masses.append(bethke_step(masses[-1], growth + catabolism, catabolism, dt))
