@@ -4,6 +4,36 @@
 
 With no arguments, a case gets 100 replicates and a slow one 25, which takes about three minutes.
 The data come from the formulas written out here, not from fishsim's growth laws.
+
+The coverage that was measured, in percent, over each case's parameters. Its standard error is 2.2 points with
+100 samples, 1.5 with 200, 1.3 with 300 and 1.1 with 400.
+
+    case                                                   samples  coverage
+    von_bertalanffy, 150 fish                              400      94.2 to 96.0
+    25_fish; ages_1_to_3                                   400      95.5 to 96.8; 95.0 to 95.2
+    bootstrap; means; mass_lognormal                       400      94.2 to 96.5; 95.0 to 95.5; 93.5 to 97.0
+    gompertz; logistic                                     400      95.0 to 96.8; 94.2 to 95.8
+    moreau, c = 1.8                                        400      93.2 to 95.8
+    somers, c = 1.8                                        300      93.3 to 96.0
+    fabens; length_mass; trajectory                        200      94.0 to 94.5; 95.0 to 96.0; 93.5 to 94.0
+    series_k_fixed: the mean and each year                 200      95.2 to 97.0
+    series_noise_2, _5, _10: K, the mean and each year     200      93.5 to 97.5
+    series_covariates: the slopes                          200      95.0 to 96.5
+    state_space, 10 % noise: the mean; each year; K        300      94.0; 94.9; 99.7
+    state_space_offsets, of sd 0.05: the same              300      94.3; 95.0; 93.3
+    millar_myers_1                                         400      93.8 to 95.2
+    millar_myers_2; millar_myers_3                         300      95.0 to 97.0; 95.0 to 96.3
+
+Median estimates are within 6 % of the truth, and most within 1 %. The exception is the least-squares K, which
+is 1.7 % too high at 5 % noise and 7.4 % at 10 %; the state-space K is within 0.5 % there. Its interval allows
+for lasting age offsets, which can mimic another K, so it is too wide for a stock that has none.
+
+    case                                                         samples  coverage          median / truth
+    catch_curve, 400 fish: regression; weighted; Chapman-Robson  200      52.5; 89.0; 96.0  0.85; 1.00; 1.00
+    stratified, 10 aged of each 5 cm: l_inf; k; t0               100      91; 95; 96        1.01; 0.98; 1.01
+    stratified_ignored: the same with --weights equal            100      0; 85; 82         1.09; 0.91; 0.71
+    maturity, 150 fish: l50; l95                                 100      97; 92            1.00; 0.99
+    from_birth: l_inf; k; t0                                     100      94; 94; 95        1.00; 1.00; 1.00
 """
 
 import sys

@@ -1,6 +1,13 @@
 """Speed of `fishsim.fit`, in CPU seconds of this process, from the file to the result with its intervals.
 
 python -m benchmarks.fitting [rows] [groups]      (default: both)
+
+`rows` measured these times on one core of a shared AMD EPYC, after imports and without saving:
+
+    fit                                                  seconds
+    the cod series, K fixed; K estimated                 0.03; 0.06
+    von Bertalanffy on 100,000; 300,000; 1,000,000 fish  0.37; 0.9; 3.1
+    Somers on the same                                   0.61; 1.1; 3.2
 """
 
 import sys

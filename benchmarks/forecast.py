@@ -3,6 +3,45 @@
     python -m benchmarks.forecast [speed] [ages] [bias] [scores] [short] [left_out]  (default: first four)
 
 The last three need FISHSIM_REFERENCE_DATA, a folder with tables of years by ages in weights/*.csv.
+
+`scores` forecasts each of a stock's last 20 years that has at least 15 before it. It measured these errors,
+over those of the three-year mean, in tables without plus groups:
+
+    stock                          ratio, 1 year  2 years  3 years  inside the 90 % interval, 1 year
+    Cod, Faroe Plateau             0.713          0.815    0.868    91 %
+    Cod, Flemish Cap               0.829          0.824    0.839    82 %
+    Cod, Greenland                 0.902          0.907    0.867    88 %
+    Cod, Gulf of Maine             0.772          0.886    0.924    92 %
+    Cod, North Sea                 0.899          0.900    0.946    81 %
+    Haddock, Georges Bank          0.643          0.818    0.884    85 %
+    Haddock, Iceland               0.689          0.710    0.800    88 %
+    Haddock, North Sea             0.865          0.882    0.923    88 %
+    Herring, Iceland               0.949          0.877    0.901    88 %
+    Plaice, North Sea              0.622          0.632    0.661    91 %
+    Pollock, Bering Sea            0.808          0.807    0.843    94 %
+    Saithe, North Sea              0.867          1.000    1.080    89 %
+    White hake                     0.902          1.030    1.064    85 %
+    Yellowtail flounder, Cape Cod  0.939          1.073    1.052    96 %
+    Median ratio, mean coverage    0.847          0.879    0.892    88.5 %
+
+These stocks helped to choose the model and its priors. So `left_out` and `short` add checks, one year ahead.
+The last two rows apply `score` to public tables from the repositories fishfollower/SAM and ices-eg/wg_MGWG.
+The six are blue whiting, mackerel, Northeast Arctic haddock and three herrings. The four are American plaice,
+US pollock, US herring and southern New England yellowtail.
+
+    check                                       median ratio  worst  coverage
+    Priors centred on the other 13 stocks only  0.846         0.955  88 %
+    Only the last 10 years given                0.840         0.977  87 %
+    Only the last 6 years given                 0.852         1.025  87 %
+    Six more that helped to choose the model    0.872         0.955  91 %
+    Four that had no part in choosing it        0.866         0.975  94 %
+
+In `bias`, G_RF has the mean 0.45 and the autocorrelation 0.4. The manual has the results for 40 years. With
+20 years, 7 ages and 10 % error, the state-space K was 0.380 and the variance 0.0089; by least squares they
+were 0.413 and 0.0119.
+
+`speed` measured 0.12 s to forecast and 0.22 s to fit a table of 50 years by 12 ages: the median CPU time on
+one core of a shared AMD EPYC.
 """
 
 import os

@@ -1,4 +1,9 @@
-"""The result of `fishsim.fit`, and the files that it is saved as."""
+"""The result of `fishsim.fit`, and the files that it is saved as.
+
+`fit.json` has its `format` (1), the model, the parameters, the findings, notes and warnings, the settings and
+the data's checksum. What is unknown or unbounded is null there. Each table is a CSV file of its own. After a
+fit by groups, each has a `growth_<group>.yaml`, and `growth.yaml` is for all of them together.
+"""
 
 import json
 import math
@@ -29,7 +34,9 @@ class Fit(Results):
     ----------
     parameters : DataFrame
         A row for each, with ``estimate``, ``se``, the 95 % interval from ``lower`` to ``upper``, ``unit`` and
-        ``status``.
+        ``status``: estimated, fixed, derived or undetermined. Of the derived, ``l0`` and ``w0`` are the size
+        at age 0, ``omega`` is k × l_inf, and ``winter_point`` is ts + 0.5. Gompertz's ``G`` is that of
+        l_inf exp(−exp(G − g t)) in length, and of w0 exp(G (1 − exp(−g t))) in mass.
     growth, sexes, stock : dict or None
         The block for a scenario's ``stock.growth``; after a fit by sex, that for ``stock.sexes``; and after
         a fit of maturity or natural mortality, that key of the stock.

@@ -1,4 +1,8 @@
-"""Forecasts of a table's own last years, each from the years before it alone, against the three-year mean."""
+"""Forecasts of a table's own last years, each from the years before it alone, against the three-year mean.
+
+Up to 20 years are forecast, one to three years ahead. A forecast never sees covariates after its origin.
+Filled-in years and gross errors are not scored.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,8 @@
-"""Mortality from a sheet: Z from its ages, M from what other stocks suggest, and F as the difference."""
+"""Mortality from a sheet: Z from its ages, M from what other stocks suggest, and F as the difference.
+
+The error of M joins the spread of the estimators with the amount by which one of them misses a single stock.
+If the old fish are plainly missing, M comes from growth alone.
+"""
 
 import math
 from contextlib import suppress

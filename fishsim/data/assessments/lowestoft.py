@@ -1,4 +1,9 @@
-"""ICES Lowestoft (VPA) files: a title, two codes, the years, the ages, a layout code, and the values."""
+"""ICES Lowestoft (VPA) files: a title, two codes, the years, the ages, a layout code, and the values.
+
+Comments, notes at the end, a year before or after each row, and rows wrapped over several lines are allowed.
+Rows or values beyond those declared are left out with a warning, and too few are an error. If a file of
+layout 2 has a row for each year after all, all are read.
+"""
 
 import re
 from dataclasses import dataclass, field

@@ -1,4 +1,8 @@
-"""Which growth files a fit hands on, and the doubts that go with them."""
+"""Which growth files a fit hands on, and the doubts that go with them.
+
+A curve is often used long after its fit's warnings were read. So its file records the ages that were seen,
+the parameters that were in doubt and the units that were guessed, under `fitted`, which changes no result.
+"""
 
 from fishsim.data.sizes.measures import Measurements
 from fishsim.fitting.core.findings import FitFindings, said_of

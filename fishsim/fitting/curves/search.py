@@ -4,6 +4,8 @@ On a suitable scale the usual curves are A − B exp(−k s(t)), where s is age 
 itself, its cube root, its log (Gompertz) or its inverse (logistic). A and B have a closed form at each
 point of a grid over k and the season. The best points of each region of the grid are then polished.
 Any other curve is polished from the best of many scattered points.
+
+`ts` is given between 0 and 1, so a published −0.118 appears as 0.882.
 """
 
 import math

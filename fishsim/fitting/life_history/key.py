@@ -1,6 +1,9 @@
 """The age-length key: the ages of all measured fish, from the few of each length that were aged.
 
 The functions take rows as `read_fish` gives them: `length`, `age` with NaN for unaged fish, and `count`.
+
+A class with no aged fish takes the ages of the nearest class. Fish that are shorter or longer than every
+class with an age are left out.
 """
 
 import math

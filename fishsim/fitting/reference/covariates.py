@@ -1,4 +1,11 @@
-"""Yearly covariates of growth: which columns they are, the sets of them to compare, and their effects."""
+"""Yearly covariates of growth: which columns they are, the sets of them to compare, and their effects.
+
+An effect is measured from its covariate's mean. So ages that it does not reach grow as under mean conditions,
+and no fit changes with a covariate's unit or origin, except that 1/B depends on the origin of B. The baseline
+of 1/B is the harmonic mean. All models are compared on the same rows. A year without covariates leaves the
+regression of G_RF; in Millar and Myers' models it drops every later mean of the year classes that it would
+have affected.
+"""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,8 @@
-"""A_RF and K from one trajectory of mass at age, run in steps from the youngest age (Bethke's Table 3)."""
+"""A_RF and K from one trajectory of mass at age, run in steps from the youngest age (Bethke's Table 3).
+
+Data without years, of one year or of one year class are fitted so. With one mean for each age, the first is
+taken as exact, as in the paper, unless `start_mass` is freed.
+"""
 
 import math
 from dataclasses import replace

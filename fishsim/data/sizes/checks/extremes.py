@@ -1,4 +1,8 @@
-"""Codes for missing, and values that lie far from the others of their column or of their age."""
+"""Codes for missing, and values that lie far from the others of their column or of their age.
+
+No growth curve is assumed, and each group is judged by itself. A fish that is also clearly the largest by
+another measure is never left out.
+"""
 
 import math
 import re

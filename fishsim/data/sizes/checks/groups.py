@@ -1,4 +1,8 @@
-"""A column that was not asked for, and that splits the fish into clearly different groups."""
+"""A column that was not asked for, and that splits the fish into clearly different groups.
+
+One curve through cod and whiting describes neither. Maturity stages and size grades follow from size, so they
+are not named.
+"""
 
 import re
 import shlex

@@ -1,6 +1,10 @@
 """Rows that sum up others: totals, subtotals, means and the like, whatever their label and place.
 
 A real fish can be average, so a row must also stand out, and the less it does the closer it must fit.
+
+It stands out by a label, a blank or an extra decimal, or by closing every block. A last row that is in doubt
+is kept, with a warning. Two or more last rows with labels such as Mean and Total are skipped even if their
+numbers are out of date. `--where` still reaches the rows that were skipped.
 """
 
 import re
