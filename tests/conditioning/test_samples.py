@@ -121,6 +121,7 @@ def test_no_fishery_is_invented(sheet, options, said):
     assert scenario.cautions[0].startswith(said)
     assert not scenario.cases
     assert scenario.stock.initial.f == 0
+    assert "stock.recruitment" in scenario.assumed
     assert len(fishsim.init(sheet, f=0.2, **options).cases) == 5
 
 

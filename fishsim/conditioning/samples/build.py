@@ -22,7 +22,7 @@ from fishsim.simulation.population.stock import OLDEST_AGE
 
 _REPLICATES = 300
 _FEW_FISH = 100
-_UNFISHED_YEARS = 3
+_UNFISHED_YEARS, _RECRUITS = 3, 1000
 _FASTEST = 1.25
 """The length of the fastest growers, over the mean."""
 
@@ -108,5 +108,11 @@ def _put_unfished(draft: Draft, why: str) -> None:
     draft.put("description", f"The stock without fishing. {why}")
     draft.put("years", _UNFISHED_YEARS)
     draft.put("stock.initial", {"model": "equilibrium", "f": 0}, why)
+    recruits = {"model": "constant", "recruits": _RECRUITS}
+    draft.put("stock.recruitment", recruits, "ASSUMED: a sample does not show how large the stock is.")
+    draft.warnings.append(
+        f"The stock is that of {_RECRUITS:,} recruits a year, since a sample does not show its size. "
+        "Any risk of falling below Blim only reflects the doubt about M and growth."
+    )
     draft.summary["F"] = "None, so the scenario has no fishery"
     draft.warnings.insert(0, f"{why} {mend}")
