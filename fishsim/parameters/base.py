@@ -115,6 +115,15 @@ def as_data(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def holds_arrays(value: Any) -> bool:
+    """Whether anything in a part has an entry for each replicate."""
+    if isinstance(value, Part | Mapping):
+        value = list((vars(value) if isinstance(value, Part) else value).values())
+    return (
+        any(map(holds_arrays, value)) if isinstance(value, list | tuple) else bool(getattr(value, "ndim", 0))
+    )
+
+
 def with_each(
     value: Any, replace: Callable[[Part, str], Any], key: str = "", closed: type | tuple[()] = ()
 ) -> Any:

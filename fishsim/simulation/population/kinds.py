@@ -12,6 +12,7 @@ from fishsim.biology.effects import CONDITION, Effect, affected, of_condition
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.ogives import Ogive
 from fishsim.biology.spawning import Fecundity
+from fishsim.parameters.base import holds_arrays
 from fishsim.parameters.quantities import at_age
 from fishsim.simulation.population.pulses import Pulse
 
@@ -83,8 +84,7 @@ class Kind:
     @cached_property
     def one_law(self) -> bool:
         """Whether its growth is sure to have the same parameters in all replicates."""
-        law = self.growth
-        return law.built_in() and not any(np.ndim(getattr(law, name)) for name in law.array_fields)
+        return self.growth.built_in() and not holds_arrays(self.growth)
 
     @cached_property
     def starvation(self) -> Mapping[str, Effect]:
