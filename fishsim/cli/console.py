@@ -21,7 +21,7 @@ class FigureFormat(StrEnum):
 
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", metavar="DIR", help="Folder for the results [default: outputs/NAME]."),
+    typer.Option("--output", "-o", metavar="DIR", help="Folder for the results [default: in outputs/]."),
 ]
 Formats = Annotated[
     list[FigureFormat] | None,
