@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import fishsim
+from fishsim.data.sizes.at_age import read_sizes
 from fishsim.errors import FishsimError
 from fishsim.scenario.reference import json_schema
 
@@ -118,3 +119,12 @@ def test_a_sex_takes_its_growth_from_either_file(folder):
 def test_the_wrong_file_gets_its_mend(folder, key, name, mend):
     with pytest.raises(FishsimError, match=mend):
         fishsim.load_scenario({"stock": STOCK | {key: {"file": str(folder / name)}}})
+
+
+@pytest.mark.parametrize(("young", "warns"), [("U", True), (None, True), ("F", False)])
+def test_young_fish_that_count_for_neither_sex_are_named(young, warns):
+    ages = np.repeat(np.arange(1, 9), 6)
+    lengths = 60 * (1 - np.exp(-0.3 * ages)) + np.resize([-1.0, 0.0, 1.0], len(ages))
+    sexes = np.where(ages == 1, young, np.resize(["F", "M"], len(ages)))
+    fish = pd.DataFrame({"age": ages, "length_cm": lengths, "sex": sexes})
+    assert ("are unsexed" in " ".join(read_sizes(fish, by="sex").warnings)) == warns

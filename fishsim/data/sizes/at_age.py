@@ -9,6 +9,7 @@ import pandas as pd
 from fishsim.data.assessments.lowestoft import is_lowestoft, parse_lowestoft
 from fishsim.data.sizes.age_units import ages_to_years
 from fishsim.data.sizes.checks.series import warn_of_shrinking
+from fishsim.data.sizes.checks.unsexed import warn_of_unsexed_young
 from fishsim.data.sizes.checks.values import check_values
 from fishsim.data.sizes.columns import Asked, find_sizes
 from fishsim.data.sizes.measures import (
@@ -219,6 +220,7 @@ def _drop_plus_group(rows: Rows, oldest_is_plus: bool, assumed: bool) -> None:
 def _drop_gaps(rows: Rows, asked: Asked) -> None:
     rows.drop_unmeasured("size", "size")
     rows.drop(~(rows.frame["age"] >= 0), "with a missing or negative age")
+    warn_of_unsexed_young(rows)
     rows.drop_ungrouped()
     if "year" in rows.frame:
         undated = rows.frame["year"].isna()

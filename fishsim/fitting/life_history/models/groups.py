@@ -22,7 +22,7 @@ def fit_groups(
         return own
 
     if (loose := rows["group"] == "").any():
-        findings.notes.append(f"Left out {rows['count'][loose].sum():,.0f} fish with no group.")
+        findings.notes.append("Fish with no group were left out.")
     parts = fit_each(rows[~loose], alone, findings)
     if not parts:
         raise FishsimError("No fish has a group in the column of --by.", "Name another column.")
