@@ -230,3 +230,19 @@ def test_a_mean_that_no_longer_fits_its_rows_is_named(write):
 def test_icelandic_is_not_taken_for_romanian(write):
     file = write("Tegund;Aldur;Lengd\nÞorskur;1;20\nÞorskur;2;31\n".encode("cp1252"))
     assert read_table(file).text("Tegund")[0] == "Þorskur"
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2], [1, 2, 0], [2, 0, 1]])
+def test_unaged_fish_with_a_unit_in_the_cell_are_neither_header_nor_footer(write, order):
+    ages = ["", "", 2, 3, 4, 5, 6, ""]
+    rows = [("length", "age", "sex"), *((f"{27.5 + at**2} cm", age, "F") for at, age in enumerate(ages))]
+    table = read_table(write("\n".join(",".join(str(row[at]) for at in order) for row in rows)))
+    assert table.numbers("length").tolist() == [27.5 + at**2 for at in range(8)]
+
+
+def test_a_second_sheet_with_the_same_columns_is_named(workbook):
+    rows = [["age", "length"], [1, 20], [2, 29], [3, 35]]
+    path = workbook(Females=rows, Nets=[["net", "mesh"], [1, 20], [2, 30]], Males=rows)
+    assert "though sheet 'Males' has the same columns" in read_table(path).warnings[0]
+    assert not read_table(path, sheet="Females").warnings
+    assert not read_table(workbook(Fish=rows, Nets=[["net", "mesh"], [1, 20], [2, 30]])).warnings

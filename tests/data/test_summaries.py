@@ -115,3 +115,11 @@ def test_where_can_still_ask_for_the_totals(write):
     table = read(write, "age,area,length", rows)
     assert len(table) == 40
     assert table.where({"area": "All"}).numbers("age").tolist() == list(range(1, 9))
+
+
+@pytest.mark.parametrize("label", ["Snitt 2013-2015", "Ø 2013–15", "2013-2015 keskiarvo"])
+def test_a_last_row_that_names_a_period_is_skipped(write, label):
+    rows = [f"{year},{year - 2000},{year - 1990}" for year in range(2004, 2016)]
+    table = read(write, "year,1,2", [*rows, f"{label},14,24"])
+    assert table.years("year").tolist() == list(range(2004, 2016))
+    assert len(read(write, "year,1,2", [*rows, "Winter 2016-17,16,26"])) == 13

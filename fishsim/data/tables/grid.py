@@ -39,6 +39,7 @@ class Grid:
     head: list[str] = field(default_factory=list)
     """The first lines of a text file, as they were written."""
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     merged: list[Merged] = field(default_factory=list)
 
     def row(self, index: int) -> list[Cell]:
@@ -199,6 +200,7 @@ def _read_sheet(content: bytes, path: Path, sheet: str | int | None) -> Grid:
             (each, each.to_python(skip_empty_area=False)) for each in map(book.get_sheet_by_name, names)
         )
         found = next(((each, rows) for each, rows in sheets if _holds_numbers(rows)), None)
+        alike = next((each.name for each, rows in sheets if found and _same_header(rows, found[1])), None)
     except (CalamineError, OSError) as error:
         cause = f"Cannot read this as a spreadsheet or a zip archive ({error})."
         mend = "Save it again as xlsx or CSV, without a password."
@@ -211,10 +213,29 @@ def _read_sheet(content: bytes, path: Path, sheet: str | int | None) -> Grid:
     grid = Grid(columns, np.arange(1, len(rows) + 1), sheet=name)
     spans = found[0].merged_cell_ranges or []
     grid.merged = [(left, top + 1, bottom + 1) for (top, left), (bottom, _) in spans if bottom > top]
-    if len(names) > 1:
+    if alike:
+        grid.warnings.append(
+            f"Only sheet '{name}' was read, though sheet '{alike}' has the same columns. To use both, put "
+            f"their rows in one sheet. Otherwise confirm with --sheet {shlex.quote(name)}."
+        )
+    elif len(names) > 1:
         others = listing(f"'{other}'" for other in names if other != name)
         grid.notes.append(f"Read sheet '{name}', not {others}; --sheet chooses another.")
     return grid
+
+
+def _same_header(one: list[list[Any]], other: list[list[Any]]) -> bool:
+    """Say whether two sheets share a row of names. Tables by age and year are alike whatever they hold."""
+
+    def headers(rows: list[list[Any]]) -> set[tuple[str, ...]]:
+        filled = (tuple(cell for cell in row if cell != "") for row in rows[:10])
+        return {
+            row
+            for row in filled
+            if len(row) > 1 and all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in row)
+        }
+
+    return bool(headers(one) & headers(other)) and _holds_numbers(one)
 
 
 def _holds_numbers(rows: list[list[Any]]) -> bool:

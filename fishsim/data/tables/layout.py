@@ -59,6 +59,10 @@ def _has_numbers(row: list[Cell]) -> bool:
     return any(is_number(cell) for cell in row if cell != "")
 
 
+def _is_value(cell: Cell) -> bool:
+    return is_number(cell) or names.number_and_unit(cell) is not None
+
+
 def _is_units(row: list[Cell]) -> bool:
     """Say whether a row holds only units, or only a rule."""
     texts = [
@@ -116,7 +120,7 @@ def _header_row(rows: list[list[Cell]], used: list[int]) -> tuple[int, int] | No
         while start < len(rows) and (_is_units(rows[start]) or _REMARK.match(_first(rows[start]))):
             start += 1
         below = rows[start] if start < len(rows) else []
-        is_data = _has_numbers(below) or any(cell != "" and is_missing(cell) for cell in below)
+        is_data = any(cell != "" and (_is_value(cell) or is_missing(cell)) for cell in below)
         sparse = sum(cell != "" for cell in below) < covered and any(map(_has_numbers, rows[start:]))
         if not (is_data or sparse or (not below and best is None and not data_rows)):
             continue
@@ -204,12 +208,20 @@ def _is_footer(row: list[Cell], numbered: bool) -> bool:
     cells = [cell for cell in row if cell != ""]
     if TOTAL.fullmatch(first) or (numbered and (TOTAL.match(first) or STATISTIC.match(first))):
         return True
+    if numbered and _names_period(first):
+        return True
     if not any(re.match(r"[-+−]?[.,]?\d", as_text(cell)) for cell in cells):
         return True
     if len(cells) == 1:
         return len(first.split()) > 2
     prose = len(first.split()) > 2 or first.endswith(":") or first.startswith("*")
-    return numbered and not first[0].isdigit() and (prose or sum(map(is_number, cells)) < len(cells) / 3)
+    return numbered and not first[0].isdigit() and (prose or sum(map(_is_value, cells)) < len(cells) / 3)
+
+
+def _names_period(label: str) -> bool:
+    """Tell 'Snitt 2013-2015', which sums up years in whatever language, from the season 'Winter 2014-15'."""
+    span = re.search(r"((?:19|20)\d\d) ?[-–] ?(\d{4}|\d\d)\b(?!-)", label)
+    return bool(span and (int(span[2]) - int(span[1])) % 100 > 1 and re.search(r"[^\W\d_]", label))
 
 
 def _lines(grid: Grid, rows: Rows) -> str:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from fishsim import units
+from fishsim.data.tables.cells import Cell, is_number
 
 
 def _set(text: str) -> frozenset[str]:
@@ -75,6 +76,7 @@ UNITS = units.SPELLINGS | {
 }
 SIZE_UNITS = {"length": units.LENGTH, "mass": units.MASS}
 AGE_UNITS = {"years": 1.0, "months": units.TIME["months"], "weeks": 7 / 365.25, "days": units.TIME["days"]}
+_WITH_UNIT = re.compile(r"(.*\d)\s*([A-Za-z]+|%|°C)\.?")
 _FOLDS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "þ": "th", "ð": "d"})
 _MEASURES = WORDS["age"] | WORDS["length"] | WORDS["mass"]
 _BEFORE = {word for word in _FILLERS | _QUALIFIERS | _NOT_THE_FISH | _SPREAD if len(word) > 2}
@@ -153,6 +155,14 @@ def is_unit(text: str) -> bool:
     """Say whether a cell holds only a unit, as in a row of units below the header."""
     bracketed = re.fullmatch(r"[(\[].*[)\]]", text)
     return bool(bracketed) or text.casefold().strip(".") in UNITS or text in ("%", "°C")
+
+
+def number_and_unit(cell: Cell) -> tuple[str, str] | None:
+    """Split a cell such as '27.5 cm'. A letter that may be a sex or a code, as in '12M', is no unit."""
+    found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
+    if not found or not is_unit(found[2]) or found[2] in "MTDYGtdy%" or not is_number(found[1]):
+        return None
+    return found[1], UNITS.get(found[2].casefold(), found[2])
 
 
 def fit(name: str, role: str) -> int:

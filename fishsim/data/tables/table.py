@@ -277,6 +277,7 @@ def _from_grid(grid: Grid, path: Path, decimal: str | None) -> Table:
         {}, grid.lines[layout.body], path, grid.sheet, layout.title, grid.separator, _decimal(decimal)
     )
     table.notes += grid.notes + layout.notes
+    table.warnings += grid.warnings
     for position, (name, cells) in enumerate(zip(layout.header, grid.columns, strict=True)):
         if name or cells.filled()[layout.body].any():
             _add(table, name, cells.take(layout.body), position)

@@ -1,18 +1,16 @@
 """Units that stand in the cells, or in a column of their own, and belong in the header."""
 
-import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fishsim.arrays import Array
 from fishsim.data.tables import names
-from fishsim.data.tables.cells import Cells, as_text, is_missing, is_number, parse_all
+from fishsim.data.tables.cells import Cells, as_text, is_missing, parse_all
 
 if TYPE_CHECKING:
     from fishsim.data.tables.table import Table
 
-_WITH_UNIT = re.compile(r"(.*\d)\s*([A-Za-z]+|%|°C)\.?")
 _SCALES = {**names.SIZE_UNITS, "age": names.AGE_UNITS}
 _USUAL = {"length": "cm", "mass": "g", "age": "years"}
 _UNIT_WORDS = {"unit", "units", "uom", "einheit", "enhet", "enhed", "eenheid", "unite", "unidad", "unidade"}
@@ -43,11 +41,10 @@ def _from_cells(table: "Table", name: str) -> None:
     for at, cell in enumerate(cells.distinct):
         if is_missing(cell):
             continue
-        found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
-        if not found or not names.is_unit(found[2]) or found[2] in "MTDYGtdy%" or not is_number(found[1]):
+        if not (found := names.number_and_unit(cell)):
             return
-        values[at] = found[1]
-        units.add(names.UNITS.get(found[2].casefold(), found[2]))
+        values[at] = found[0]
+        units.add(found[1])
     stated = names.unit_in(name, names.UNITS.values())
     if len(units) == 1 and stated in (None, *units):
         table.cells[name] = Cells(values, cells.codes)
