@@ -1,6 +1,6 @@
 """Telling females and males by their labels."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from fishsim.data.tables import names
 
@@ -16,6 +16,7 @@ _SEX_OF = {names.key(label): sex for sex, labels in _LABELS.items() for label in
 _SIGNS = {"♀": "female", "♂": "male"}
 _FEMALE_BESIDE_M = ("h", "v", "w")
 """For hembra, vrouw and weiblich. Beside F they are something else, such as hermaphrodites."""
+_MOST_LABELS = 10
 _HEADER = "sex sexes gender sexe sexo sesso geschlecht geslacht kjønn kjonn køn kön kyn sukupuoli пол 性別"
 _HEADERS = set(names.words(_HEADER))
 
@@ -28,6 +29,13 @@ def by_sex(labels: Iterable[str]) -> dict[str, list[str]]:
     if not found["female"] and "m" in keys.values():
         found["female"] = [label for label, key in keys.items() if key in _FEMALE_BESIDE_M]
     return found
+
+
+def spells_sexes(cells: Collection[object]) -> bool:
+    """Say whether a column's few labels spell out both sexes. F and M alone may be gears or seasons."""
+    if len(cells) > _MOST_LABELS:
+        return False
+    return all(by_sex(label for label in map(str, cells) if len(label) > 1 or label in _SIGNS).values())
 
 
 def names_sex(header: str) -> bool:

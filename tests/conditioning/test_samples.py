@@ -103,6 +103,31 @@ def test_sexes_that_differ_get_their_own_growth_and_share_the_juveniles():
     assert male.natural_mortality > female.natural_mortality
 
 
+def test_sexing_only_the_larger_fish_biases_neither_growth_nor_maturity():
+    sheet = replace(TRUTH, female=(80, 0.16), male=(55, 0.25), f=0.2).sheet(2000)
+    known, partly = (fishsim.init(each).stock for each in (sheet, with_juveniles(sheet, below=45)))
+    for sex in ("female", "male"):
+        found, right = (
+            getattr(each.sexes, sex).growth.length_at(np.arange(3.0, 12)) for each in (partly, known)
+        )
+        assert found == pytest.approx(right, rel=0.02)
+    assert partly.maturity.length == pytest.approx(42, abs=1)
+
+
+def test_sexes_that_are_spelled_out_are_found_under_any_header():
+    sheet = replace(TRUTH, female=(90, 0.15), male=(50, 0.3)).sheet(300).rename(columns={"sex": "Płeć"})
+    assert fishsim.init(sheet.replace({"F": "samica", "M": "samiec"})).stock.sexes is not None
+    assert fishsim.init(sheet).stock.sexes is None
+
+
+def test_a_stage_0_of_all_sizes_is_doubted():
+    stages = (SHEET["maturity"] == "mature") + 1
+    unexamined, smallest = SHEET.index % 4 == 0, SHEET["length_cm"] < 30
+    for zero, doubted in ((unexamined, True), (smallest, False)):
+        scenario = fishsim.init(SHEET.assign(maturity=stages.mask(zero, 0)), mature=2)
+        assert ("--missing 'maturity=0'" in cautions(scenario)) == doubted
+
+
 def test_maturity_is_the_females():
     sheet = SHEET.assign(maturity=SHEET["maturity"].where(SHEET["sex"] == "F", "mature"))
     assert fishsim.init(sheet).stock.maturity.length == pytest.approx(42, abs=1)

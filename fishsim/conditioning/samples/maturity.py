@@ -47,9 +47,9 @@ def _fit(sheet: Sheet) -> tuple[MaturityOgive, str]:
         rows["count"][females].sum() >= rows["count"][unsexed & (rows["maturity"] > 0)].sum()
         and females.any()
     ):
-        young = unsexed & (rows["maturity"] == 0)  # Too young to sex, and half of them female.
-        share, whose = females + 0.5 * young, f"{rows['count'][females].sum():,.0f} females"
-        whose += f" and {rows['count'][young].sum():,.0f} unsexed juveniles" * bool(young.any())
+        # Half of the unsexed are female. Taking only the immature ones would put the ogive too high.
+        share, whose = females + 0.5 * unsexed, f"{rows['count'][females].sum():,.0f} females"
+        whose += f" and {rows['count'][unsexed].sum():,.0f} unsexed fish" * bool(unsexed.any())
     return maturity_ogive(rows["length"], rows["maturity"], share * rows["count"]), whose
 
 

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import expit
 
 from fishsim import units
 from fishsim.biology.growth.base import CUBE_LAW
@@ -17,6 +20,7 @@ from fishsim.fitting.life_history.sample import Sample
 from fishsim.text import number
 
 SEXES = ("female", "male")
+_ROUNDS = 30
 
 
 @dataclass(frozen=True)
@@ -72,13 +76,38 @@ class Sheet:
         return bool(whole and not cells.duplicated().any())
 
     def aged_of(self, sex: str | None) -> pd.DataFrame:
-        """Return a sex's aged fish, and the unsexed ones of the first ages, at which most are unsexed."""
-        aged = self.aged
-        if sex is None:
-            return aged
-        ages, unsexed = whole_ages(aged["age"]), aged["sex"] == ""
-        too_young = (unsexed.groupby(ages).mean() > 0.5).cummin()
-        return aged[(aged["sex"] == sex) | (unsexed & ages.map(too_young))]
+        """Return a sex's aged fish, with its share of the unsexed ones."""
+        return self.aged if sex is None else self.aged[_likely_sexes(self.aged) == sex]
+
+
+def _likely_sexes(aged: pd.DataFrame) -> NDArray[np.str_]:
+    """Share out the unsexed fish by how well their length suits each sex at their age.
+
+    They are mostly the small fish of their age, so the sexed ones alone would be too large. The log lengths
+    of an age are taken as an even mixture of two normal curves, which is fitted by expectation maximisation.
+    """
+    sexes, usable = aged["sex"].to_numpy(str).astype("U6"), aged["length"].notna().to_numpy()
+    rows = aged[usable]
+    ages = np.unique(whole_ages(rows["age"]), return_inverse=True)[1]
+    length, fish = np.log(rows["length"].to_numpy(float)), rows["stands_for"].to_numpy(float)
+    unsexed = sexes[usable] == ""
+    female = (sexes[usable] == "female").astype(float)
+    # At first the larger fish of each age go to the larger sex. An even start would never part them.
+    above = length - (np.bincount(ages, length) / np.bincount(ages))[ages]
+    larger = np.sign(above[~unsexed] @ (female[~unsexed] - female[~unsexed].mean()))
+    female[unsexed] = 0.5 + 0.25 * larger * np.sign(above[unsexed])
+    for _ in range(_ROUNDS):
+        weights = fish * np.array([female, 1 - female]) + 1e-12
+        means = np.array([np.bincount(ages, own * length) / np.bincount(ages, own) for own in weights])
+        misses = (length - means[:, ages]) ** 2
+        variance = np.average(misses, weights=weights) + 1e-12
+        female[unsexed] = expit((misses[1] - misses[0]) / (2 * variance))[unsexed]
+    # In order of age and length, a fish is a female whenever the chances add up to one more.
+    order = np.lexsort((length, ages))
+    order = order[unsexed[order]]
+    is_female = np.diff(np.floor(np.cumsum(female[order]) + 0.5), prepend=0) > 0
+    sexes[np.flatnonzero(usable)[order]] = np.where(is_female, *SEXES)
+    return sexes
 
 
 def _require_sizes_at_age(fish: SampledFish) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishsim.arrays import Array
 from fishsim.data.samples.maturity import Stages, maturity_columns, read_maturity, totals_beside
-from fishsim.data.sexes import names_sex
+from fishsim.data.sexes import names_sex, spells_sexes
 from fishsim.data.sizes.age_units import ages_to_years
 from fishsim.data.sizes.checks.repeats import paired
 from fishsim.data.sizes.checks.values import check_values
@@ -124,8 +124,9 @@ def read_fish(
         if "immature" in names.words(columns.get("count", "")):
             frame["count"] += _counts(table, columns["maturity"])
         counts = frame["count"].to_numpy() if "count" in columns else None
+        sizes = frame.get("length", frame.get("age", frame["count"])).to_numpy(float)
         try:
-            frame["maturity"] = read_maturity(table, columns["maturity"], mature, counts)
+            frame["maturity"] = read_maturity(table, columns["maturity"], mature, counts, sizes)
         except FishsimError as error:
             if "maturity" in need or maturity or mature is not None:
                 raise
@@ -180,6 +181,7 @@ def _find_columns(
         free = [name for name in table.columns if name not in taken and name not in table.unnamed]
         if role == "sex":
             found = [name for name in free if names_sex(name)][:1]
+            found = found or [name for name in free if spells_sexes(table.cells[name].distinct)][:1]
         elif role == "maturity":
             found = maturity_columns(table, free, staged)
         elif role == "year":

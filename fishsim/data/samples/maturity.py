@@ -25,6 +25,7 @@ _MEANINGS = {
     "nei non notmature",
 }
 _WORDS = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()} | {"f": 0.0}
+_FEWEST_COMPARED = 5
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 
 
@@ -35,14 +36,18 @@ def maturity_columns(table: Table, free: Iterable[str], staged: bool) -> list[st
     return [name for name in named if bool(words[name] & _STAGE) == staged] or named
 
 
-def read_maturity(table: Table, column: str, mature: Stages, counts: Array | None) -> Array:
-    """Return the share of each row's fish that is mature, with NaN where it is not known."""
+def read_maturity(table: Table, column: str, mature: Stages, counts: Array | None, sizes: Array) -> Array:
+    """Return the share of each row's fish that is mature, with NaN where it is not known.
+
+    `sizes` are the lengths or else the ages, by which a stage that means unknown gives itself away.
+    """
     labels = table.cells[column].map(lambda cell: "" if is_missing(cell) else _label(cell), object)
     found = sorted(set(labels) - {""}, key=lambda label: (_rank(label) or 0, label))
     if mature is not None:
         chosen = _chosen(table, column, found, mature)
         meanings = {label: float(label in chosen) for label in found}
-        _doubt_the_rest(table, column, [label for label in found if label not in chosen], chosen)
+        rest = {label: sizes[(labels == label) & ~np.isnan(sizes)] for label in found if label not in chosen}
+        _doubt_the_rest(table, column, rest, chosen)
     elif (shares := _shares(table, column, counts)) is not None:
         return shares
     elif all(names.key(label) in _WORDS for label in found) and not {"m", "f"} <= set(found):
@@ -63,12 +68,14 @@ def read_maturity(table: Table, column: str, mature: Stages, counts: Array | Non
     return np.array([meanings.get(label, np.nan) for label in labels])
 
 
-def _doubt_the_rest(table: Table, column: str, rest: list[str], chosen: set[str]) -> None:
+def _doubt_the_rest(table: Table, column: str, rest: dict[str, Array], chosen: set[str]) -> None:
     """Warn of stages that count as immature only for not being listed: they may be spent, or unknown."""
     earliest = min(_stage(label) or 0 for label in chosen)
 
     def is_early(label: str) -> bool:
         stage = _stage(label)
+        if stage == 0 and _are_larger(rest[label], rest.get("1", rest.get("i", np.empty(0)))):
+            return False  # In many scales, stage 0 is for fish that were not examined.
         return _WORDS.get(names.key(label)) == 0 or (stage is not None and 0 <= stage <= earliest)
 
     if len(rest) > 1 and (doubted := [label for label in rest if not is_early(label)]):
@@ -76,6 +83,15 @@ def _doubt_the_rest(table: Table, column: str, rest: list[str], chosen: set[str]
             f"Fish of stage {quoted(doubted)} were taken as immature. Add to --mature any that have spawned, "
             f"and leave out any that mean unknown, as in --missing '{column}={doubted[-1]}'."
         )
+
+
+def _are_larger(these: Array, those: Array) -> bool:
+    """Say whether one set of sizes lies above another by over three standard errors."""
+    if min(len(these), len(those)) < _FEWEST_COMPARED:
+        return False
+    return bool(
+        these.mean() - those.mean() > 3 * (these.var() / len(these) + those.var() / len(those)) ** 0.5
+    )
 
 
 def totals_beside(table: Table, column: str, free: Iterable[str]) -> list[str]:
