@@ -9,6 +9,7 @@ import numpy as np
 
 from fishsim.arrays import Array, Value, ratio
 from fishsim.biology.mortality import CATCH, CAUGHT, DIED
+from fishsim.progress import reached
 from fishsim.simulation.batch import Batch
 from fishsim.simulation.execution.sizes import Lengths, Sizes
 from fishsim.simulation.model import StockModel
@@ -45,6 +46,7 @@ def simulate(
         recorder.records.first_masses = np.zeros((recorder.years + 1, len(recorder.ages), batch.cases))
     model._at_year_end = recorder.year
     while model.running:
+        reached(model._row / recorder.years)
         if "monthly" in tables:
             recorder.month(model)
         else:

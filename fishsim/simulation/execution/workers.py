@@ -16,6 +16,7 @@ from math import inf
 from typing import Any, TypeVar
 
 from fishsim.errors import FishsimError
+from fishsim.progress import part
 from fishsim.simulation import start_method_kept
 from fishsim.simulation.execution.parcel import Parcel
 
@@ -62,7 +63,10 @@ class Execution:
         elif workers > 1 or (self.chores and jobs and self.workers > 1 and _can_fork()):
             pool = _local_pool(workers)
         else:
-            yield from map(work, jobs)
+            for index, job in enumerate(jobs):
+                with part(index, len(jobs)):
+                    done = work(job)
+                yield done
             return
         with start_method_kept(), pool as (submit, slots):  # Spawning a process fixes the method.
             # Few results wait at a time, so memory stays bounded however many jobs there are.
