@@ -8,6 +8,7 @@ from fishsim.conditioning.samples.growth import FittedCurve, fit_growth, put_gro
 from fishsim.conditioning.samples.maturity import put_maturity
 from fishsim.conditioning.samples.mortality import (
     TotalMortality,
+    longevity,
     put_fishing,
     put_natural_mortality,
     total_mortality,
@@ -20,7 +21,7 @@ from fishsim.scenario.loading import load_scenario
 from fishsim.scenario.schema import FORMAT
 from fishsim.simulation.population.stock import OLDEST_AGE
 
-_REPLICATES = 300
+REPLICATES = 300
 _FEW_FISH = 100
 _UNFISHED_YEARS, _RECRUITS = 3, 1000
 _FASTEST = 1.25
@@ -30,7 +31,7 @@ _FASTEST = 1.25
 def draft_from_sheet(sheet: Sheet, wishes: Wishes) -> Draft:
     """Return a scenario that has been checked."""
     draft = Draft(warnings=sheet.fish.warnings)
-    limits.check_limits(sheet, wishes)
+    limits.check_limits(sheet, wishes, *sheet.rows["length"].agg(["min", "max"]))
     present = wishes.present_limit(sheet.unit)
     smallest = min(limits.first_capture(sheet), present.lower if present else math.inf)
     _put_head(draft, sheet)
@@ -44,19 +45,19 @@ def draft_from_sheet(sheet: Sheet, wishes: Wishes) -> Draft:
             raise
         total = error.cause
 
-    _put_ages(draft, sheet, each, smallest)
+    put_ages(draft, sheet.aged["age"].max(), each, smallest)
     put_growth(draft, sheet, curves)
     maturity = put_maturity(draft, sheet, females.l_inf)
     cut_off = sheet.aged["plus"].any() if isinstance(total, str) else total.cut_off
-    natural = put_natural_mortality(draft, sheet, wishes, curves, bool(cut_off))
+    oldest = {} if cut_off else longevity(sheet, curves)
+    natural = put_natural_mortality(draft, sheet, wishes, curves, oldest)
     if no_fishery := put_fishing(draft, wishes, total, natural):
         _put_unfished(draft, no_fishery)
     else:
-        limits.put_fishery(draft, sheet, wishes, smallest)
-        limits.put_analysis(draft, natural)
-        start = max(smallest, present.lower if present else 0.0)
-        compared = wishes.compared(sheet.unit) or limits.suggested(females, natural, maturity, start)
-        limits.put_cases(draft, sheet, present, compared, smallest)
+        why = (
+            "ASSUMED: the fishery catches all fish from the length at which they become common in the sheet."
+        )
+        limits.put_comparison(draft, sheet, wishes, females, natural, maturity, smallest, why)
     draft.put_doubts()
     try:
         load_scenario(draft.data)
@@ -77,7 +78,7 @@ def _put_head(draft: Draft, sheet: Sheet) -> None:
     draft.summary["Fish"] = f"{counts}, of which {aged:,} are aged"
     draft.put("format", FORMAT)
     draft.put("description", f"Size limits compared on the life history of {counts} in {source}.")
-    draft.put("replicates", _REPLICATES, "Each draws its own values from the errors under se.")
+    draft.put("replicates", REPLICATES, "Each draws its own values from the errors under se.")
     mark = "Those of the sheet." if fish.unit_stated else "ASSUMED: the sheet does not state all its units."
     draft.put("units", {quantity: unit.name for quantity, unit in fish.units.items()}, mark)
     if aged < _FEW_FISH and not sheet.has_means:
@@ -86,7 +87,7 @@ def _put_head(draft: Draft, sheet: Sheet) -> None:
         )
 
 
-def _put_ages(draft: Draft, sheet: Sheet, curves: list[FittedCurve], smallest: float) -> None:
+def put_ages(draft: Draft, oldest: float, curves: list[FittedCurve], smallest: float) -> None:
     """Recruits must have a size, and should enter before any of them is caught."""
     sized_from = max(curve.t0 for curve in curves)
 
@@ -99,12 +100,12 @@ def _put_ages(draft: Draft, sheet: Sheet, curves: list[FittedCurve], smallest: f
         draft.put("stock.recruit_age", f"{month} months")
     else:
         draft.put("stock.recruit_age", first)
-    oldest = min(max(math.ceil(sheet.aged["age"].max()), first + 2), OLDEST_AGE)
-    draft.put("stock.max_age", oldest, "A plus group, in which fish live and grow on.")
+    last = min(max(math.ceil(oldest), first + 2), OLDEST_AGE)
+    draft.put("stock.max_age", last, "A plus group, in which fish live and grow on.")
 
 
 def _put_unfished(draft: Draft, why: str) -> None:
-    mend = "No size limits were compared. To compare them at an F of your own, run init again with --f."
+    mend = "No size limits were compared. To compare them, give an F of your own with --f."
     draft.put("description", f"The stock without fishing. {why}")
     draft.put("years", _UNFISHED_YEARS)
     draft.put("stock.initial", {"model": "equilibrium", "f": 0}, why)

@@ -24,8 +24,8 @@ from fishsim.text import number, significant
 
 _NAMES = ("l_inf", "k", "t0")
 _FEWEST_AGES, _FEWEST_FISH, _FEWEST_OF_A_SEX, _FEWEST_WEIGHED = 3, 6, 15, 10
-_GROUPS = 5
-_USUAL_CV, _CV_RANGE = 0.1, (0.02, 0.3)
+GROUPS = 5
+USUAL_CV, _CV_RANGE = 0.1, (0.02, 0.3)
 _FAR_BEYOND = 1.5
 """An L_inf this many times the largest fish is an extrapolation."""
 _LARGEST_SHARE = 0.95
@@ -148,11 +148,11 @@ def put_growth(draft: Draft, sheet: Sheet, curves: dict[str | None, FittedCurve]
         draft.put(f"{key}.l_inf", sheet.length(curve.l_inf, 5), _origin(draft, sheet, curve, whose))
         for name in ("k", "t0"):
             draft.put(f"{key}.{name}", significant(getattr(curve, name), 5))
-        cv = _USUAL_CV if sheet.has_means else float(np.clip(curve.cv(), *_CV_RANGE))
+        cv = USUAL_CV if sheet.has_means else float(np.clip(curve.cv(), *_CV_RANGE))
         _put_errors(draft, sheet, key, curve, cv)
         why = "ASSUMED: the sheet has one size for each age, which shows no spread." * sheet.has_means
         mean = "mass" if sheet.has_means and not sheet.measured else "length"
-        groups = {"cv": significant(cv, 3), "count": _GROUPS, "mean": mean}
+        groups = {"cv": significant(cv, 3), "count": GROUPS, "mean": mean}
         draft.put(f"{key}.groups", groups, why or "The spread of length at age, on which a size limit acts.")
         _put_relation(draft, sheet, key, sex)
         if "fitted" in curve.block:

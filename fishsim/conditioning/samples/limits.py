@@ -7,7 +7,7 @@ import numpy as np
 
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.samples.growth import FittedCurve
-from fishsim.conditioning.samples.sheet import Sheet
+from fishsim.conditioning.samples.sheet import Ruler, Sheet
 from fishsim.conditioning.samples.wishes import HIGHEST_F, Limit, Wishes
 from fishsim.errors import FishsimError
 from fishsim.fitting.life_history.key import measured_fish
@@ -28,31 +28,36 @@ def first_capture(sheet: Sheet) -> float:
     return significant(edges[np.argmax(counts >= counts.max() / 2)], 2)
 
 
-def check_limits(sheet: Sheet, wishes: Wishes) -> None:
-    """Refuse a limit that seems to be in another unit than the sheet."""
-    present, (least, most) = wishes.present_limit(sheet.unit), sheet.rows["length"].agg(["min", "max"])
+def check_limits(ruler: Ruler, wishes: Wishes, least: float, most: float) -> None:
+    """Refuse a limit that seems to be in another unit than these lengths of the fish."""
+    present = wishes.present_limit(ruler.unit)
     for flag, limits in (
         ("--limit", [present] if present else []),
-        ("--compare", wishes.compared(sheet.unit)),
+        ("--compare", wishes.compared(ruler.unit)),
     ):
         for limit in limits:
             if not least / 2 < limit.lower < 1.5 * most:
                 cause = (
-                    f"{flag} has {sheet.length(limit.lower)}, and the fish measure "
-                    f"{sheet.length(least, 3)} to {sheet.length(most, 3)}."
+                    f"{flag} has {ruler.length(limit.lower)}, and the fish measure "
+                    f"{ruler.length(least, 3)} to {ruler.length(most, 3)}."
                 )
-                raise FishsimError(cause, f"Give it in {sheet.unit}, or with its unit.")
+                raise FishsimError(cause, f"Give it in {ruler.unit}, or with its unit.")
 
 
-def put_fishery(draft: Draft, sheet: Sheet, wishes: Wishes, smallest: float) -> None:
-    """`smallest` is the length from which fish are caught."""
-    draft.put(
-        "fishery.selectivity",
-        {"model": "knife_edge", "length": sheet.length(smallest)},
-        "ASSUMED: the fishery catches all fish from the length at which they become common in the sheet.",
-    )
-    if present := wishes.present_limit(sheet.unit):
-        draft.put("fishery.retention", _retention(sheet, present), "The present limit, as given.")
+def put_comparison(
+    draft: Draft,
+    ruler: Ruler,
+    wishes: Wishes,
+    curve: FittedCurve,
+    natural: float,
+    maturity: float,
+    smallest: float,
+    why: str,
+) -> None:
+    """`smallest` is the length from which fish are caught, and `why` its comment."""
+    draft.put("fishery.selectivity", {"model": "knife_edge", "length": ruler.length(smallest)}, why)
+    if present := wishes.present_limit(ruler.unit):
+        draft.put("fishery.retention", _retention(ruler, present), "The present limit, as given.")
     else:
         draft.put("fishery.retention", None, "ASSUMED: there is no size limit now. --limit sets one.")
     survival = wishes.release_survival
@@ -63,10 +68,14 @@ def put_fishery(draft: Draft, sheet: Sheet, wishes: Wishes, smallest: float) -> 
             f"{100 * _USUAL_SURVIVAL:g} % of released fish were assumed to live. If fewer do, a limit gains "
             "less. Give the share with --release-survival."
         )
-    draft.summary["Caught from"] = f"{sheet.length(smallest)} (assumed)"
+    draft.summary["Caught from"] = f"{ruler.length(smallest)} (assumed)"
+    _put_analysis(draft, natural)
+    start = max(smallest, present.lower if present else 0.0)
+    compared = wishes.compared(ruler.unit) or suggested(curve, natural, maturity, start)
+    _put_cases(draft, ruler, present, compared, smallest)
 
 
-def put_analysis(draft: Draft, natural: float) -> None:
+def _put_analysis(draft: Draft, natural: float) -> None:
     top = min(math.ceil(4 * max(2 * draft.data["stock"]["initial"]["f"], 3 * natural)) / 4, HIGHEST_F)
     draft.put("analysis.kind", "yield_per_recruit", "The long run, for each recruit.")
     draft.put("analysis.f", {"from": 0, "to": top, "count": _FS}, "For the figures over F.")
@@ -83,31 +92,31 @@ def suggested(curve: FittedCurve, natural: float, maturity: float, start: float)
     return [Limit(significant(step * place, 6)) for place in range(first, first + _SUGGESTED)]
 
 
-def put_cases(
-    draft: Draft, sheet: Sheet, present: Limit | None, limits: list[Limit], smallest: float
+def _put_cases(
+    draft: Draft, ruler: Ruler, present: Limit | None, limits: list[Limit], smallest: float
 ) -> None:
     others = [limit for limit in limits if limit != present]
-    cases: dict[str, Any] = {f"{_name(sheet, present)} (now)" if present else "no limit": {}}
-    cases |= {_name(sheet, limit): {"fishery.retention": _retention(sheet, limit)} for limit in others}
+    cases: dict[str, Any] = {f"{_name(ruler, present)} (now)" if present else "no limit": {}}
+    cases |= {_name(ruler, limit): {"fishery.retention": _retention(ruler, limit)} for limit in others}
     draft.put("cases", {}, "The first is the present rule, against which the report sets the others.")
     for name, changes in cases.items():
         draft.put(("cases", name), changes)
     draft.summary["Compared"] = ", ".join(cases)
-    if idle := [sheet.length(one.lower) for one in others if one.lower < smallest and not one.upper]:
+    if idle := [ruler.length(one.lower) for one in others if one.lower < smallest and not one.upper]:
         draft.warnings.append(
-            f"Fish under {sheet.length(smallest)} are assumed never to be caught, so a minimum of "
+            f"Fish under {ruler.length(smallest)} are assumed never to be caught, so a minimum of "
             f"{listing(idle)} protects none. If they are caught, lower fishery.selectivity."
         )
 
 
-def _name(sheet: Sheet, limit: Limit) -> str:
+def _name(ruler: Ruler, limit: Limit) -> str:
     if limit.upper is None:
-        return f"{sheet.length(limit.lower)} minimum"
-    return f"{limit.lower:.4g} to {sheet.length(limit.upper)} slot"
+        return f"{ruler.length(limit.lower)} minimum"
+    return f"{limit.lower:.4g} to {ruler.length(limit.upper)} slot"
 
 
-def _retention(sheet: Sheet, limit: Limit) -> dict[str, str]:
-    ends = {"length": sheet.length(limit.lower, 6)}
+def _retention(ruler: Ruler, limit: Limit) -> dict[str, str]:
+    ends = {"length": ruler.length(limit.lower, 6)}
     if limit.upper is None:
         return {"model": "knife_edge", **ends}
-    return {"model": "slot", **ends, "upper": sheet.length(limit.upper, 6)}
+    return {"model": "slot", **ends, "upper": ruler.length(limit.upper, 6)}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fishsim.conditioning.draft import Draft
-from fishsim.conditioning.samples.sheet import Sheet
+from fishsim.conditioning.samples.sheet import Ruler, Sheet
 from fishsim.fitting.core.samples import TooFewData
 from fishsim.fitting.life_history.ogive import MaturityOgive, maturity_ogive
 
@@ -19,13 +19,13 @@ def put_maturity(draft: Draft, sheet: Sheet, l_inf: float) -> float:
     try:
         ogive, whose = _fit(sheet)
     except TooFewData as error:
-        return _put_usual(draft, sheet, l_inf, error.cause)
+        return put_unfitted_maturity(draft, sheet, l_inf, error.cause)
     length, width = ogive.point(0.5), ogive.width
     slopes = np.array([[1, length], [0, width]]) / ogive.slope
     covariance = slopes @ ogive.covariance @ slopes.T
     errors = np.sqrt(np.diag(covariance))
     if not (width > 0 and errors[0] < length / 2):
-        return _put_usual(draft, sheet, l_inf, "The fish do not show at what length they mature.")
+        return put_unfitted_maturity(draft, sheet, l_inf, "The fish do not show at what length they mature.")
     draft.put(_KEY, {}, f"Fitted to {whose}.")
     draft.put(f"{_KEY}.model", "logistic")
     draft.put(f"{_KEY}.length", sheet.length(length), "Half are mature here, and 95 % a width further on.")
@@ -53,14 +53,21 @@ def _fit(sheet: Sheet) -> tuple[MaturityOgive, str]:
     return maturity_ogive(rows["length"], rows["maturity"], share * rows["count"]), whose
 
 
-def _put_usual(draft: Draft, sheet: Sheet, l_inf: float, cause: str) -> float:
-    length = _USUAL_SHARE * l_inf
+def put_unfitted_maturity(
+    draft: Draft, ruler: Ruler, l_inf: float, cause: str, given: float | None = None
+) -> float:
+    """Put an ogive of the usual shape at the `given` length, or for this `cause` at the usual one."""
+    length = given or _USUAL_SHARE * l_inf
     ogive = {
         "model": "logistic",
-        "length": sheet.length(length, 3),
-        "width": sheet.length(_USUAL_WIDTH * length, 2),
-        "se": {"length": sheet.length(_USUAL_ERROR * length, 2)},
+        "length": ruler.length(length, 3),
+        "width": ruler.length(_USUAL_WIDTH * length, 2),
+        "se": {"length": ruler.length(_USUAL_ERROR * length, 2)},
     }
+    if given:
+        why = f"ASSUMED: the ogive's width, and that its length is known to within {100 * _USUAL_ERROR:g} %."
+        draft.put(_KEY, ogive | {"length": ruler.length(given, 6)}, why)
+        return given
     draft.put(_KEY, ogive, f"ASSUMED: half are mature at {_USUAL_SHARE} of L_inf, as in many species.")
     draft.summary["Maturity"] = f"Half at {ogive['length']} (assumed)"
     draft.warnings.append(

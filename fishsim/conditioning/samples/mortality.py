@@ -9,7 +9,7 @@ import pandas as pd
 
 from fishsim.conditioning.draft import Draft
 from fishsim.conditioning.samples.growth import FittedCurve
-from fishsim.conditioning.samples.sheet import Sheet
+from fishsim.conditioning.samples.sheet import Ruler, Sheet
 from fishsim.conditioning.samples.wishes import HIGHEST_F, Limit, Wishes
 from fishsim.conditioning.sexes import key_of
 from fishsim.errors import FishsimError
@@ -89,22 +89,30 @@ def _cut_off_curve(catch: pd.Series, whole: CatchCurve, raised_by: float) -> Cat
     return segment
 
 
+def longevity(sheet: Sheet, curves: dict[str | None, FittedCurve]) -> dict[str | None, float]:
+    """Return the age of each sex's oldest fish, or none if they cannot stand for the greatest ages."""
+    oldest = {sex: float(sheet.aged_of(sex)["age"].max()) for sex in curves}
+    grown = all(curve.length_at(oldest[sex]) > _GROWN * curve.l_inf for sex, curve in curves.items())
+    return oldest if grown and not sheet.has_means else {}
+
+
 def put_natural_mortality(
-    draft: Draft, sheet: Sheet, wishes: Wishes, curves: dict[str | None, FittedCurve], cut_off: bool
+    draft: Draft,
+    ruler: Ruler,
+    wishes: Wishes,
+    curves: dict[str | None, FittedCurve],
+    oldest: dict[str | None, float],
 ) -> float:
-    """Return M, over both sexes. `cut_off` says that the oldest fish in the sheet shows no longevity."""
+    """Return M, over both sexes. `oldest` has the greatest age of each, if the fish show their longevity."""
     if (natural := wishes.natural_mortality) is not None:
         draft.put("stock.natural_mortality", natural, "As given.")
         why = f"ASSUMED: M is known to within {100 * _GIVEN_MISSES:g} %."
         draft.put("stock.se", {"natural_mortality": significant(_GIVEN_MISSES * natural, 2)}, why)
         draft.summary["M"] = f"{natural:g}, as given"
         return natural
-    oldest = {sex: float(sheet.aged_of(sex)["age"].max()) for sex in curves}
-    grown = all(curve.length_at(oldest[sex]) > _GROWN * curve.l_inf for sex, curve in curves.items())
-    from_sheet = grown and not (cut_off or sheet.has_means or wishes.max_age)
     found, spreads = [], []
     for sex, curve in curves.items():
-        table = _estimates(sheet, curve, oldest[sex] if from_sheet else wishes.max_age)
+        table = _estimates(ruler, curve, wishes.max_age or oldest.get(sex))
         # Two estimators that start from the same age are no two opinions, so each basis counts once.
         found.append(significant(math.exp(np.log(table["m"]).groupby(table["basis"]).mean().mean()), 3))
         spreads.append(np.nan_to_num(spread(table["m"])["log_sd"], nan=_ESTIMATORS_MISS))
@@ -123,9 +131,9 @@ def put_natural_mortality(
     draft.warnings.append(
         "M is not measured, but inferred from other stocks, and F and the best limit depend on it. "
         + (
-            f"It takes the oldest fish, aged {number(sheet.aged['age'].max(), 3)}, for the greatest age, "
+            f"It takes the oldest fish, aged {number(max(oldest.values()), 3)}, for the greatest age, "
             "though fishing removes the old: M is then too high, and F too low. "
-            if from_sheet
+            if oldest and not wishes.max_age
             else ""
         )
         + f"Give --natural-mortality{'' if wishes.max_age else ' or --max-age'} if you know better."
@@ -133,10 +141,10 @@ def put_natural_mortality(
     return natural
 
 
-def _estimates(sheet: Sheet, curve: FittedCurve, max_age: float | None) -> pd.DataFrame:
-    if max_age and (curve.held == "assumed" or not sheet.measured):
+def _estimates(ruler: Ruler, curve: FittedCurve, max_age: float | None) -> pd.DataFrame:
+    if max_age and (curve.held == "assumed" or not ruler.measured):
         return natural_mortality(max_age)
-    return natural_mortality(max_age, curve.k, sheet.in_cm(curve.l_inf))
+    return natural_mortality(max_age, curve.k, ruler.in_cm(curve.l_inf))
 
 
 def put_fishing(draft: Draft, wishes: Wishes, total: TotalMortality | str, natural: float) -> str | None:

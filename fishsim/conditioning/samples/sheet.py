@@ -24,14 +24,28 @@ _ROUNDS = 30
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Ruler:
+    """The lengths of a stock."""
+
+    unit: str
+    measured: bool
+    """Whether they are its own, and not made from its masses."""
+
+    def length(self, value: float, digits: int = 4) -> str:
+        """Write a length with its unit, as a scenario and a sentence both take it."""
+        return f"{number(value, digits).replace(',', '')} {self.unit}"
+
+    def in_cm(self, length: float) -> float:
+        return length * units.LENGTH[self.unit]
+
+
+@dataclass(frozen=True)
+class Sheet(Ruler):
     fish: SampledFish
     rows: pd.DataFrame
     """The rows of `fish`, with a `sex` that is one of `SEXES` or empty."""
     aged: pd.DataFrame
     """Those that have an age. Each stands for `stands_for` fish of the whole sample."""
-    measured: bool
-    """Whether the lengths are the sheet's own, and not made from its masses."""
     chosen_by_length: bool
     """Whether they seem to be a quota from each length class, without the fish that they were taken from."""
 
@@ -54,19 +68,7 @@ class Sheet:
             for each in (fish.rows, aged)
         )
         aged = aged.assign(stands_for=aged["count"] * aged.get("weight", 1.0))
-        return cls(fish, rows, aged, measured, by_length)
-
-    @property
-    def unit(self) -> str:
-        """That of the lengths."""
-        return self.fish.units["length"].name
-
-    def length(self, value: float, digits: int = 4) -> str:
-        """Write a length with its unit, as a scenario and a sentence both take it."""
-        return f"{number(value, digits).replace(',', '')} {self.unit}"
-
-    def in_cm(self, length: float) -> float:
-        return length * units.LENGTH[self.unit]
+        return cls(fish.units["length"].name, measured, fish, rows, aged, by_length)
 
     @property
     def has_means(self) -> bool:

@@ -16,10 +16,12 @@ HIGHEST_F = 5.0
 _RANGES = {
     "natural_mortality": (0.005, 15.0, "a rate per year"),
     "f": (0.001, HIGHEST_F, "a rate per year"),
+    "k": (0.01, 15.0, "a rate per year"),
+    "t0": (-10.0, 5.0, "years"),
     "max_age": (0.5, 300.0, "years"),
     "release_survival": (0.0, 1.0, "a share"),
 }
-_UNITS = {"release_survival": units.PERCENT, "max_age": units.TIME}
+_UNITS = {"release_survival": units.PERCENT, "max_age": units.TIME, "t0": units.TIME}
 
 
 class Limit(NamedTuple):
@@ -50,7 +52,7 @@ class Wishes:
     def checked(cls, options: Mapping[str, Any]) -> "Wishes":
         given = dict(options)
         for name in _RANGES.keys() & given.keys():
-            given[name] = _in_range(name, given[name])
+            given[name] = in_range(name, given[name])
         if {"natural_mortality", "max_age"} <= given.keys():
             raise FishsimError("--max-age serves only to estimate M, and M is given.", "Leave one out.")
         fitting = Options.checked({name: given.pop(name, None) for name in ("ages", "bin_width")})
@@ -60,7 +62,7 @@ class Wishes:
     def asymptote(self, unit: str) -> float | None:
         if self.l_inf is None:
             return None
-        return read_option("--l-inf", str(self.l_inf), lambda text: _length(text, unit))
+        return read_option("--l-inf", str(self.l_inf), lambda text: read_length(text, unit))
 
     def present_limit(self, unit: str) -> Limit | None:
         if self.limit is None:
@@ -80,7 +82,7 @@ class Wishes:
         return list(limits)
 
 
-def _in_range(name: str, given: object) -> float:
+def in_range(name: str, given: object) -> float:
     low, high, what = _RANGES[name]
 
     def read(text: str) -> float:
@@ -91,7 +93,7 @@ def _in_range(name: str, given: object) -> float:
     return read_option(flag(name), str(given), read)
 
 
-def _length(text: str, unit: str) -> float:
+def read_length(text: str, unit: str) -> float:
     length = units.quantity(text, {name: cm / units.LENGTH[unit] for name, cm in units.LENGTH.items()})
     if length <= 0:
         raise FishsimError("A length must be above zero.", f"Give it in {unit}, or leave it out.")
@@ -102,9 +104,9 @@ def _limit(text: str, unit: str) -> Limit:
     """Read '40', '16 in', or a slot as in '40-55' or '16 to 20 in'."""
     *lower, last = re.split(r"(?<=\S)\s*(?:[-–]|\bto\b)\s*", text.strip(), maxsplit=1)
     if not lower:
-        return Limit(_length(last, unit))
+        return Limit(read_length(last, unit))
     shared = "" if units.written_in(lower[0]) else units.written_in(last)
-    slot = _length(lower[0] + shared, unit), _length(last, unit)
+    slot = read_length(lower[0] + shared, unit), read_length(last, unit)
     if slot[1] <= slot[0]:
         raise FishsimError("This slot ends where it begins, or before.", "Write it as in 40-55.")
     return Limit(*slot)
