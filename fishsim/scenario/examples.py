@@ -32,8 +32,8 @@ def locate(path: Path) -> Path:
 
 
 def summary(path: Path) -> str:
-    """Return an example's opening comment line."""
-    return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+    """Return an example's opening line, which is a comment or its description."""
+    return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ").removeprefix("description: ")
 
 
 def copy_out(name: str, folder: Path) -> list[Path]:

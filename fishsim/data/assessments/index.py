@@ -52,7 +52,7 @@ def index_lines(text: str) -> list[tuple[int, str]]:
 
 def listed_files(index: Path, lines: list[tuple[int, str]], warnings: list[str]) -> dict[str, Path]:
     """Return the files by slot. Their codes say what they hold, unless those are plainly not kept up."""
-    found = [_find(index, text) for _, text in lines]
+    found = [find_listed(index, text) for _, text in lines]
     for place, (line, text), file in zip(_PLACES, lines, found, strict=False):
         if not file and not text.startswith("*") and place > 2:
             slot = _WITHOUT_DISCARDS.get(_BY_CODE[place], _BY_CODE[place])
@@ -115,7 +115,7 @@ def _checked_by_names(
     return files | {slot: file for slot, file in mended.items() if file}
 
 
-def _find(index: Path, text: str) -> Path | None:
+def find_listed(index: Path, text: str) -> Path | None:
     """Find a listed file beside the index, whatever its case or the folder it once was in."""
     beside = {file.name.casefold(): file for file in index.parent.iterdir()}
     spellings = [PureWindowsPath(name) for name in (text, text.split()[0])]

@@ -4,6 +4,7 @@ import io
 import lzma
 import zipfile
 import zlib
+from collections.abc import Collection
 from pathlib import Path, PurePosixPath
 
 from fishsim.errors import FishsimError, suggest
@@ -24,14 +25,22 @@ def is_archive(content: bytes) -> bool:
         return False
 
 
-def unzip(content: bytes, path: Path, wanted: str | None, limit: int) -> dict[str, bytes]:
-    """Return the file `wanted`, or else all that may be tables. At most `limit` bytes are unpacked."""
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    files = {
+def members(content: bytes) -> dict[str, PurePosixPath]:
+    """Return the names of an archive's files, but for the hidden ones. What is no archive has none."""
+    try:
+        names = zipfile.ZipFile(io.BytesIO(content)).namelist()
+    except _DAMAGE:
+        return {}
+    return {
         name: file
-        for name in archive.namelist()
+        for name in names
         if not name.endswith("/") and not (file := PurePosixPath(name)).name.startswith((".", "~$"))
     }
+
+
+def unzip(content: bytes, path: Path, wanted: str | None, limit: int) -> dict[str, bytes]:
+    """Return the file `wanted`, or else all that may be tables. At most `limit` bytes are unpacked."""
+    files = members(content)
     choices = [[name for name, file in files.items() if wanted in (name, file.name, file.stem)]]
     choices += [[name for name, file in files.items() if file.suffix.lower() in ends] for ends in _ENDINGS]
     chosen = next(filter(None, choices), list(files))
@@ -39,6 +48,12 @@ def unzip(content: bytes, path: Path, wanted: str | None, limit: int) -> dict[st
         raise FishsimError("The zip archive holds no file.", "Check that it is the right one.", file=path)
     if wanted and not choices[0] and len(chosen) > 1:
         raise FishsimError(f"The zip archive has no file '{wanted}'.", suggest(wanted, chosen), file=path)
+    return extracted(content, path, chosen, limit)
+
+
+def extracted(content: bytes, path: Path, chosen: Collection[str], limit: int) -> dict[str, bytes]:
+    """Return these of the `members`, unless they hold more than `limit` bytes."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
     if sum(archive.getinfo(name).file_size for name in chosen) > limit:
         cause = f"Unpacked, the file is larger than {limit / 1e6:.4g} MB."
         raise FishsimError(cause, "Keep only the years or species that are needed.", file=path)

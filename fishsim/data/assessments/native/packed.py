@@ -23,7 +23,10 @@ _MOST_LAYERS = 2
 
 def unpacked(path: Path, limit: int) -> bytes:
     """Return a file's bytes without gzip, bzip2 or xz. No more than `limit` bytes are ever unpacked."""
-    content = read_bytes(path, limit=limit)
+    return decompressed(read_bytes(path, limit=limit), path, limit)
+
+
+def decompressed(content: bytes, path: Path, limit: int) -> bytes:
     for _ in range(_MOST_LAYERS):
         opener = next((opener for start, opener in _OPENERS.items() if content.startswith(start)), None)
         if opener is None:
