@@ -1,10 +1,12 @@
 """Fitting an uploaded table, and putting its growth into a scenario."""
 
-import re
-from pathlib import Path
+from dataclasses import dataclass
 
 from fishsim.app.controls.base import Changes
 from fishsim.app.controls.stock import level_of, moved
+from fishsim.app.forms.fields import GROWTH, Texts
+from fishsim.app.forms.uploads import Upload
+from fishsim.app.single_case import flattened
 from fishsim.biology.growth.curves import curves
 from fishsim.errors import FishsimError
 from fishsim.fitting.result import Fit
@@ -16,13 +18,18 @@ MODELS = {
     **{model: law.names().in_menu for model, law in curves().items() if law.routine},
     "reference": "Reference growth (needs years)",
 }
-FIELDS = {
-    "model": "Growth model",
-    "unit": "Unit of size",
-    "age": "Age column",
-    "length": "Length column",
-    "mass": "Mass column",
-}
+
+
+@dataclass(frozen=True, eq=False)
+class FittedGrowth:
+    LABEL = "growth fitted to"
+
+    fit: Fit
+    file: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.LABEL} {self.file}"
 
 
 def growth_notes(scenario: Scenario) -> list[str]:
@@ -35,27 +42,24 @@ def growth_notes(scenario: Scenario) -> list[str]:
     return [kept, *[both] * bool(scenario.stock.sexes)]
 
 
-def fit_upload(path: Path, name: str, model: str, **options: str) -> Fit:
-    """Fit the file that the user knows as `name`. Options that were left blank are worked out."""
+def fit_upload(upload: Upload, model: str, texts: Texts) -> FittedGrowth:
+    """Options that were left blank are worked out."""
     from fishsim.fitting.api import fit
 
     if model not in MODELS:
         raise FishsimError("That is not one of the models.")
-    given: dict = {key: text.strip() for key, text in options.items() if text.strip()}
+    with upload.on_disk() as path:
+        return FittedGrowth(fit(path, model, **GROWTH.options(texts)), path.name)
+
+
+def grown(scenario: Scenario, growth: FittedGrowth) -> Scenario:
     try:
-        return fit(path, model, **given)
+        return flattened(scenario.with_values(_growth_changes(scenario, growth.fit)))
     except FishsimError as error:
-        mend = re.sub(r"--[a-z-]+", lambda flag: _on_the_page(flag[0]), error.mend)
-        raise FishsimError(error.cause, mend, file=name, place=error.place) from None
+        raise FishsimError(f"This stock cannot take the {growth.label}. {error.cause}", error.mend) from None
 
 
-def _on_the_page(flag: str) -> str:
-    """Name the field that stands for an option of `fishsim fit`, if there is one."""
-    field = FIELDS.get(flag.removeprefix("--"))
-    return f"“{field}”" if field else f"`fishsim fit {flag}`"
-
-
-def growth_changes(scenario: Scenario, fit: Fit) -> Changes:
+def _growth_changes(scenario: Scenario, fit: Fit) -> Changes:
     """Return the new growth, and what must change with it."""
     if fit.growth is None:
         raise FishsimError("No stock can grow as this fit says.", "Try another model.")

@@ -9,12 +9,13 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MOST_UPLOAD_BYTES = 5_000_000
-TOO_LARGE = f"The file is over {MOST_UPLOAD_BYTES // 10**6} MB. Use `fishsim fit` for it."
+TOO_LARGE = f"The upload is over {MOST_UPLOAD_BYTES // 10**6} MB. Zip it, or send less."
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?", re.ASCII)
-_POLICY = (  # Shiny writes scripts and styles into the page itself.
+_POLICY = (  # Shiny writes scripts and styles into the page itself, and the report has a frame.
     "default-src 'self' 'unsafe-inline'; connect-src 'self' ws://{host}; img-src 'self' data:; "
-    "font-src 'self' data:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
+    "font-src 'self' data:; frame-src blob: data:; "
+    "frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
 )
 
 

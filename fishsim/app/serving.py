@@ -8,10 +8,10 @@ from contextlib import suppress
 
 import uvicorn
 
-from fishsim.app import results
 from fishsim.app.exploration import Exploration
 from fishsim.app.guard import Guard
-from fishsim.app.server import explorer
+from fishsim.app.page import results
+from fishsim.app.session.server import explorer
 from fishsim.errors import FishsimError
 from fishsim.scenario.loading import Scenario
 
@@ -19,10 +19,11 @@ _MOST_MESSAGE_BYTES = 100_000
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def serve(scenario: Scenario, host: str, port: int, ready: Callable[[str], None]) -> None:
+def serve(scenario: Scenario | None, host: str, port: int, ready: Callable[[str], None]) -> None:
     """`ready` is told the page's address once it can be opened."""
     with _listen(host, port) as listener, suppress(KeyboardInterrupt):
-        results.figures(Exploration(scenario).view, None)  # Refuses what cannot run, and loads the kernels.
+        if scenario:  # Refuse what cannot run, and load the kernels.
+            results.figures(Exploration(scenario).view, None)
         gc.freeze()  # Else the collector pauses now and then to walk all that was imported.
         settings = uvicorn.Config(
             Guard(explorer(scenario), host),

@@ -54,16 +54,19 @@ def _without_sweep(scenario: Scenario) -> Scenario:
     return scenario.with_values({"sweep": {}} | first)
 
 
+def alone(scenario: Scenario, name: str | None) -> Scenario:
+    """Return a case without the others and without the sweep."""
+    one = scenario if name is None else scenario.case(name)
+    return flattened(_without_sweep(one) if one.sweep else one)
+
+
 def single_case(scenario: Scenario, name: str | None) -> tuple[Scenario, Changes, list[str]]:
     """Return the projection, the `analysis` block of its surface, and notes on what had to be changed."""
-    one, notes = scenario if name is None else scenario.case(name), []
-    if one.sweep:
-        notes.append(f"The sweep over {', '.join(one.sweep)} is left out.")
-        one = _without_sweep(one)
+    one = alone(scenario, name)
+    notes = [f"The sweep over {', '.join(scenario.sweep)} is left out."] * bool(scenario.sweep)
     if one.tune:
-        notes.append(f"Tuning is left out, so {one.tune.key} is as written. `fishsim run` tunes it.")
+        notes.append(f"Tuning is left out, so {one.tune.key} is as written. “Compare cases” tunes it.")
         one = one.with_values({"tune": None})
-    one = flattened(one)
     own, surface = one.analysis, {"kind": "yield_per_recruit"}
     if isinstance(own, YieldPerRecruit):
         points = len(own.f or [0] * 50) * len(own.first_capture.values if own.first_capture else [0] * 120)
@@ -74,8 +77,8 @@ def single_case(scenario: Scenario, name: str | None) -> tuple[Scenario, Changes
     changes: dict[str, Any] = {"analysis": projection | {"tables": drawn}}
     if own.kind != "projection" and one.years == 1:
         changes["years"] = _YEARS_IF_UNSTATED
-        if (f := getattr(own, "at_f", None)) and getattr(one.management, "f", None) == "initial":
-            changes["management.f"] = f
+    if (f := getattr(own, "at_f", None)) and getattr(one.management, "f", None) == "initial":
+        changes["management.f"] = f
     try:
         one = one.with_values(changes)
     except FishsimError:  # Its series or schedule covers just the one year.

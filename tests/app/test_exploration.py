@@ -6,10 +6,12 @@ import pytest
 
 import fishsim
 from fishsim.app.exploration import Exploration
-from fishsim.app.fitted_growth import fit_upload, growth_changes
-from fishsim.app.panels import panels
+from fishsim.app.page.panels import panels
 from fishsim.management.rules import Slider
-from fishsim.scenario.examples import data_files, scenarios
+from fishsim.scenario.examples import scenarios
+from tests.app.uploaded import fitted
+
+SLOTS = ("maximum_size", "protected_from", "protected_to")
 
 
 def explore(name, case=None, **changes):
@@ -35,8 +37,9 @@ def move_every_control(exploration):
     texts = {
         name: str(moved(one))
         for name, one in controls.items()
-        if name not in ("rule", "years", "replicates", "capture")
+        if name not in ("rule", "years", "replicates", "capture", "closed_months", *SLOTS)
     }
+    texts |= {"closed_months": "2"}
     exploration.edit(texts | {"capture": str(controls["capture"].unit.of(controls["capture"].value) + 1)})
 
 
@@ -168,16 +171,9 @@ def test_the_surface_is_that_of_the_analysis():
     np.testing.assert_allclose(shown.yields, expected, rtol=1e-12)
 
 
-def test_a_refused_table_is_answered_in_the_pages_words(tmp_path):
-    (tmp_path / "0.csv").write_text("a,b\n1,2\n")
-    with pytest.raises(fishsim.FishsimError, match=r"^mine\.csv: .*“Length column”"):
-        fit_upload(tmp_path / "0.csv", "mine.csv", "gompertz")
-
-
 def test_a_fitted_curve_becomes_the_stocks_growth(tmp_path):
     exploration = cod("growth-aware")
-    fit = fit_upload(data_files()["gizzard_shad.csv"], "shad.csv", "von_bertalanffy", unit="", age=" ")
-    exploration.rebase(growth_changes(exploration.view.result.scenario, fit), "shad")
+    exploration.use(fitted("gizzard_shad.csv", "von_bertalanffy", unit="", age=" "))
     assert exploration.controls["l_inf"].value == pytest.approx(28.5647, abs=1e-3)
     assert exploration.view.result.scenario.management.rule == "hockey_stick"
     assert any("the fish grow to" in warning for warning in exploration.view.result.warnings)
@@ -187,10 +183,9 @@ def test_a_fitted_curve_becomes_the_stocks_growth(tmp_path):
 
 def test_fitted_reference_growth_keeps_the_scenarios_variability():
     exploration = cod()
-    fit = fit_upload(data_files()["northern_cod_3k_mass_kg.csv"], "cod.csv", "reference")
-    exploration.rebase(growth_changes(exploration.view.result.scenario, fit), "cod")
+    exploration.use(growth := fitted("northern_cod_3k_mass_kg.csv", "reference"))
     series = exploration.view.result.scenario.environment.reference_growth
-    assert (series.mean, series.sd) == pytest.approx((fit.growth["reference_growth"], 0.082))
+    assert (series.mean, series.sd) == pytest.approx((growth.fit.growth["reference_growth"], 0.082))
 
 
 def test_a_first_gear_also_meets_the_stock_as_it_was():

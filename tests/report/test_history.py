@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fishsim
-from fishsim.app import results
 from fishsim.app.exploration import Exploration
+from fishsim.app.page import results
 from fishsim.management.history import History
 from fishsim.report.explorer import figures as small
 from fishsim.scenario.yaml_text import parse_yaml

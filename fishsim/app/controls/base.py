@@ -20,7 +20,7 @@ Changes = dict[str, Any]
 
 @dataclass(frozen=True)
 class Control:
-    """One of `choices`, or a number. Its slider runs from `low` to `high`, but typing may pass them."""
+    """One or several of `choices`, or a number. Typing may pass the `low` and `high` of its slider."""
 
     name: str
     label: str
@@ -32,6 +32,8 @@ class Control:
     """For a value that the scenario never sees as it is, and so cannot refuse."""
     optional: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)
+    several: bool = False
+    """Whether its value is a tuple of the choices."""
     rules: tuple[str, ...] = ()
     """The harvest rules that it belongs to, if only to some."""
     unit: Unit = _AS_IT_IS
@@ -43,19 +45,26 @@ class Control:
 
     def shown(self, value: Any) -> str:
         if self.choices:
-            return self.choices[value]
+            return ", ".join(self.choices[key] for key in (value if self.several else [value]))
+        return self.text(value)
+
+    def text(self, value: Any) -> str:
+        """Return what stands in the page's entry, and reads back as the value."""
+        if self.choices:
+            return " ".join(value) if self.several else value
         return "" if value is None else f"{float(f'{self.unit.of(value):.6g}'):.15g}"
 
     def read(self, text: str) -> Any:
         if self.choices:
-            if text not in self.choices:
+            chosen = text.split() if self.several else [text]
+            if not self.choices.keys() >= set(chosen):
                 raise FishsimError("That is not one of the choices.")
-            return text
+            return tuple(key for key in self.choices if key in chosen) if self.several else text
         if not text.strip():
             if self.optional:
                 return None
             raise FishsimError("A number is needed.")
-        value = units.quantity(text, units.PERCENT)
+        value = units.quantity(text, self._accepted_units())
         if abs(value) > _LARGEST:
             raise FishsimError(f"{value:g} is far beyond any stock.")
         if value < self.least:
@@ -64,6 +73,15 @@ class Control:
             raise FishsimError(f"{value:g} is not a whole number.")
         return int(value) if self.whole else value * self.unit.size
 
+    def _accepted_units(self) -> Mapping[str, float]:
+        """Return each unit's size in that of the page. Only a share, a factor or a rate is a percentage."""
+        if self.unit.name in ("", "per year"):
+            return {} if self.whole else units.PERCENT
+        count, _, name = self.unit.name.rpartition(" ")  # Biomass may be in 'thousand lb'.
+        times = units.MASS[units.COUNTS[f"{count}s"][1]] if f"{count}s" in units.COUNTS else 1.0
+        alike = next((known for known in (units.MASS, units.LENGTH, units.TIME) if name in known), {})
+        return {other: size / (times * alike[name]) for other, size in alike.items()}
+
 
 @dataclass(frozen=True)
 class Group:
@@ -71,6 +89,7 @@ class Group:
     controls: list[Control]
     changes: Callable[[Values], Changes]
     """Is asked only if one of its controls was moved."""
+    note: str = ""
 
 
 def measured(name: str, label: str, value: float, high: float, unit: Unit) -> Control:

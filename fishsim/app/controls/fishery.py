@@ -1,10 +1,12 @@
 """Controls for the gear, the harvest rule and the size of the run."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from fishsim.analysis.risk import Metrics
 from fishsim.app.controls.base import Changes, Control, Group, Values, direct, measured, round_up
+from fishsim.app.controls.regulations import Regulations
 from fishsim.biology.ogives import EVERY_FISH, AtAge, BySex, KnifeEdge, Ogive, Sized, Slot
 from fishsim.errors import FishsimError
 from fishsim.management.rules import Present, Rule, Slider
@@ -23,9 +25,9 @@ _KEPT = ("max_change_above", "quota_on", "interval")
 """The keys that stay as they are when another rule is chosen."""
 
 
-def gear_group(setup: Setup) -> Group:
-    """Return a control for the fishery's selectivity, and one for each fleet or sex that has its own."""
-    stock, fishery = setup.stock, setup.fishery
+def fishery_groups(setup: Setup) -> Iterator[Group]:
+    """Yield the regulations, and a first capture for the fishery and each fleet or sex with its own gear."""
+    stock, fishery, regulations = setup.stock, setup.fishery, Regulations(setup)
     gears: dict[str | None, Ogive] = {
         name: fleet.selectivity for name, fleet in fishery.fleets.items() if fleet.selectivity
     }
@@ -47,13 +49,16 @@ def gear_group(setup: Setup) -> Group:
             if (first := values[control.name]) != control.value:
                 owner = block if fleet is None else block["fleets"][fleet]
                 (owner["selectivity"] if sex else owner)[sex or "selectivity"] = _moved(stock, gear, first)
+        regulations.apply(block, values)
         if not (stock.initial.fishery or getattr(stock.initial, "selectivity", None)):
             # The new gear meets the stock that the old one left.
             earlier = {"selectivity": EVERY_FISH.as_data()} | fishery.as_data()
             return {"fishery": block, "stock.initial.fishery": earlier}
         return {"fishery": block}
 
-    return Group("Gear", [control for *_, control in controls], changes)
+    yield Group("Size limits", regulations.limits, changes, regulations.limits_note)
+    yield Group("Season", [regulations.closed], changes, regulations.season_note)
+    yield Group("Gear", [control for *_, control in controls], changes)
 
 
 def _first_capture(setup: Setup, name: str, whose: str, gear: Ogive) -> Control | None:
@@ -71,7 +76,8 @@ def _first_capture(setup: Setup, name: str, whose: str, gear: Ogive) -> Control 
         fished = [age for index, age in enumerate(stock.ages) if at_age(gear.values, index)]
         if len(fished) > 1:
             label = f"Youngest age fished{whose} (years)"
-            return Control(name, label, fished[0], fished[0], fished[-1], whole=True, least=fished[0])
+            young = fished[0]
+            return Control(name, label, young, young, fished[-1], whole=True, least=young, unit=Unit("years"))
     return None
 
 
@@ -163,7 +169,7 @@ def _offered_rules(setup: Setup) -> dict[str, type[Rule]]:
 
 
 def run_group(setup: Setup, b_lim: float) -> Group:
-    years = Control("years", "Years", setup.years, 1, max(setup.years, 100), whole=True)
+    years = Control("years", "Years", setup.years, 1, max(setup.years, 100), whole=True, unit=Unit("years"))
     replicates = Control(
         "replicates", "Replicates", setup.replicates, 1, max(setup.replicates, 1000), whole=True
     )

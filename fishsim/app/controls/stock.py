@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.ogives import BySex, Sized
 from fishsim.environment.series import Series
 from fishsim.parameters.by_year import versions
+from fishsim.parameters.result_units import Unit
 from fishsim.report.common.stock_words import size_unit, term_in_units
 from fishsim.simulation.population.stock import Stock
 from fishsim.simulation.setup import Setup
@@ -150,14 +152,15 @@ def _series_groups(setup: Setup, driver: _Driver, series: Series | None, usual: 
     if given["model"] == "constant":
         given = {"model": "ar1", "mean": level, "sd": 0.0, "rho": 0.0, "spells": given["spells"]}
     name, symbol, unit, reach = driver.key, driver.symbol, driver.unit, driver.reach
+    in_unit = partial(Control, unit=Unit(unit))
     low, high = round(min(usual - reach, level - reach / 3), 1), max(usual + reach, level + reach / 3)
     which = "First" if "start" in given else "Later" if "then" in given else "Mean"
-    mean = Control(f"{name}_mean", f"{which} {symbol} ({unit})", level, low, high)
+    mean = in_unit(f"{name}_mean", f"{which} {symbol} ({unit})", level, low, high)
     if "values" in given:
         scatter = [Control(f"{name}_spread", f"Swings in {symbol} (× as given)", 1.0, 0, 3, least=0)]
     else:
         scatter = [
-            Control(f"{name}_sd", f"Sd of {symbol} ({unit})", given["sd"], 0, reach / 2),
+            in_unit(f"{name}_sd", f"Sd of {symbol} ({unit})", given["sd"], 0, reach / 2),
             Control(f"{name}_rho", f"Autocorrelation of {symbol}", given["rho"], 0, 0.95),
         ]
     first, last = setup.span[0], setup.span[0] + max(setup.years, 20) - 1
@@ -171,7 +174,7 @@ def _series_groups(setup: Setup, driver: _Driver, series: Series | None, usual: 
             last,
             whole=True,
         ),
-        Control(f"{name}_drop", f"Fall in {symbol} then ({unit})", round(reach / 3, 2), 0, reach),
+        in_unit(f"{name}_drop", f"Fall in {symbol} then ({unit})", round(reach / 3, 2), 0, reach),
     ]
 
     def changes(values: Values) -> Changes:

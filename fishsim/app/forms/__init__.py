@@ -1,0 +1,1 @@
+"""What a visitor types and uploads, and the scenario that it makes."""
