@@ -2,6 +2,7 @@
 
 import re
 from html import escape
+from textwrap import fill
 from xml.etree import ElementTree
 
 from docutils import nodes
@@ -11,6 +12,8 @@ from sphinx.util.logging import getLogger
 from sphinx.writers.html5 import HTML5Translator
 
 from manual import FENCE, navigation
+
+_COLUMNS = 90
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -30,7 +33,9 @@ def _translate(app: Sphinx, name: str, source: list[str]) -> None:
 
 def _fence(fence: re.Match[str]) -> str:
     if fence["language"] == "output":
-        return f"```{{code-block}} text\n:class: output\n\n{fence['body']}```"
+        # Sentences wrap as in a terminal. A table's rows, known by their gaps, stay whole.
+        lines = (line if "  " in line else fill(line, _COLUMNS) for line in fence["body"].splitlines())
+        return "\n".join(["```{code-block} text", ":class: output\n", *lines, "```"])
     if title := re.search(r'title="([^"]+)"', fence["options"]):
         language = "text" if fence["language"] == "csv" else fence["language"]
         return f"```{{code-block}} {language}\n:caption: {title[1]}\n\n{fence['body']}```"
@@ -41,6 +46,7 @@ def _write_math(writer: HTML5Translator, node: nodes.math | nodes.math_block) ->
     """Write TeX as MathML, which browsers draw without a script."""
     tex, block = node.astext(), isinstance(node, nodes.math_block)
     mathml = convert(tex.replace("{aligned}", "{align*}"), display="block" if block else "inline")
+    mathml = re.sub(r"<mi>(ln|log|exp|sin|cos)</mi>", r'<mo lspace="0.15em" rspace="0.15em">\1</mo>', mathml)
     if not _is_understood(mathml):
         getLogger(__name__).warning("This TeX cannot be turned into MathML: %s", tex, location=node)
         mathml = escape(tex)
