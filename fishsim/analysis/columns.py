@@ -81,10 +81,10 @@ def in_result_units(outcome: StudyResults) -> StudyResults:
             {name: _converted(table, cases[0], capture) for name, table in one.items()}
             for one, capture in zip(own, captures, strict=True)
         ]
-    if "shown" in extras:
-        extras["shown"] = {
-            index: {name: values / _shown_size(name, cases[0]) for name, values in shown.items()}
-            for index, shown in extras["shown"].items()
+    for extra in extras.keys() & {"shown", "scores"}:
+        extras[extra] = {
+            index: {name: values / _size(name, cases[0], periods) for name, values in arrays.items()}
+            for index, arrays in extras[extra].items()
         }
     cases = [replace(case, history=case.history and case.history.in_units(setup.unit)) for case in cases]
     return replace(outcome, cases=cases, tables=tables, extras=extras)
@@ -108,6 +108,6 @@ def _tidy(values: np.ndarray) -> np.ndarray:
     return np.where(np.isclose(rounded, values, rtol=1e-14, atol=0), rounded, values)
 
 
-def _shown_size(name: str, case: Case) -> float:
-    found = dimension(name.removesuffix("_at_age"))
+def _size(name: str, case: Case, periods: Iterable[str]) -> float:
+    found = dimension(name.removesuffix("_at_age"), periods)
     return 1.0 if found == UNCHANGED else case.setup.unit(found).size

@@ -15,10 +15,12 @@ from pydantic import Field, model_validator
 from fishsim.arrays import Array, quantiles, ratio
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
-from fishsim.parameters.quantities import Biomass, Positive, Whole
+from fishsim.parameters.quantities import Biomass, Positive, Share, Whole
 
 DEFAULT_B_LIM = 0.2
 """Blim as a share of unfished SSB, where none is given."""
+USUAL_MAX_RISK = 0.05
+"""The highest Prob3 that ICES calls precautionary."""
 COLLAPSE = 0.01
 """A stock counts as collapsed at this share of its first SSB."""
 
@@ -28,6 +30,9 @@ class Metrics(Part):
 
     b_lim: Biomass | None = Field(
         None, description="Limit SSB. Default: 20 % of unfished SSB under mean growth."
+    )
+    max_risk: Share | None = Field(
+        None, description="The highest risk of SSB below Blim that a report passes. Default: ICES's 5 %."
     )
     b_rebuild: Biomass | None = Field(
         None, description="SSB at which the stock counts as rebuilt. Default: Blim."

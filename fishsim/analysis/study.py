@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from fishsim.analysis.goal import Goal
-from fishsim.analysis.risk import Metrics
+from fishsim.analysis.risk import USUAL_MAX_RISK, Metrics
 from fishsim.analysis.work import Work, simulating
 from fishsim.management.history import History
 from fishsim.parameters.base import Part
@@ -36,6 +36,13 @@ class Case:
     """By dotted key, why a value is not from data."""
     goal: Goal | None = None
     """What it is tuned to."""
+
+    @property
+    def max_risk(self) -> float:
+        """The limit on risk: the one that is given, or that Prob3 is tuned to, or else the usual one."""
+        if self.metrics.max_risk is not None:
+            return self.metrics.max_risk
+        return self.goal.target if self.goal and self.goal.metric.startswith("prob3") else USUAL_MAX_RISK
 
     def swept_unit(self, key: str) -> str:
         """Return the unit of a swept mass, length or biomass, unless its label is text."""

@@ -28,6 +28,7 @@ from fishsim.simulation.start.merge_age import merge_ages
 
 _SAMPLE_VALUES = 2_020_000
 """Values kept of one variable in one case."""
+_FEWEST_COMPARED = 100
 SHOWN_REPLICATES = 3
 _SHOWN_CASES = 24
 """Up to this many cases keep single replicates and mass at age for the figures."""
@@ -56,6 +57,8 @@ class ReplicateBlock:
     """The optional tables, and `shown` for what only figures need."""
     agents: Mapping[str, Any]
     lengths: Lengths | None
+    compared: int
+    """The most replicates whose scores are kept for the report."""
 
     @property
     def whole(self) -> bool:
@@ -97,6 +100,8 @@ class Summary:
     flags: dict[str, Array]
     """Replicate-years under each warning, by case."""
     shown: dict[str, Array] = field(default_factory=dict)
+    scores: dict[str, Array] = field(default_factory=dict)
+    """By replicate and case: each period's yield and part in Prob3, and the last year's `ssb` and `f`."""
 
 
 def summaries(
@@ -144,15 +149,15 @@ def _cut(
     wanted: Set[str],
     workers: int,
 ) -> Iterator[ReplicateBlock]:
+    compared = max(_SAMPLE_VALUES // len(cases), _FEWEST_COMPARED)
     for indices, batch, b_lim in groups:
         members = [cases[index] for index in indices]
         first, own = members[0], lengths[indices[0]]
         b_rebuild = np.array(
             [case.metrics.b_rebuild or limit for case, limit in zip(members, b_lim, strict=True)]
         )
-        whole = ReplicateBlock(
-            batch, indices, first.metrics.rows(first.setup.span), b_lim, b_rebuild, wanted, first.agents, own
-        )
+        periods = first.metrics.rows(first.setup.span)
+        whole = ReplicateBlock(batch, indices, periods, b_lim, b_rebuild, wanted, first.agents, own, compared)
 
         multiple = workers if len(groups) < 4 * workers else 1
         for part, chosen in blocks.cut(batch, wanted, multiple, len(own.edges) if own else 0):
@@ -207,7 +212,7 @@ def _summarise(block: ReplicateBlock, pieces: list[Piece]) -> Summary:
                 summary.tables[table] |= _bands(name, values, replicates)
             if table != "yearly":
                 continue
-            if name in ("ssb", "catch"):
+            if name in ("ssb", "catch", "f"):
                 pooled[name] = values
             if "replicates" in block.wanted:
                 summary.tables["replicates"][name] = values.swapaxes(1, 2).swapaxes(0, 1)
@@ -217,12 +222,26 @@ def _summarise(block: ReplicateBlock, pieces: list[Piece]) -> Summary:
     summary.tables["metrics"] = risk.summarise(scores, pooled, block.periods) | {"b_lim": block.b_lim}
     summary.tables["metrics"] |= sizes.summarise([piece.size_scores for piece in pieces])
     summary.tables["metrics"] |= accuracy.summarise([piece.accuracy_scores for piece in pieces])
+    if replicates > 1:
+        summary.scores = _by_replicate(block, scores, pooled)
     if pieces[0].mass_at_age is not None:
         summary.shown["mass_at_age"] = pieces[0].mass_at_age
     for piece in pieces:
         for warning, years in piece.flags.items():
             summary.flags[warning] = summary.flags.get(warning, 0) + years
     return summary
+
+
+def _by_replicate(block: ReplicateBlock, scores: risk.Scores, sample: dict[str, Array]) -> dict[str, Array]:
+    ssb, last = sample["ssb"], block.batch.setup.years - 1
+    found = {"ssb": ssb[last], "f": sample["f"][last]}
+    for suffix, rows in block.periods.items():
+        worst = scores.counts["below_b_lim"][rows].argmax(axis=0)
+        found[f"prob3{suffix}"] = ssb[rows][worst, np.arange(len(worst))] < block.b_lim[:, None]
+        for name in {f"mean_catch{suffix}", f"mean_landings{suffix}"} & scores.by_replicate.keys():
+            found[name] = scores.by_replicate[name]
+    count = min(block.compared, ssb.shape[-1])
+    return {name: values[:, :count].T.copy() for name, values in found.items()}
 
 
 def _suffixes(name: str, replicates: int) -> list[str]:

@@ -72,21 +72,22 @@ def project(
         _check_size(name, cases, lengths)
     frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
     flags: dict[str, Array] = defaultdict(lambda: np.zeros(len(cases)))
-    shown: dict[int, dict[str, Array]] = {}
+    extras: dict[str, Any] = {"shown": {}, "scores": {}}
     for summary in summaries(cases, execution, wanted, lengths):
         first = summary.indices[0]
         for name in names:
             frames[name].append(_frame(name, summary, cases[first].setup, lengths[first]))
         for warning, years in summary.flags.items():
             flags[warning][summary.indices] += years
-        for position, index in enumerate(summary.indices if summary.shown else ()):
-            shown[index] = {name: values[..., position] for name, values in summary.shown.items()}
+        for extra, arrays in (("shown", summary.shown), ("scores", summary.scores)):
+            for position, index in enumerate(summary.indices if arrays else ()):
+                extras[extra][index] = {name: values[..., position] for name, values in arrays.items()}
 
     tables = {name: labelled(pd.concat(frames[name]), cases) for name in names}
     labels = list(cases[0].labels)
     rest = [name for name in tables["yearly"] if name not in (*labels, *_FIRST_YEARLY)]
     tables["yearly"] = tables["yearly"].reindex(columns=[*labels, *_FIRST_YEARLY, *rest])
-    return StudyResults(cases, tables, _warnings(cases, flags, tables), {"shown": shown})
+    return StudyResults(cases, tables, _warnings(cases, flags, tables), extras)
 
 
 def _axes(table: str, setup: Setup, lengths: Lengths | None) -> dict[str, Any]:
