@@ -68,6 +68,8 @@ def test_a_series_comes_back_as_a_process_and_year_by_year(model, shipped, tmp_p
     yearly = Environment.model_validate(YAML(typ="safe").load(offered)).reference_growth
     written = pd.read_csv(tmp_path / "reference_growth.csv")
     assert (yearly.first_year, yearly.values) == (1978, pytest.approx(written["reference_growth"], abs=1e-4))
+    both = f"These 22 years alone average {written['reference_growth'].mean():.4g}"
+    assert any(both in finding for finding in fit.findings[:3]) == (model == "state_space")
 
 
 @pytest.mark.parametrize("variant", [1, 2, 3])

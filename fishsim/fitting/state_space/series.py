@@ -69,6 +69,12 @@ def _fit(
     findings.summary.append(f"K is {findings.quote('catabolism')}.")
     describe_series(findings, None, series, AR1.of(series) if covariates else process)
     findings.summary.append(
+        f"That mean, {number(process.mean)}, is for the long run, and growth.yaml takes it. "
+        f"These {len(series)} years alone average {number(series.mean())}, and the figure and any run below "
+        "the mean go by that. The two differ because good and poor years come in spells, and a short "
+        "series may hold more of one kind."
+    )
+    findings.summary.append(
         f"Sampling noise in a mean mass is about {number(100 * found.sampling_error.median(), 2)} %. "
         "It is kept out of K and G_RF."
     )

@@ -29,7 +29,7 @@ def reference_growth(findings: FitFindings) -> Figure:
         smooth = overall.rolling(_WINDOW, center=True, min_periods=_WINDOW - 1).mean().iloc[2:-2]
         axes.plot(smooth, color="black", linewidth=2.2, label=f"{_WINDOW}-year moving average")
     for panel in (axes, side):
-        panel.axhline(overall.mean(), color=GREY, linestyle="--", linewidth=1, label="Mean")
+        panel.axhline(overall.mean(), color=GREY, linestyle="--", linewidth=1, label="Mean of these years")
     axes.set(xlabel="Year in which the growth starts", ylabel="G_RF (per year)", title=findings.title)
     whole_ticks(axes.xaxis, side.xaxis)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, fontsize=9)
