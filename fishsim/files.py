@@ -42,11 +42,15 @@ def file_name(text: str) -> str:
 
 
 def write_csv(table: "pd.DataFrame", path: Path) -> None:
-    """Write a table in which no text can be taken for a formula by a spreadsheet."""
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(map(_cell, table.columns)) + "\n")
-        for start in range(0, len(table), _ROWS_AT_ONCE):
-            file.writelines(_lines(table.iloc[start : start + _ROWS_AT_ONCE]))
+        file.writelines(csv_lines(table))
+
+
+def csv_lines(table: "pd.DataFrame") -> Iterator[str]:
+    """Yield a table in which no text can be taken for a formula by a spreadsheet."""
+    yield ",".join(map(_cell, table.columns)) + "\n"
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        yield from _lines(table.iloc[start : start + _ROWS_AT_ONCE])
 
 
 def _lines(table: "pd.DataFrame") -> Iterator[str]:

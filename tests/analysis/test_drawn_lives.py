@@ -125,9 +125,12 @@ def test_the_report_compares_each_replicate_with_itself():
     result = fishsim.run(fishsim.load_scenario(STOCK, {"cases": cases, "analysis.at_f": 0.2}))
     yields = result.replicates.pivot(index="replicate", columns="case", values="yield_per_recruit")
     low, high = (100 * (yields["half the effort"] / yields["now"] - 1)).quantile([0.05, 0.95])
-    findings = result._report().findings
-    assert findings[0].startswith("Of the 3 cases, 'now' yields most, and does so in 100 %")
-    assert f"(−{-low:.0f} to −{-high:.0f})" in findings[2]
+    report = result._report()
+    assert report.findings[0].startswith("“now” does best")
+    assert "less in 100 % of the replicates" in report.findings[1]
+    assert report.sections[1].table.filter(regex="Change.*point").iloc[1].tolist() == pytest.approx(
+        [low, high]
+    )
 
 
 @pytest.mark.parametrize(

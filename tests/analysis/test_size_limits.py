@@ -234,17 +234,21 @@ def test_mistakes_are_named(changes, words):
 def test_the_report_begins_by_comparing_regulations():
     minimum = SLOT | {"minimum": None, "protected": False, "length": 30, "upper": 99}
     cases = {"minimum": {"fishery.retention": minimum}, "slot": {}}
-    finding = fishsim.run(lake({"cases": cases, "units": {"length": "in"}}))._report().findings[0]
     base, slot = (plain_life.columns(plain(limit)) for limit in (minimum, SLOT))
-    change = {name: f"{100 * abs(slot[name] / base[name] - 1):.1f}".removesuffix(".0") for name in base}
-    assert finding.startswith(
-        f"Compared with 'minimum', 'slot' gives {change['yield_per_recruit']} % less yield"
-    )
-    assert f"{change['ssb_per_recruit']} % more spawning" in finding
-    assert (
-        f"({slot['mean_landed_length'] / 2.54:.3g} against {base['mean_landed_length'] / 2.54:.3g} in)"
-        in finding
-    )
+    unfished = plain(caught=(0, 0))["ssb"]
+    base["spr"], slot["spr"] = (one["ssb_per_recruit"] / unfished for one in (base, slot))
+    least = round((base["spr"] + slot["spr"]) / 2, 2)
+    report = fishsim.run(lake({"cases": cases, "units": {"length": "in"}, "analysis.spr": [least]}))._report()
+    more = f"{100 * (base['yield_per_recruit'] / slot['yield_per_recruit'] - 1):.1f}".removesuffix(".0")
+    assert report.findings[0].startswith("“slot” does best. It alone leaves an SPR of")
+    assert report.findings[1].endswith(f"“minimum” yields {more} % more, but fails.")
+    table = report.sections[1].table
+    assert table["SPR (%): verdict"].tolist() == ["fail", "pass"]
+    for heading, name, scale in [
+        ("SPR (%)", "spr", 100),
+        ("Mean length landed (in)", "mean_landed_length", 1 / 2.54),
+    ]:
+        assert table[heading].tolist() == pytest.approx([scale * base[name], scale * slot[name]], rel=1e-3)
 
 
 def test_the_age_at_first_capture_is_that_at_the_minimum_below_a_protected_slot():

@@ -163,7 +163,7 @@ def test_a_target_out_of_reach_is_marked_everywhere():
     ]
     assert "(never met)" in repr(result)
     report = result._report()
-    assert "Tuning failed in “high” and “low”" in report.findings[1]
+    assert "Tuning failed in “high” and “low”" in report.findings[report.lead - 1]
     assert "“high”" not in report.findings[0]
     assert len(report.figures()["tuning"].axes) == 2
 
@@ -172,8 +172,8 @@ def test_the_first_finding_ranks_the_catches_at_equal_risk():
     result = fishsim.run(load(RISKY, {"cases": {"loose": {}, "tight": {"implementation.sd": 0.1}}}))
     loose, tight = result.metrics["mean_catch_last"]
     first = result._report().findings[0]
-    assert first.startswith("Tuned to prob3_last at most 5 %, “tight” has the highest mean catch")
-    assert f"{100 * (1 - loose / tight):.1f}".removesuffix(".0") + " % less in “loose”" in first
+    assert first.startswith("Tuned to prob3_last at most 5 %, “tight” catches most")
+    assert f"{100 * (1 - loose / tight):.1f}".removesuffix(".0") + " %) less" in first
 
 
 class Own(fishsim.Rule):

@@ -8,9 +8,9 @@ import fishsim
 def test_a_closed_season_is_set_beside_an_open_one():
     result = fishsim.run(fishsim.load_scenario("short_lived", {"years": 3}))
     first, second, *_ = result._report().findings
-    assert "“closed while recruits are small” lands most" in first
-    catch = result.metrics.mean_catch
-    assert f"mean landings by +{100 * (catch[1] / catch[0] - 1):.1f}".removesuffix(".0") in second
+    assert first.startswith("“closed while recruits are small” does best")
+    runner_up, best = sorted(result.metrics.mean_catch)[-2:]
+    assert f"({100 * (1 - runner_up / best):.1f}".removesuffix(".0") + " %) less" in second
 
 
 def test_fmsy_is_followed_along_the_temperatures():

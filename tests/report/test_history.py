@@ -52,8 +52,8 @@ def test_only_the_case_beyond_the_history_is_warned_of_and_marked():
     (warning,) = result.warnings
     assert "SSB reaches 3 times the highest in the history, 500 kg (large)" in warning
     report = result._report()
-    assert "outside the data in “large”" in report.findings[0]
-    (table,) = (section.table for section in report.sections if section.heading == "Outcomes")
+    assert report.warnings == [warning]
+    (table,) = (section.table for section in report.sections if section.heading.startswith("Outcomes"))
     assert [mark.split() for mark in table["Outside the data"]] == [["SSB", "3", "×", "highest"], []]
 
 

@@ -44,7 +44,7 @@ def strategies():
 
 
 def test_the_findings_hold_the_continuous_time_changes():
-    good, mean, *_ = shipped("good_vs_bad_year").findings
+    _, good, mean, *_ = shipped("good_vs_bad_year").findings
     peak = re.search(r"peak of ([\d,]+) kg \(\+([\d.]+) %\) after 1 year", good)
     assert float(peak[1].replace(",", "")) == pytest.approx(2694.3, rel=0.003)
     assert float(peak[2]) == pytest.approx(42.52, abs=0.3)
@@ -75,14 +75,10 @@ def test_a_shortfall_is_told_and_drawn():
     assert {"target", "shortfall at the highest F"} <= texts(report.figures()["catch_and_f"])
 
 
-def test_a_comparison_leads_with_its_decision_tables():
+def test_a_comparison_leads_with_its_figure_and_its_options():
     result, report = strategies()
-    whole, late, trade_off, *_ = report.sections
-    assert [whole.heading, late.heading] == [
-        "Decision table, years 1 to 12",
-        "Decision table, years 7 to 12 (late)",
-    ]
-    assert trade_off.name == "trade_off"
+    trade_off, options, *_ = report.sections
+    assert (trade_off.name, options.heading) == ("trade_off", "Options, years 7 to 12 (late)")
     assert {
         "ssb",
         "biomass",
@@ -92,25 +88,29 @@ def test_a_comparison_leads_with_its_decision_tables():
         "growth",
         "mass_at_age",
     } < report.figures().keys()
-    value, error = map(float, late.table["Prob1 (%)"][1].split(" ± "))
-    expected = 100 * result.metrics.loc[1, ["prob1_late", "prob1_late_se"]].astype(float)
-    assert [value, error] == pytest.approx(expected.tolist(), abs=0.051)
+    (details,) = (one.table for one in report.sections if one.heading == "Catch and risk in detail")
+    found = details.query("Period == '7 to 12'").filter(like="Prob1").to_numpy()
+    np.testing.assert_allclose(found, 100 * result.metrics[["prob1_late", "prob1_late_se"]])
 
 
 def test_the_safe_case_is_named_though_another_yields_more():
     result, report = strategies()
     assert result.metrics["mean_catch"].idxmax() == result.metrics["prob3"].idxmax() == 1
-    assert "within the usual limit of 5 % in “low”" in report.findings[0]
+    assert report.findings[0].startswith("“low” does best. Of the 2 options, it alone keeps")
 
 
 def test_a_stock_that_starts_below_blim_is_judged_by_its_last_period():
     cases = {"low": {"management.f": 0.05}, "high": {"management.f": 0.6}}
     result = run("cod_strategies", **SMALL_COD, cases=cases, **{"stock.initial.f": 0.5})
     report = result._report()
-    points = [bars.lines[0].get_xydata()[0] for bars in report.figures()["trade_off"].axes[0].containers]
-    assert "It is 100 % in each. That is the first year's" in report.findings[0]
-    assert [x for x, _ in points] == pytest.approx(100 * result.metrics["prob3_late"])
-    assert report.sections[2].table["Years to rebuild"][0] == f"{result.metrics['rebuild_years'][0]:.0f}"
+    points = [line.get_xdata()[0] for line in report.figures()["trade_off"].axes[0].lines[::3]]
+    assert "in years 7 to 12" in report.findings[0]
+    assert points == pytest.approx(100 * result.metrics["prob3_late"])
+    assert report.sections[1].table["Years to rebuild"][0] == result.metrics["rebuild_years"][0]
+    whole = run(
+        "cod_strategies", **SMALL_COD | {"metrics.periods": {}}, cases=cases, **{"stock.initial.f": 0.5}
+    )
+    assert "100 % in each. That comes from the stock as it starts" in whole._report().findings[1]
 
 
 def test_a_fan_spans_the_quantiles_and_has_three_replicates():
@@ -209,11 +209,11 @@ def test_a_case_with_other_growth_is_not_offered_as_the_best_strategy():
         "fixed": {"management.f": 0.1, "environment": {}},
     }
     result = run("cod_strategies", **SMALL_COD, cases=cases)
-    whole, _, apart, *_ = result._report().findings
+    best, _, apart, *_ = result._report().findings
     assert result.metrics.query("prob3 <= 0.05")["mean_catch"].idxmax() == 2
-    assert "within the usual limit of 5 % in “low”. Its mean catch" in whole
-    assert apart.endswith("Prob3 is 0 % in “fixed”.")
+    assert best.startswith("“low” does best. Of the 2 options")
+    assert "(Prob3) is 0 % in “fixed”." in apart
 
 
 def test_a_few_replicates_are_not_taken_to_show_a_low_risk():
-    assert any("40 replicates are too few" in finding for finding in strategies()[1].findings)
+    assert any("40 replicates are too few" in finding for finding in strategies()[1].warnings)

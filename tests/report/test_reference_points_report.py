@@ -4,6 +4,7 @@ import fishsim
 from tests.stocks import cod
 
 QUICK = {"replicates": 10, "steps_per_year": 2, "analysis.burn_in": 20, "analysis.years": 20}
+PICTURES = ("life", "recruitment", "rules")
 SMALL = {"stock.max_age": 8, "analysis": {"kind": "reference_points"}}
 
 
@@ -13,7 +14,7 @@ def test_the_shipped_scenario_through_the_command(cli, tmp_path):
     assert outcome.code == 0
     assert "Fp05 with trigger" in outcome.out
     assert {path.stem for path in tmp_path.glob("out/*.csv")} == {"metrics", "equilibrium", "scan"}
-    assert {path.stem for path in tmp_path.glob("out/*.png")} == {"equilibrium", "long_run"}
+    assert {path.stem for path in tmp_path.glob("out/*.png")} == {"equilibrium", "long_run", *PICTURES}
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "10 replicates at each F" in page
     assert "With the trigger as well" in page
@@ -22,7 +23,7 @@ def test_the_shipped_scenario_through_the_command(cli, tmp_path):
 def test_without_random_processes_the_page_has_the_equilibrium_alone():
     result = fishsim.run(cod(SMALL))
     page, found = result._report(), result.metrics.iloc[0]
-    assert list(page.figures()) == ["equilibrium"]
+    assert list(page.figures()) == ["equilibrium", "life"]
     assert page.findings[0].startswith(f"In equilibrium, Fmsy is {found['f_msy']:.3g}")
     assert not {"Blim", "Replicates", "Rule"} & dict(page.assumptions).keys()
     curve, mark = page.figures()["equilibrium"].axes[0].lines
@@ -38,11 +39,13 @@ def test_cases_without_points_or_without_a_scan_share_a_page():
             "implementation": {"sd": 0.2},
         },
     }
-    page = fishsim.run(cod(SMALL, QUICK, {"cases": cases}))._report()
-    assert "has no maximum" in page.findings[1]
-    assert "with the trigger" in page.findings[2]
+    page = (result := fishsim.run(cod(SMALL, QUICK, {"cases": cases})))._report()
+    assert "has no maximum" in page.findings[-2]
+    assert "with the trigger" in page.findings[-1]
+    safe = result.metrics.loc[2, ["stochastic_f_msy", "f_p05"]].min()
+    assert f"of years, is {safe:.3g} (F" in page.findings[0]
     assert "nan" not in " ".join(page.findings)
-    assert page.html().count("<img") == 2
+    assert page.html().count("<img") == 2 + len(PICTURES)
 
 
 def test_a_sweep_is_drawn_along_its_key():

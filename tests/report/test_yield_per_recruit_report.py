@@ -22,7 +22,7 @@ def test_the_command_writes_tables_figures_and_a_page(cli, tmp_path):
     assert "best first capture (kg)" in outcome.out
     tables = {"metrics", "by_f", "by_first_capture", "surface", "best_first_capture", "growth"}
     assert {path.stem for path in tmp_path.glob("out/*.csv")} == tables
-    figures = {"yield_by_f", "yield_by_first_capture", "isopleths", "growth"}
+    figures = {"yield_by_f", "yield_by_first_capture", "isopleths", "growth", "life"}
     assert {path.stem for path in tmp_path.glob("out/*.png")} == figures
     assert "Recruits are counted at age 1." in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 

@@ -118,7 +118,7 @@ def test_a_column_without_a_dimension_is_not_passed_over():
 
 def words_of(result, report):
     tables = [
-        section.table.to_string(float_format="%.3g")
+        section.table.to_string(float_format="{:.3g}".format)
         for section in report.sections
         if section.table is not None
     ]

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -12,9 +10,9 @@ from matplotlib.ticker import MaxNLocator
 
 from fishsim.analysis.catch_options.rows import RULE
 from fishsim.report.common import drawing
-from fishsim.report.common.long_run_cases import Shown, case_keys, mark_key, panels
-from fishsim.report.common.style import new_figure, styled
-from fishsim.report.common.wording import PRECAUTIONARY_RISK, shortened
+from fishsim.report.common.drawing import mark_key, panels
+from fishsim.report.common.long_run_cases import Shown, case_keys
+from fishsim.report.common.style import styled
 
 _TRIGGER_LINE: dict[str, Any] = drawing.LIMIT_LINE | {"linestyle": (0, (1, 2))}
 _MOST_OPTIONS = 30
@@ -73,33 +71,21 @@ def options(shown: Sequence[Shown]) -> Figure:
     titles = {"catch": f"Catch in {year} ({unit})", "ssb": f"SSB in {year + 1} ({unit})"}
     if first.case.setup.is_uncertain:
         titles["prob_below_b_lim"] = "Below Blim (%)"
-    figure = new_figure(9.0, 0.9 + 0.27 * len(order))
-    grid = figure.subplots(1, len(titles), sharey=True, gridspec_kw={"wspace": 0.08})
-    for axes, (name, title) in zip(grid, titles.items(), strict=True):
-        for index, one in enumerate(shown):
+    figure, grid = drawing.row_panels(order.tolist(), list(titles.values()))
+    for axes, name in zip(grid, titles, strict=True):
+        for turn, one in enumerate(shown):
             table = one.tables["catch_options"].set_index("basis").reindex(order)
-            places = np.arange(len(order)) + 0.5 * ((index + 0.5) / len(shown) - 0.5)
-            _dots(axes, table[name] * (100 if name.startswith("prob") else 1), places, table, one.colour)
-        axes.set_title(title)
-        drawing.number_ticks(axes.xaxis, 3)
+            faces = [one.colour if reached else "white" for reached in table["reached"]]
+            values = table[name] * (100 if name.startswith("prob") else 1)
+            drawing.dots(axes, values, turn, len(shown), facecolors=faces, edgecolors=one.colour)
     grid[1].axvline(points["b_lim"], **drawing.LIMIT_LINE)
     grid[1].axvline(points["b_trigger"], **_TRIGGER_LINE)
     for axes in grid[2:]:
-        axes.axvline(100 * PRECAUTIONARY_RISK, **drawing.LIMIT_LINE)
-    for axes in grid:
-        top = 1.08 * axes.dataLim.xmax if axes.dataLim.xmax > 0 else 1.0
-        axes.set_xlim(-0.04 * top, top)
-    grid[0].set_yticks(range(len(order)), [shortened(name, 34) for name in order])
-    grid[0].set_ylim(len(order) - 0.5, -0.5)
+        axes.axvline(100 * first.case.max_risk, **drawing.LIMIT_LINE)
     keys = [mark_key(one.label, "o", color=one.colour) for one in shown] if len(shown) > 1 else []
     if not all(one.tables["catch_options"]["reached"].all() for one in shown):
         keys.append(mark_key("cannot be reached", "o", markerfacecolor="white"))
-    limits = f"Blim, {100 * PRECAUTIONARY_RISK:g} %" if len(grid) > 2 else "Blim"
+    limits = "Blim, and the limit on risk" if len(grid) > 2 else "Blim"
     keys += [drawing.line_key(limits, **drawing.LIMIT_LINE), drawing.line_key("trigger", **_TRIGGER_LINE)]
     drawing.legend(figure, keys)
     return figure
-
-
-def _dots(axes: Axes, values: pd.Series, places: np.ndarray, table: pd.DataFrame, colour: str) -> None:
-    faces = [colour if reached else "white" for reached in table["reached"]]
-    axes.scatter(values, places, s=24, facecolors=faces, edgecolors=colour, zorder=3)

@@ -16,6 +16,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from fishsim.arrays import Array
 from fishsim.management.history import History
 from fishsim.report.common.runs import Run
+from fishsim.report.common.style import new_figure
+from fishsim.report.common.wording import shortened
 
 INK = "#202124"
 FAINT = "#C9CCD1"
@@ -30,6 +32,10 @@ Key = tuple[Artist, str]
 
 def line_key(label: str, **look: Any) -> Key:
     return Line2D([], [], **look), label
+
+
+def mark_key(label: str, marker: str, **look: Any) -> Key:
+    return line_key(label, marker=marker, linestyle="", **({"color": INK} | look))
 
 
 def run_keys(runs: Sequence[Run], **look: Any) -> list[Key]:
@@ -67,6 +73,40 @@ def legend(figure: Figure, keys: Sequence[Key]) -> None:
 def number_ticks(axis: Axis, most: int = 6) -> None:
     axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0.0:,.12g}".replace("-", "−")))
+
+
+def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = new_figure(7.5 if columns < 3 else 9.0, height * rows + 0.3)
+    grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for spare in grid[count:]:
+        spare.remove()
+    for axes in grid[:count]:
+        number_ticks(axes.xaxis)
+        number_ticks(axes.yaxis)
+        axes.margins(x=0)
+    return figure, grid[:count]
+
+
+def row_panels(names: Sequence[str], labels: Sequence[str]) -> tuple[Figure, list[Axes]]:
+    """Return panels side by side, one for each label, that have a row for each name."""
+    figure = new_figure(4.2 + 1.4 * len(labels), 0.8 + len(names) * (0.23 if len(names) > 10 else 0.3))
+    grid = list(figure.subplots(1, len(labels), sharey=True, squeeze=False, gridspec_kw={"wspace": 0.06})[0])
+    for axes, label in zip(grid, labels, strict=True):
+        axes.set_xlabel(label.replace(" (", "\n(") if len(labels) > 2 else label)
+        axes.tick_params(axis="y", length=0)
+        axes.margins(x=0.08)
+        number_ticks(axes.xaxis, 4 if len(labels) < 3 else 3)
+    grid[0].set_yticks(range(len(names)), [shortened(name, 34) for name in names])
+    grid[0].set_ylim(len(names) - 0.5, -0.5)
+    return figure, grid
+
+
+def dots(axes: Axes, values: Any, turn: int, turns: int, **look: Any) -> None:
+    """Draw a value in each row, as one of several series, on an axis from zero."""
+    axes.scatter(values, np.arange(len(values)) + 0.5 * ((turn + 0.5) / turns - 0.5), 26, zorder=3, **look)
+    axes.update_datalim([(0, 0)])
 
 
 def past(

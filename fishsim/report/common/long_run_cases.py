@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishsim.analysis.study import Case, StudyResults
 from fishsim.report.common import drawing
+from fishsim.report.common.drawing import mark_key, panels
 from fishsim.report.common.page import Section
 from fishsim.report.common.runs import evenly, shades
-from fishsim.report.common.style import COLOURS, new_figure, styled
+from fishsim.report.common.style import COLOURS, styled
+from fishsim.report.common.table import headed
 from fishsim.report.common.wording import is_number, shortened
 
 F_AXIS = "Fishing mortality F (per year)"
@@ -43,14 +45,14 @@ def _label(case: Case, keys: Sequence[str]) -> str:
     return shortened(", ".join(parts or [case.labels["case"]]), 70)
 
 
-def featured(outcome: StudyResults) -> list[Shown]:
+def featured(outcome: StudyResults, most: int = MOST_SHOWN) -> list[Shown]:
     """Return all of a few cases, and of many some that span them."""
-    chosen, varied = evenly(range(len(outcome.cases)), MOST_SHOWN), _varied(outcome)
+    chosen, varied = evenly(range(len(outcome.cases)), most), _varied(outcome)
     colours = shades(len(chosen)) if len(varied) == 1 and varied != ["case"] else COLOURS
     metrics, own = outcome.tables["metrics"], outcome.extras["cases"]
     return [
         Shown(_label(outcome.cases[i], varied), colour, outcome.cases[i], metrics.iloc[i], own[i])
-        for i, colour in zip(chosen, colours, strict=False)
+        for i, colour in zip(chosen, cycle(colours))
     ]
 
 
@@ -58,7 +60,7 @@ def selection(outcome: StudyResults) -> list[str]:
     """Say so if not all cases are featured."""
     if len(outcome.cases) <= MOST_SHOWN:
         return []
-    return [f"These findings and the curves are for {MOST_SHOWN} of the {len(outcome.cases):,} cases."]
+    return [f"Curves and findings on single cases are for {MOST_SHOWN} of the {len(outcome.cases):,} cases."]
 
 
 def named(shown: Sequence[Shown], one: Shown, sentence: str) -> str:
@@ -69,35 +71,16 @@ def case_keys(shown: Sequence[Shown]) -> list[drawing.Key]:
     return [drawing.line_key(one.label, color=one.colour) for one in shown] if len(shown) > 1 else []
 
 
-def mark_key(label: str, marker: str, **look: Any) -> drawing.Key:
-    return drawing.line_key(label, marker=marker, linestyle="", **({"color": drawing.INK} | look))
-
-
 def mark_keys(figure: Figure, names: Mapping[str, str]) -> list[drawing.Key]:
     """Return a key for each of these markers that the figure has."""
     drawn = {line.get_marker() for axes in figure.axes for line in axes.lines}
     return [mark_key(name, marker) for marker, name in names.items() if marker in drawn]
 
 
-def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
-    columns = min(columns, count)
-    rows = -(-count // columns)
-    figure = new_figure(7.5 if columns < 3 else 9.0, height * rows + 0.3)
-    grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
-    for spare in grid[count:]:
-        spare.remove()
-    for axes in grid[:count]:
-        drawing.number_ticks(axes.xaxis)
-        drawing.number_ticks(axes.yaxis)
-        axes.margins(x=0)
-    return figure, grid[:count]
-
-
 def table(outcome: StudyResults, headings: Mapping[str, str]) -> pd.DataFrame:
     """Return those of the metrics that exist, under headings for reading."""
-    metrics = outcome.tables["metrics"]
-    columns = [*_varied(outcome), *(name for name in headings if name in metrics)]
-    return metrics[columns].rename(columns={"case": "Case", **headings})
+    labels = {key: "Case" if key == "case" else key for key in _varied(outcome)}
+    return headed(outcome.tables["metrics"].astype(dict.fromkeys(labels, object)), {**labels, **headings})
 
 
 def spr_names(outcome: StudyResults) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""A self-contained HTML report: what was found, then tables and figures, then the assumptions."""
+"""A self-contained HTML report: the answer and its figure, then tables and figures, then the assumptions."""
 
 import base64
 from collections.abc import Sequence
@@ -11,12 +11,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fishsim import __version__
+from fishsim.files import csv_lines, file_name
 from fishsim.report.common.style import rendered
+from fishsim.report.common.table import ERROR, MOST_ROWS, written
+from fishsim.report.common.terms import Terms
 from fishsim.report.common.wording import unbroken
 from fishsim.simulation.execution.workers import forked_map
-from fishsim.text import cell
-
-_MOST_ROWS = 60
 
 
 @dataclass
@@ -28,16 +28,24 @@ class Section:
     table: pd.DataFrame | None = None
     figure: Figure | None = None
     name: str = ""
-    text_columns: int | None = None
-    """How many leading columns are text, in a table whose numbers are already written out."""
+    mixed: bool = False
+    """Whether the table's rows differ in unit or in size, so that a column cannot have one precision."""
 
     @property
-    def text(self) -> list[bool]:
-        """Whether each of the table's columns is text."""
-        assert self.table is not None
-        if self.text_columns is not None:
-            return [index < self.text_columns for index in range(self.table.shape[1])]
-        return [dtype.kind not in "iuf" for dtype in self.table.dtypes]
+    def words(self) -> str:
+        """All that a reader meets in it."""
+        found = [self.heading, self.note]
+        if self.table is not None:
+            found += [
+                *self.table.columns,
+                *self.table.head(MOST_ROWS).select_dtypes(exclude="number").to_numpy().flat,
+            ]
+            found += ["Monte Carlo error" for heading in self.table if str(heading).endswith(ERROR)]
+        if self.figure:
+            found += [text.get_text() for legend in self.figure.legends for text in legend.texts]
+            for axes in self.figure.axes:
+                found += [axes.get_title("left"), axes.get_xlabel(), axes.get_ylabel()]
+        return " ".join(map(str, found))
 
 
 @dataclass
@@ -50,6 +58,8 @@ class Report:
     assumptions: Sequence[tuple[str, str]]
     warnings: Sequence[str] = field(default_factory=list)
     description: str = ""
+    lead: int = 3
+    """How many of the findings make the answer. The first figure follows them."""
 
     def figures(self) -> dict[str, Figure]:
         return {section.name: section.figure for section in self.sections if section.figure}
@@ -81,7 +91,21 @@ class Report:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        environment.filters.update(cell=cell, unbroken=unbroken)
-        encoded = {name: base64.b64encode(kinds["png"]).decode() for name, kinds in pictures.items()}
-        template = environment.get_template("report.html")
-        return template.render(report=self, pictures=encoded, most_rows=_MOST_ROWS, version=__version__)
+        environment.filters.update(unbroken=unbroken, csv=_csv, file_name=file_name)
+        first = next((section for section in self.sections if section.figure), None)
+        return environment.get_template("report.html").render(
+            report=self,
+            sections=sorted(self.sections, key=lambda section: section is not first),
+            assumed=pd.DataFrame(self.assumptions, columns=["Topic", "Assumption"]),
+            pictures={name: base64.b64encode(kinds["png"]).decode() for name, kinds in pictures.items()},
+            terms=Terms(),
+            written=written,
+            most_rows=MOST_ROWS,
+            version=__version__,
+        )
+
+
+def _csv(table: pd.DataFrame) -> str:
+    """Excel needs a byte order mark to read anything but ASCII."""
+    text = "".join(csv_lines(table))
+    return base64.b64encode(text.encode("ascii" if text.isascii() else "utf-8-sig")).decode()

@@ -20,6 +20,16 @@ MOST_FEATURED = len(COLOURS)
 _FEATURED_OF_MANY = 6
 _LONGEST_LABEL = 56
 
+_NOT_CHOSEN = (
+    "stock",
+    "environment",
+    "metrics",
+    "years",
+    "start_year",
+    "seed",
+    "replicates",
+    "steps_per_year",
+)
 _SYMBOLS = {
     "environment.reference_growth": "G_RF",
     "environment.reference_growth.mean": "mean G_RF",
@@ -51,6 +61,8 @@ class Run:
     metrics: "pd.Series[Any]"
     shown: dict[str, Array]
     """Mass at age and the first replicates, where they were kept."""
+    scores: dict[str, Array]
+    """By replicate, if there are several: what runs are compared by, and the last year's `ssb` and `f`."""
 
 
 class Runs:
@@ -59,7 +71,8 @@ class Runs:
         self.yearly, first = outcome.tables["yearly"], outcome.cases[0]
         self.unit, self.number_unit = first.setup.biomass_unit, first.setup.number_unit
         self.mass_unit, self.length_unit = first.setup.unit("mass").name, first.setup.unit("length").name
-        self.stochastic = any(case.setup.replicates > 1 for case in self.cases)
+        self.replicates = np.array([case.setup.replicates for case in self.cases])
+        self.stochastic = bool(self.replicates.max() > 1)
         self.levels = {
             key: list(dict.fromkeys(case.labels[key] for case in self.cases)) for key in first.labels
         }
@@ -100,14 +113,30 @@ class Runs:
     def name(self, index: int) -> str:
         return f"“{self.label(index)}”"
 
+    def names(self, indices: Sequence[int]) -> str:
+        shown = indices[: 3 if len(indices) <= 3 else 2]
+        return listing([*map(self.name, shown), *[f"{len(indices) - 2:,} more"] * (len(indices) > 3)])
+
     def where(self, chosen: np.ndarray) -> str:
         """Say in which runs something holds."""
-        indices = np.flatnonzero(chosen).tolist()
-        if len(indices) == len(self):
+        if chosen.all():
             return "" if len(self) == 1 else f" in every {self.noun}"
-        if len(indices) <= 3:
-            return f" in {listing(map(self.name, indices))}"
-        return f" in {len(indices):,} of the {len(self):,} {self.noun}s"
+        return f" in {self.names(np.flatnonzero(chosen).tolist())}"
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        """The sets of options, largest first: runs that differ only in what a manager can choose."""
+        worlds: dict[str, str] = {}
+        found: dict[tuple[object, ...], list[int]] = {}
+        given = [key for key in self.swept if key.partition(".")[0] in _NOT_CHOSEN]
+        for index, case in enumerate(self.cases):
+            if (name := case.labels["case"]) not in worlds:
+                setup, b_lim = case.setup, case.metrics.b_lim
+                worlds[name] = repr((setup.stock.as_data(), setup.environment.as_data(), setup.span, b_lim))
+            found.setdefault((worlds[name], case.max_risk, *(case.labels[key] for key in given)), []).append(
+                index
+            )
+        return sorted((group for group in found.values() if len(group) > 1), key=len, reverse=True)
 
     def column(self, name: str) -> Array:
         """Return a metric of each run. One that only single replicates have comes without an error."""
@@ -149,22 +178,24 @@ class Runs:
         if monthly is not None:
             rows = [case.setup.years * case.setup.steps_per_year + 1 for case in self.cases[: index + 1]]
             monthly = monthly.iloc[sum(rows[:-1]) : sum(rows)]
-        shown = self.outcome.extras.get("shown", {}).get(index, {})
+        shown, scores = (self.outcome.extras.get(name, {}).get(index, {}) for name in ("shown", "scores"))
         yearly, metrics = self.years_of(index), self.metrics.iloc[index]
-        return Run(self.label(index), colour, self.cases[index], yearly, monthly, metrics, shown)
+        return Run(self.label(index), colour, self.cases[index], yearly, monthly, metrics, shown, scores)
 
     def varies(self, column: str) -> bool:
         """Whether a yearly column changes with the year, the run or the replicate."""
         columns = [name for name in (column, f"{column}_p05", f"{column}_p95") if name in self.yearly]
         return bool(columns) and not is_level(self.yearly[columns].to_numpy(float))
 
-    @property
+    @cached_property
     def judged(self) -> str:
-        """The suffix of the period by which figures compare runs: the last that all have, or the whole.
+        """The suffix of the period that runs are judged by: the one tuned to, or the last that all have.
 
         A stock that starts below Blim has the same Prob3 over the whole run under any rule.
         """
-        return [suffix for suffix in self.periods if self.metrics[f"prob3{suffix}"].notna().all()][-1]
+        shared = [suffix for suffix in self.periods if self.metrics[f"prob3{suffix}"].notna().all()]
+        tuned = (case.goal.period for case in self.cases if case.goal and case.goal.period in shared)
+        return next(tuned, shared[-1])
 
     @cached_property
     def periods(self) -> dict[str, str]:

@@ -13,8 +13,6 @@ from fishsim.parameters.result_units import Unit
 from fishsim.simulation.setup import Setup
 from fishsim.text import listing, number
 
-PRECAUTIONARY_RISK = 0.05
-"""The highest Prob3 that ICES calls precautionary."""
 _MOST_LISTED = 12
 _Part = TypeVar("_Part", bound=Part)
 
@@ -24,6 +22,14 @@ def percent(share: float, signed: bool = False) -> str:
     if value == 0 and share > 0 and not signed:
         return "under 0.1 %"
     return f"{value:{'+' if signed and value else ''},.1f}".removesuffix(".0").replace("-", "−") + " %"
+
+
+def plus_minus(value: float, error: float) -> str:
+    """Write a value as precisely as its standard error allows, if it has one."""
+    if not error > 1e-9 * abs(value):
+        return number(value, 3)
+    places = max(1 - int(np.floor(np.log10(error))), 0)
+    return f"{value:,.{places}f} ± {error:,.{places}f}"
 
 
 def move(first: float, last: float, unit: str, with_change: bool = True, digits: int = 4) -> str:

@@ -51,7 +51,7 @@ FIGURES = {
     "reference_growth": Picture(
         series_figures.reference_growth,
         "Reference growth",
-        "G_RF is the relative growth rate of a 1 kg fish. The curve on the right is a normal distribution.",
+        "The reference mass is 1 kg. The curve on the right is a normal distribution.",
     ),
     "effects": Picture(
         series_figures.effects, "Effects", "Each point is a year, with the other effects taken off."
@@ -103,6 +103,8 @@ _TABLES = {
     "mortality_at_age": ("M at age", "Lorenzen's M, per year, at the mean mass in kg of each age."),
     "predicted": ("Size at age", "Fitted sizes with their 95 % intervals."),
 }
+_MIXED = ("ranking", "group_tests", "comparison", "effect_tests")
+"""Tables whose chances and weights span many powers of ten."""
 
 
 def build(findings: FitFindings, source: str) -> Report:
@@ -111,7 +113,7 @@ def build(findings: FitFindings, source: str) -> Report:
         for name in findings.figures
     )
     tables = {
-        name: Section(*_TABLES[name], table=for_reading(name, findings.tables[name]))
+        name: Section(*_TABLES[name], table=for_reading(name, findings.tables[name]), mixed=name in _MIXED)
         for name in _TABLES
         if name in findings.tables
     }
@@ -123,7 +125,9 @@ def build(findings: FitFindings, source: str) -> Report:
         note += "".join(
             f", {name} = {number(value, 6)}" for name, value in measures.items() if value == value
         )
-        sections.insert(1, Section("Parameters", f"{note}.", table=findings.parameters.reset_index()))
+        sections.insert(
+            1, Section("Parameters", f"{note}.", table=findings.parameters.reset_index(), mixed=True)
+        )
     stated = " ".join(findings.assumptions.values())
     notes = [("Data", note) for note in findings.notes if note.split(". ")[0] not in stated]
     assumptions = [*findings.assumptions.items(), *notes]

@@ -28,7 +28,7 @@ def build(findings: ForecastFindings) -> Report:
         "three_year_mean": "Three-year mean",
         "difference": "Difference (%)",
     }
-    first = findings.next_year.round({"difference": 1})[list(headers)].rename(columns=headers)
+    first = findings.next_year[list(headers)].rename(columns=headers)
     note = "The interval is for the mass that will be observed, sampling error included."
     sections = [
         Section("Mass at age", note, figure=figures.forecast(findings), name="forecast"),

@@ -5,19 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from fishsim.report.common.drawing import Key, line_key
+from fishsim.report.common.limits import FEWEST
 from fishsim.report.common.page import Section
 from fishsim.report.common.runs import Run, Runs
 from fishsim.report.common.style import COLOURS, GREY
 from fishsim.report.common.wording import percent, sentences
-from fishsim.report.projection.decision_table import table_section
+from fishsim.report.projection.decision_table import labels, measured
 from fishsim.report.projection.fans import ERRORS, fans
 from fishsim.text import listing
 
-_FEWEST = 10
-"""Replicates, below which the Monte Carlo error is itself too unsure to judge a bias by."""
 _MOST_NAMED = 3
 _DOTS: dict[str, Any] = {"marker": "o", "markersize": 2.5, "linewidth": 0.5}
 _RHO = (
@@ -45,7 +45,7 @@ def assessment_findings(runs: Runs) -> Iterator[str]:
 
 def _bias(runs: Runs, assessed: np.ndarray) -> Iterator[str]:
     """Tell of the period by which runs are judged, and of any other in which a further run is biased."""
-    enough = assessed & np.array([case.setup.replicates >= _FEWEST for case in runs.cases])
+    enough = assessed & np.array([case.setup.replicates >= FEWEST for case in runs.cases])
     told = np.full(len(runs), False)
     for suffix in dict.fromkeys([runs.judged, *runs.periods]) if enough.any() else ():
         if f"ssb_bias{suffix}" not in runs.metrics:  # Only cases without an assessment have this period.
@@ -85,15 +85,15 @@ def assessment_sections(runs: Runs, selection: str) -> Iterator[Section]:
     )
     figure = fans(shown, {"ssb": f"SSB ({runs.unit})"}, draw=_seen_and_true)
     yield Section("Estimated and true SSB", note, figure=figure, name="ssb_seen")
-    labels = {"ssb_error": "Error in SSB (%)"}
+    titles = {"ssb_error": "Error in SSB (%)"}
     if any(_has(run, "mohns_rho") for run in shown):
-        labels["mohns_rho"] = "Mohn's rho (%)"
+        titles["mohns_rho"] = "Mohn's rho (%)"
     note = sentences(
         "Above zero, the manager believes in more spawners than there are.",
         runs.stochastic and "The median error is the year's bias.",
         selection,
     )
-    figure = fans([_in_percent(run) for run in shown], labels)
+    figure = fans([_in_percent(run) for run in shown], titles)
     yield Section("Error of the assessment by year", note, figure=figure, name="ssb_error")
 
 
@@ -118,31 +118,18 @@ def _seen_and_true(axes: Axes, run: Run, column: str, with_limit: bool) -> list[
 
 
 def _table(runs: Runs) -> Section:
-    columns = {}
+    columns = labels(runs)
     for suffix, years in runs.periods.items():
         for name, label in (("ssb_bias", "Bias"), ("ssb_abs_error", "Typical error")):
             if name + suffix in runs.metrics:
-                columns[f"{label}, {years} (%)"] = _cells(runs, name + suffix, signed=name == "ssb_bias")
-    columns["Mohn's rho in the last year (%)"] = _cells(runs, "mohns_rho", signed=True)
-    columns["Failed fits"] = [
-        "" if np.isnan(count) else f"{count:,.0f}" for count in runs.column("failed_fits")
-    ]
+                columns |= measured(runs, name + suffix, f"{label}, {years} (%)")
+    columns |= measured(runs, "mohns_rho", "Mohn's rho in the last year (%)")
+    columns["Failed fits"] = runs.column("failed_fits")
     note = sentences(
         "The error is the SSB seen over the true SSB, less 1. The bias is its mean over the years, and the "
         "typical error its mean size.",
-        runs.stochastic and "Each figure is the median over replicates, ± one Monte Carlo standard error.",
+        runs.stochastic and "Each figure is the median over replicates.",
         _RHO,
     )
-    section = table_section("How well the stock was known", note, runs, columns, period=None)
-    assert section.table is not None
     rivals = _assessed(runs) | [case.setup.observation.biomass is not None for case in runs.cases]
-    return replace(section, table=section.table[rivals])
-
-
-def _cells(runs: Runs, column: str, signed: bool) -> list[str]:
-    def cell(value: float, error: float) -> str:
-        written = percent(value, signed).removesuffix(" %")
-        return f"{written} ± {100 * error:,.1f}" if error > 0 else written
-
-    pairs = zip(runs.column(column), runs.column(f"{column}_se"), strict=True)
-    return ["" if np.isnan(value) else cell(value, error) for value, error in pairs]
+    return Section("How well the stock was known", note, pd.DataFrame(columns)[rivals])

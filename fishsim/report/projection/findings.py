@@ -1,39 +1,41 @@
 """What a projection found, in words and numbers taken from its tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-import numpy as np
-
-from fishsim.analysis.projection.outside import is_outside
-from fishsim.arrays import Array
-from fishsim.report.common.runs import Runs, is_level
-from fishsim.report.common.wording import counted, move, percent, trend
+from fishsim.report.common.runs import Runs
+from fishsim.report.common.wording import counted, move, percent, sentences, trend
 from fishsim.report.projection.assessment import assessment_findings
-from fishsim.report.projection.choices import choices, compared
-from fishsim.report.projection.outside import how_far
+from fishsim.report.projection.choices import Choices
 from fishsim.report.projection.sweep import axis_key, strands
 from fishsim.text import listing, number
 
+_GIVEN = "the stock, its environment or the limits"
+_NO_CHOICE = f"A case that differs in {_GIVEN} is not an option to choose."
+_MOST_GROUPS = 4
+_MOST_LEADING = 5
 _MOST_TOLD = 6
 """Runs that get a sentence each."""
 
 
-def findings(runs: Runs) -> list[str]:
-    found = [*_outside(runs), *(choices(runs) if runs.stochastic else compared(runs)), *_along_sweep(runs)]
-    found += assessment_findings(runs)
+def findings(choices: Choices) -> tuple[list[str], list[str]]:
+    """Return the answer, and the other findings."""
+    runs, found = choices.runs, []
+    if runs.stochastic and (apart := sorted(set(range(len(runs))).difference(*choices.groups))):
+        found.append(sentences(choices.risks(apart), len(runs) > 1 and _NO_CHOICE))
+    found += _along_sweep(runs)
+    if len(runs) > 1 and not choices.is_the_question:
+        found.append(sentences(*_extremes(choices)))
     if len(runs) == 1 or (len(runs) <= _MOST_TOLD and not runs.stochastic):
         found += [_course(runs, index) for index in range(len(runs))]
-    else:
-        found += _extremes(runs)
-    return [*found, *_limit(runs), *_trouble(runs)]
-
-
-def _outside(runs: Runs) -> Iterator[str]:
-    if (outside := is_outside(runs.metrics)).any():
-        yield (
-            f"The results go outside the data{runs.where(outside)}: {how_far(runs, outside)}. "
-            "There they rest on the model alone, so risks and catches are less sure than they look."
-        )
+    others = [*assessment_findings(runs), *_trouble(runs)]
+    if not choices.is_the_question:
+        found += _limit(runs)
+        return found[:_MOST_LEADING], [*found[_MOST_LEADING:], *others]
+    answer, *rest = map(choices.verdict, choices.groups[:_MOST_GROUPS])
+    if rest:
+        answer.append(f"This is for one of {len(choices.groups):,} sets of runs, which differ in {_GIVEN}.")
+    sets = [f"In another set, {first[0].lower()}{first[1:]} {second}".strip() for first, second in rest]
+    return [*filter(None, answer)], [*sets, *found, *others]
 
 
 def _course(runs: Runs, index: int) -> str:
@@ -61,11 +63,15 @@ def _course(runs: Runs, index: int) -> str:
     )
 
 
-def _extremes(runs: Runs) -> Iterator[str]:
-    final = "Median final biomass" if runs.stochastic else "Final biomass"
+def _extremes(choices: Choices) -> Iterator[str]:
+    runs = choices.runs
     for subject, values, unit in (
-        ("Mean catch", runs.column("mean_catch"), f"{runs.unit} a year"),
-        (final, runs.column("final_biomass"), runs.unit),
+        (
+            "Median final biomass" if runs.stochastic else "Final biomass",
+            runs.column("final_biomass"),
+            runs.unit,
+        ),
+        (f"The yield in {choices.years}", choices.yields, f"{runs.unit} a year"),
     ):
         low, high = int(values.argmin()), int(values.argmax())
         if number(values[low]) == number(values[high]):
@@ -75,14 +81,6 @@ def _extremes(runs: Runs) -> Iterator[str]:
                 f"{subject} ranges from {number(values[low])} {unit} in {runs.name(low)} "
                 f"to {number(values[high])} in {runs.name(high)}."
             )
-    changes = runs.column("catch_variability")
-    if runs.stochastic and not is_level(changes):
-        steadiest = int(np.where(runs.column("mean_catch") > 0, changes, np.inf).argmin())
-        yield (
-            f"The catch is steadiest in {runs.name(steadiest)}, where it changes by "
-            f"{percent(changes[steadiest])} a year, and least steady in "
-            f"{runs.name(int(changes.argmax()))} ({percent(changes.max())})."
-        )
 
 
 def _along_sweep(runs: Runs) -> Iterator[str]:
@@ -106,45 +104,21 @@ def _along_sweep(runs: Runs) -> Iterator[str]:
 
 def _limit(runs: Runs) -> Iterator[str]:
     limits = runs.column("b_lim")
-    value = f"{number(limits[0])} {runs.unit}" if is_level(limits) else f"{_span(limits)} {runs.unit}"
-    default = any(case.metrics.b_lim is None for case in runs.cases)
-    origin = ", by default a fifth of unfished SSB" if default else ""
-    if runs.stochastic:
-        if default:
-            yield f"Blim is {value}{origin}. Give the stock's own as metrics.b_lim."
-    elif (below := runs.column("lowest_ssb") < limits).any():
-        yield f"SSB goes below Blim ({value}{origin}){runs.where(below)}."
-    else:
-        yield f"SSB stays above Blim ({value}{origin}){runs.where(~below)}."
-
-
-def _span(values: Sequence[float] | Array) -> str:
-    return f"{number(min(values))} to {number(max(values))}"
+    value = " to ".join(dict.fromkeys(map(number, (limits.min(), limits.max()))))
+    value += f" {runs.unit}" + ", by default" * any(case.metrics.b_lim is None for case in runs.cases)
+    if not runs.stochastic:
+        below = runs.column("lowest_ssb") < limits
+        where = runs.where(below if below.any() else ~below)
+        yield f"SSB {'goes below' if below.any() else 'stays above'} Blim ({value}){where}."
 
 
 def _trouble(runs: Runs) -> Iterator[str]:
-    short, collapse = runs.column("shortfall_frequency"), runs.column("prob_collapse")
+    short = runs.column("shortfall_frequency")
     if short.any():
         worst = int(short.argmax())
         rows = runs.years_of(worst)
         first = rows["year"][rows["p_shortfall"] > 0].iloc[0]
-        which = f"In {runs.name(worst)} that" if (short > 0).sum() > 1 else "That"
         yield (
-            f"Even the highest F cannot always take the target catch{runs.where(short > 0)}. "
-            f"{which} happens in {percent(short[worst])} of years, first in year {first}."
+            f"Even the highest F cannot take the quota in {percent(short[worst])} of years"
+            f"{f' in {runs.name(worst)}' * (len(runs) > 1)}, first in year {first}."
         )
-    if collapse.any():
-        many = int((collapse > 0).sum()) > 1
-        chance = f", with a chance of {'up to ' * many}{percent(collapse.max())}" if runs.stochastic else ""
-        yield f"The stock collapses{runs.where(collapse > 0)}{chance}."
-    years, low = runs.column("rebuild_years"), "The stock starts below its rebuilding target"
-    if (years > 0).any():
-        fastest = int(np.where(years > 0, years, np.inf).argmin())
-        soonest = "" if is_level(years[years > 0]) else f", soonest{runs.where(years == years[fastest])}"
-        yield (
-            f"{low} and reaches it{runs.where(years > 0)}{soonest}, "
-            f"after {'a median of ' * runs.stochastic}{counted(int(years[fastest]), 'year')}."
-        )
-    if np.isnan(years).any():
-        most = " in most replicates" * runs.stochastic
-        yield f"{low} and stays there{most}{runs.where(np.isnan(years))}."

@@ -18,9 +18,8 @@ from fishsim.report.common.page import Section
 from fishsim.report.common.runs import Run, Runs
 from fishsim.report.common.style import GREY, new_figure, styled
 from fishsim.report.common.wording import sentences
-from fishsim.report.projection.decision_table import table_section, with_errors
+from fishsim.report.projection.decision_table import labels, measured
 from fishsim.simulation.lengths.composition import ASSUMED_CV, sharp_edges
-from fishsim.text import number
 
 _MEANS = {"mean_length": "stock", "mean_catch_length": "catch", "mean_landed_length": "landings"}
 _FLOWS = ("mean_catch_length", "mean_landed_length")
@@ -62,12 +61,10 @@ def length_sections(runs: Runs, selection: str) -> Iterator[Section]:
         }
         note = sentences(medians, counts and assumed, selection)
         yield Section("Size over time", note, figure=over_time(runs.featured, titles), name="mean_length")
-    if (
-        "condition" in runs.yearly
-        and runs.yearly.filter(["condition", "condition_p05"]).min(axis=None) < 0.999
-    ):
+    condition = runs.yearly.filter(["condition", "condition_p05"]).to_numpy(float)
+    if ((condition > 0) & (condition < 0.99)).any():  # It is 0 without fish.
         meaning = "Mass on 1 January over that of a well-fed fish of the same length, weighted by biomass."
-        figure = over_time(runs.featured, {"condition": "Condition"})
+        figure = over_time(runs.featured, {"condition": "Condition (ratio)"})
         yield Section("Condition", sentences(meaning, medians, selection), figure=figure, name="condition")
 
 
@@ -76,17 +73,17 @@ def _at_least(column: str, runs: Runs) -> str:
 
 
 def _table(runs: Runs, means: dict[str, str], counts: dict[str, str], assumed: object) -> Section:
-    period, columns = runs.judged, {}
+    period, columns = runs.judged, labels(runs)
     for name, of in means.items():
-        columns[f"Mean length of {of} ({runs.length_unit})"] = with_errors(runs.metrics, name + period)
+        columns |= measured(runs, name + period, f"Mean length of {of} ({runs.length_unit})")
     for name, size in counts.items():
-        columns[f"Mean stock {size} ({runs.number_unit})"] = with_errors(runs.metrics, f"mean_{name}{period}")
-        columns[f"Final stock {size} ({runs.number_unit})"] = list(map(number, runs.at_end(name)))
+        columns |= measured(runs, f"mean_{name}{period}", f"Mean stock {size} ({runs.number_unit})")
+        columns[f"Final stock {size} ({runs.number_unit})"] = runs.at_end(name)
     note = sentences(
         "Mean lengths are by numbers. The stock is that of 1 January. The catch includes dead discards.",
         assumed,
     )
-    return table_section(f"Size of fish, {runs.periods[period]}", note, runs, columns, period=None)
+    return Section(f"Size of fish, {runs.periods[period]}", note, pd.DataFrame(columns))
 
 
 def _at_length(runs: Runs) -> list[tuple[Run, pd.DataFrame]]:

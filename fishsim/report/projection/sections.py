@@ -8,39 +8,51 @@ import numpy as np
 from fishsim.analysis.study import StudyResults
 from fishsim.arrays import Array
 from fishsim.biology.recruitment import StockRecruitCurve
+from fishsim.parameters.by_year import versions
 from fishsim.report.common.assumptions import assumptions
+from fishsim.report.common.limits import blim_doubt, doubts, not_from_data
 from fishsim.report.common.page import Report, Section
-from fishsim.report.common.runs import MOST_FEATURED, Run, Runs, is_level
+from fishsim.report.common.pictures import Line, pictures, rule_line
+from fishsim.report.common.runs import MOST_FEATURED, Run, Runs
 from fishsim.report.common.wording import sentences, shortened
-from fishsim.report.projection import kobe, strategies, trajectories
+from fishsim.report.projection import strategies, trajectories
 from fishsim.report.projection.assessment import assessment_sections
-from fishsim.report.projection.decision_table import decision_tables, outcome_table
+from fishsim.report.projection.choices import Choices
+from fishsim.report.projection.decision_table import details, options_table
 from fishsim.report.projection.fans import fans
 from fishsim.report.projection.findings import findings
+from fishsim.report.projection.kobe import kobe_section
 from fishsim.report.projection.lengths import length_sections
 from fishsim.report.projection.mass_at_age import changes, has_curve, mass_at_age, masses_shown
 from fishsim.report.projection.sweep import sweep
-from fishsim.text import listing, number
+from fishsim.text import listing
 
 _MOST_DRIVERS = 4
 
 
 def build(outcome: StudyResults, title: str, description: str) -> Report:
     runs = Runs(outcome)
-    sections = list(_with_replicates(runs) if runs.stochastic else _without_replicates(runs))
-    return Report(title, findings(runs), sections, assumptions(outcome.cases), outcome.warnings, description)
+    choices = Choices(runs)
+    answer, others = findings(choices)
+    sections = [*(_with_replicates if runs.stochastic else _without_replicates)(choices), details(runs)]
+    sections += pictures(runs.featured, rules=[line for run in runs.featured for line in _rules(runs, run)])
+    judged = runs.cases if runs.stochastic or choices.is_the_question else []
+    warnings = [*choices.doubts(), *blim_doubt(judged), *doubts(runs.cases), *outcome.warnings]
+    warnings += not_from_data(runs.cases)
+    return Report(
+        title, answer + others, sections, assumptions(runs.cases), warnings, description, len(answer)
+    )
 
 
-def _without_replicates(runs: Runs) -> Iterator[Section]:
-    some = _selection(runs)
-    if runs.swept:
-        yield from _sweep(runs)
+def _without_replicates(choices: Choices) -> Iterator[Section]:
+    runs, some = choices.runs, _selection(choices.runs)
     when = "month by month" if "monthly" in runs.outcome.tables else "on 1 January of each year"
     note = sentences(f"All fish from the recruit age on, {when}.", some)
-    yield Section("Biomass", note, figure=trajectories.biomass(runs), name="biomass")
-    yield outcome_table(runs)
-    if not runs.swept:
-        yield from _sweep(runs)
+    figures = [Section("Biomass", note, figure=trajectories.biomass(runs), name="biomass")]
+    figures = [*_sweep(runs), *figures] if runs.swept else [*figures, *_sweep(runs)]
+    if choices.is_the_question:
+        figures.insert(0, strategies.trade_off(choices))
+    yield from [figures[0], options_table(choices), *figures[1:]]
     if not _all_mature(runs) or any(case.metrics.b_lim is not None for case in runs.cases):
         yield Section("Spawning biomass", some, figure=trajectories.ssb(runs), name="ssb")
     if _is_series(runs):
@@ -50,15 +62,15 @@ def _without_replicates(runs: Runs) -> Iterator[Section]:
     yield from length_sections(runs, some)
     yield from _mass_at_age(runs)
     if any(_has_msy(run) for run in runs.featured):
-        yield _kobe(runs)
+        yield kobe_section(runs, some)
 
 
-def _with_replicates(runs: Runs) -> Iterator[Section]:
+def _with_replicates(choices: Choices) -> Iterator[Section]:
+    runs = choices.runs
     some, featured, unit = _selection(runs), runs.featured, runs.unit
-    yield from decision_tables(runs)
     if len(runs) > 1:
-        note = "Higher and further left is better. Any bars are two Monte Carlo standard errors each way."
-        yield Section("Yield against risk", note, figure=strategies.trade_off(runs), name="trade_off")
+        yield strategies.trade_off(choices)
+    yield options_table(choices)
     yield from _sweep(runs)
     if not _all_mature(runs):
         figure = fans(featured, {"ssb": f"SSB ({unit})"}, with_limit=True)
@@ -70,10 +82,26 @@ def _with_replicates(runs: Runs) -> Iterator[Section]:
     if any(run.metrics["prob3"] > 0 for run in featured):
         yield Section("Risk by year", some, figure=strategies.risk(featured), name="risk")
     yield from assessment_sections(runs, some)
-    yield _kobe(runs)
+    yield kobe_section(runs, some)
     yield from _conditions(runs)
     yield from length_sections(runs, some)
     yield from _mass_at_age(runs)
+
+
+def _rules(runs: Runs, run: Run) -> Iterator[Line]:
+    """Yield a line for each rule of a run or, for one that has none, the quotas that it set."""
+    setup = run.case.setup
+    for key, rule in versions(setup.management):
+        what, years = f"from year {key[-1]}" if key else "", setup.years_of_rule(int(key[-1]) if key else 0)
+        rows = slice(max(years.start - setup.start_year, 0), years.stop - setup.start_year)
+        if line := rule_line(rule, run, 1.2 * runs.yearly["ssb"].max(), what):
+            yield line
+        elif len(years):
+            x, y = (
+                np.ravel(run.shown.get(name, run.yearly[name].to_numpy())[rows])
+                for name in ("ssb_seen" if "ssb_seen" in run.yearly else "ssb", "catch_target")
+            )
+            yield Line((f"SSB seen ({runs.unit})", f"Quota ({runs.unit} per year)"), what, run, x, y, True)
 
 
 def _selection(runs: Runs) -> str:
@@ -148,26 +176,3 @@ def _mass_at_age(runs: Runs) -> Iterator[Section]:
 def _sharing(runs: Runs, shown: list[Run]) -> str:
     alike = len(shown) == 1 < len(runs) and shown[0].label.endswith(f" and {len(runs) - 1} more")
     return f"It is the same in every {runs.noun}." if alike else _selection(runs)
-
-
-def _kobe(runs: Runs) -> Section:
-    placed = kobe.placed(runs.featured)
-    lacking = "yield has no peak below the highest F. Give metrics.b_msy and metrics.f_msy"
-    if not placed:
-        return Section("Kobe plot", f"There is no Fmsy, because {lacking} to draw this plot.")
-    points = np.array([(one.b_msy, one.f_msy) for one in placed])
-    values = f"Each {runs.noun} has its own Bmsy and Fmsy"
-    if is_level(points[:, 0]) and is_level(points[:, 1]):
-        values = f"Bmsy is {number(points[0, 0])} {runs.unit} and Fmsy {number(points[0, 1], 3)} per year"
-    given = [value for one in placed for value in (one.run.case.metrics.b_msy, one.run.case.metrics.f_msy)]
-    changing = any(one.run.case.setup.changes().keys() - {"management"} for one in placed)
-    origin = "from the equilibrium under mean growth" + " and the last of the rates that change" * changing
-    origin += " unless given" * any(given)
-    left_out = [f"“{run.label}”" for run in runs.featured if all(run is not one.run for one in placed)]
-    note = sentences(
-        "Lines are medians, and end at the last year, whose bars hold 90 % of replicates." * runs.stochastic,
-        f"{values}, {'as given' if all(given) else origin}.",
-        f"There is no Fmsy for {listing(left_out)}, where {lacking}." if left_out else "",
-        _selection(runs),
-    )
-    return Section("Kobe plot", note, figure=kobe.kobe(placed), name="kobe")

@@ -1,73 +1,110 @@
 """What a manager weighs: yield against risk, and risk through time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fishsim.analysis.study import Case
 from fishsim.arrays import Array
 from fishsim.report.common import drawing
-from fishsim.report.common.drawing import FAINT, LIMIT_LINE, Key, line_key
+from fishsim.report.common.drawing import INK, LIMIT_LINE, Key, line_key
+from fishsim.report.common.page import Section
 from fishsim.report.common.runs import MOST_FEATURED, Run, Runs, evenly
-from fishsim.report.common.style import new_figure, styled
-from fishsim.report.common.wording import PRECAUTIONARY_RISK, percent
+from fishsim.report.common.style import COLOURS, GREY, new_figure, styled
+from fishsim.report.common.wording import percent, sentences
+from fishsim.report.projection.choices import Choices
+from fishsim.report.projection.decision_table import in_order
 from fishsim.report.projection.sweep import axis_key, strands
-from fishsim.text import cell
+from fishsim.text import cell, listing
 
-MARKERS = "osD^vPX*"
-_RISK_KEY = f"risk of {percent(PRECAUTIONARY_RISK)}"
+_MOST_ROWS = 12
+_RISK = "Risk of SSB < Blim, Prob3 (%)"
+_LOOKS: dict[str, dict[str, Any]] = {
+    "passes": {"marker": "o", "color": COLOURS[2]},
+    "fails": {"marker": "X", "color": COLOURS[1]},
+    "not an option": {"marker": "s", "color": COLOURS[-1]},
+}
+
+
+def trade_off(choices: Choices) -> Section:
+    runs = choices.runs
+    heading, label = f"Yield against risk, {choices.years}", f"Mean {choices.measure} ({runs.unit} per year)"
+    if runs.stochastic and runs.numeric(axis_key(runs)) and len(runs) > MOST_FEATURED:
+        note = "The best option is the highest point to the left of the limit." * bool(choices.groups)
+        return Section(heading, note, figure=_frontier(choices, label), name="trade_off")
+    note = sentences(
+        runs.stochastic and "Bars reach two Monte Carlo errors each way.",
+        runs.stochastic
+        and choices.groups
+        and "A yield whose bar crosses the grey line cannot be told from the first.",
+        len(runs) > _MOST_ROWS and f"These are the first {_MOST_ROWS} of {len(runs):,}.",
+    )
+    return Section(heading, note, figure=_rows(choices, label), name="trade_off")
 
 
 @styled
-def trade_off(runs: Runs) -> Figure:
-    figure = new_figure(7.8, 4.0)
-    left, right = figure.subplots(1, 2, sharey=True)
-    period = runs.judged
-    left.set_title(runs.periods[period].capitalize(), fontsize=10)
-    along_sweep = runs.numeric(axis_key(runs)) and len(runs) > MOST_FEATURED
-    for axes, column in ((left, "prob3"), (right, "catch_variability")):
-        keys = (_along_sweep if along_sweep else _by_run)(axes, runs, column + period, f"mean_catch{period}")
-        top = 1.1 * max(float(axes.dataLim.xmax), 150 * PRECAUTIONARY_RISK)
-        axes.set_xlim(-0.04 * top, top)
-        drawing.number_ticks(axes.xaxis)
-    left.axvline(100 * PRECAUTIONARY_RISK, **LIMIT_LINE)
-    left.set(
-        xlabel="Highest yearly risk of SSB < Blim, Prob3 (%)", ylabel=f"Mean catch ({runs.unit} per year)"
+def _rows(choices: Choices, label: str) -> Figure:
+    """A row for each run, best first. Without replicates, the lowest SSB stands for the risk."""
+    runs, rows = choices.runs, in_order(choices)[:_MOST_ROWS]
+    safety = _RISK if runs.stochastic else f"Lowest SSB ({runs.unit})"
+    figure, (left, right) = drawing.row_panels([runs.label(index) for index in rows], [safety, label])
+    bests, keys = {index: group[0] for group in choices.groups for index in group}, []
+    for place, index in enumerate(rows):
+        case, error = runs.cases[index], runs.column(f"prob3{choices.period}_se")[index]
+        value, limit = 100 * choices.risk[index], 100 * case.max_risk
+        if not runs.stochastic:
+            ssb = runs.years_of(index)["ssb"].iloc[case.metrics.rows(case.setup.span)[choices.period]]
+            value, limit = ssb.min(), runs.column("b_lim")[index]
+        kind = (
+            "not an option"
+            if bests and index not in bests
+            else "passes"
+            if choices.passes[index]
+            else "fails"
+        )
+        gap = choices.gap(index, bests.get(index, index))[1]
+        for axes, x, reach in ((left, value, 200 * error), (right, choices.yields[index], 2 * gap)):
+            axes.plot(x, place, markersize=8, **_LOOKS[kind])
+            axes.plot([max(x - reach, 0), x + reach], [place, place], color=_LOOKS[kind]["color"], lw=1.3)
+        left.plot([limit, limit], [place - 0.5, place + 0.5], **LIMIT_LINE)
+        keys.append(line_key(kind, linestyle="", **_LOOKS[kind]))
+    left.update_datalim([(0, 0)])
+    right.update_datalim([(choices.yields[rows[0]] * share, 0) for share in (0.95, 1.02)])
+    right.axvline(choices.yields[rows[0]], color=GREY, linewidth=0.8, zorder=1, visible=bool(bests))
+    drawing.legend(
+        figure, [*drawing.unique(keys), line_key("limit" if runs.stochastic else "Blim", **LIMIT_LINE)]
     )
-    right.set(xlabel="Catch variability from year to year (%)")
-    drawing.number_ticks(left.yaxis)
-    drawing.about_data(left)
-    drawing.legend(figure, [*keys, line_key(_RISK_KEY, **LIMIT_LINE)])
     return figure
 
 
-def _by_run(axes: Axes, runs: Runs, column: str, catch: str) -> list[Key]:
-    keys = []
-    for run, marker in zip(runs.featured, MARKERS, strict=False):
-        row = run.metrics
-        across, up = (2 * np.nan_to_num(row.get(f"{name}_se", 0.0)) for name in (column, catch))
-        axes.errorbar(
-            100 * row[column],
-            row[catch],
-            up,
-            100 * across,
-            marker,
-            color=run.colour,
-            elinewidth=1,
-            ms=7,
-        )
-        keys.append(line_key(run.label, color=run.colour, marker=marker, linestyle=""))
-    if len(runs) > len(runs.featured):
-        axes.plot(100 * runs.metrics[column], runs.metrics[catch], ".", color=FAINT, zorder=1)
-        keys.append(line_key(f"other {runs.noun}s", color=FAINT, marker=".", linestyle=""))
-    return keys
+@styled
+def _frontier(choices: Choices, label: str) -> Figure:
+    figure, (axes,) = drawing.panels(1, 1, 3.2)
+    x, y = 100 * choices.risk, choices.yields
+    keys = _along_sweep(axes, choices.runs, x, y) + _limits(axes.axvline, choices.runs.cases)
+    if bests := [group[0] for group in choices.groups if choices.passes[group[0]]]:
+        axes.plot(x[bests], y[bests], "o", color=INK, mfc="none", ms=12)
+        keys.append(drawing.mark_key("best", "o", mfc="none", ms=10))
+    axes.set(xlabel=_RISK, ylabel=label)
+    axes.margins(x=0.04)
+    drawing.about_data(axes)
+    drawing.legend(figure, keys)
+    return figure
 
 
-def _along_sweep(axes: Axes, runs: Runs, column: str, catch: str) -> list[Key]:
+def _limits(draw: Callable[..., object], cases: Iterable[Case]) -> list[Key]:
+    limits = sorted({case.max_risk for case in cases})
+    for limit in limits:
+        draw(100 * limit, **LIMIT_LINE)
+    return [line_key(f"risk of {listing(map(percent, limits))}", **LIMIT_LINE)]
+
+
+def _along_sweep(axes: Axes, runs: Runs, x: Array, y: Array) -> list[Key]:
     key = axis_key(runs)
     shown, _ = strands(runs, key)
-    x, y = 100 * runs.metrics[column].to_numpy(float), runs.metrics[catch].to_numpy(float)
     written: list[Array] = []
     spans = np.array([max(np.ptp(x), 5.0), max(np.ptp(y), 0.1 * y.max()) or 1.0])
     for strand in shown:
@@ -104,8 +141,8 @@ def draw_risk(axes: Axes, runs: Sequence[Run]) -> list[Key]:
         for run in runs
     ]
     drawing.overlay(axes, lines, 1.8 if len(lines[0][0]) < 100 else 0.9)
-    axes.axhline(100 * PRECAUTIONARY_RISK, **LIMIT_LINE)
+    keys = _limits(axes.axhline, [run.case for run in runs])
     drawing.year_axis(axes, runs)
     drawing.number_ticks(axes.yaxis, 5)
-    drawing.from_zero(axes, 200 * PRECAUTIONARY_RISK)
-    return [line_key(_RISK_KEY, **LIMIT_LINE)]
+    drawing.from_zero(axes, 200 * runs[0].case.max_risk)
+    return keys

@@ -158,20 +158,13 @@ def _mark_start(axes: Axes, start: float, places: Array) -> None:
 
 @styled
 def _dots(runs: Runs, key: str, shown: Sequence[Strand], measures: Sequence[Measure]) -> Figure:
-    names = [shortened(cell(level), 36) for level in runs.levels[key][:_MOST_ROWS]]
-    figure = new_figure(8.4, 1.3 + len(names) * (0.21 if len(names) > 10 else 0.36))
-    panels = figure.subplots(1, len(measures), sharey=True)
-    shifts = (np.arange(len(shown)) - (len(shown) - 1) / 2) * min(0.12, 0.6 / len(shown))
+    names = list(map(cell, runs.levels[key][:_MOST_ROWS]))
+    figure, panels = drawing.row_panels(names, [measure.label for measure in measures])
     for axes, measure in zip(panels, measures, strict=True):
-        for strand, shift in zip(shown, shifts, strict=True):
-            values = measure.values[strand.indices[: len(names)]]
-            axes.plot(values, np.arange(len(names)) + shift, "o", color=strand.colour, markersize=5)
-        top = 1.08 * float(np.nanmax(measure.values)) or 1.0
-        axes.set(xlabel=measure.label.replace(" (", "\n("), xlim=(-0.03 * top, top))
-        axes.tick_params(axis="y", length=0)
-        drawing.number_ticks(axes.xaxis, 3)
-    panels[0].set_yticks(range(len(names)), names, fontsize=9)
-    panels[0].set_ylim(len(names) - 0.4, -0.6)
+        for turn, strand in enumerate(shown):
+            drawing.dots(
+                axes, measure.values[strand.indices[: len(names)]], turn, len(shown), color=strand.colour
+            )
     if key != "case":
         panels[0].set_title(runs.key_axis(key), fontsize=10)
     drawing.legend(figure, _keys(shown, marker="o", linestyle=""))

@@ -10,7 +10,8 @@ from scipy.interpolate import PchipInterpolator
 
 from fishsim.analysis.reference_points.long_run import RISK
 from fishsim.report.common import drawing
-from fishsim.report.common.long_run_cases import F_AXIS, Shown, case_keys, mark_key, mark_keys, panels
+from fishsim.report.common.drawing import mark_key, panels
+from fishsim.report.common.long_run_cases import F_AXIS, Shown, case_keys, mark_keys
 from fishsim.report.common.style import styled
 from fishsim.report.common.wording import mass_unit
 

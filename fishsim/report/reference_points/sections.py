@@ -9,7 +9,9 @@ from fishsim.analysis.reference_points.kind import ReferencePoints
 from fishsim.analysis.reference_points.long_run import RISK
 from fishsim.analysis.reference_points.scanned import replicates
 from fishsim.analysis.study import StudyResults
+from fishsim.parameters.by_year import FOREVER
 from fishsim.report.common.assumptions import assumptions
+from fishsim.report.common.limits import blim_doubt
 from fishsim.report.common.long_run_cases import (
     Shown,
     along_sweep,
@@ -21,6 +23,8 @@ from fishsim.report.common.long_run_cases import (
     table,
 )
 from fishsim.report.common.page import Report, Section
+from fishsim.report.common.pictures import pictures, rule_line
+from fishsim.report.common.table import VERDICT, verdicts
 from fishsim.report.common.wording import counted, percent, sentences, trend
 from fishsim.report.reference_points import figures
 from fishsim.text import cell, listing, number
@@ -33,15 +37,19 @@ _OF_A_PROJECTION = ("Time and units", "Replicates")
 def build(outcome: StudyResults, title: str, description: str) -> Report:
     shown = featured(outcome)
     scanned = [one for one in shown if "scan" in one.tables]
-    findings = [*_along_sweep(outcome)] + [
-        named(shown, one, sentences(_in_equilibrium(one), _in_the_long_run(one), _past_the_crash(one)))
-        for one in shown
-    ]
+    trends = [*_along_sweep(outcome), *_to_aim_at(scanned)]
+    each = [[_in_equilibrium(one), _in_the_long_run(one), _past_the_crash(one)] for one in shown]
+    findings = trends + [named(shown, one, sentences(*parts)) for one, parts in zip(shown, each, strict=True)]
     left_out = _OF_A_PROJECTION + (() if scanned else _OF_THE_SCAN)
     assumed = [row for row in assumptions(outcome.cases) if not row[0].startswith(left_out)]
-    sections = list(_sections(outcome, shown, scanned))
+    lines = [
+        rule_line(one.case.setup.in_year(FOREVER).management, one, one.metrics["unfished_ssb"])
+        for one in scanned
+    ]
+    sections = [*_sections(outcome, shown, scanned), *pictures(shown, rules=[*filter(None, lines)])]
     assumed = [*_method(shown, scanned), *assumed]
-    return Report(title, findings + selection(outcome), sections, assumed, outcome.warnings, description)
+    warnings, lead = [*outcome.warnings, *blim_doubt([one.case for one in scanned])], len(trends) or 3
+    return Report(title, findings + selection(outcome), sections, assumed, warnings, description, lead)
 
 
 def _along_sweep(outcome: StudyResults) -> Iterator[str]:
@@ -75,6 +83,22 @@ def _along_sweep(outcome: StudyResults) -> Iterator[str]:
         )
 
 
+def _to_aim_at(scanned: Sequence[Shown]) -> Iterator[str]:
+    """Give the constant F of highest yield that is safe enough."""
+    each, risky = [], []
+    for one in scanned:
+        best, limit, risk = one.metrics[["stochastic_f_msy", "f_p05", "risk_at_f_msy"]]
+        where = f" in “{one.label}”" * (len(scanned) > 1)
+        if not math.isnan(f := best if risk <= RISK else limit if risk > RISK else math.nan):
+            each.append(f"{number(f, 3)} ({'Fmsy' if risk <= RISK else 'Fp05'}){where}")
+        risky += [f"{percent(risk)} of years{where}"] * bool(risk > RISK)
+    if each:
+        safe = f"with SSB below Blim in at most {percent(RISK)} of years"
+        yield f"The constant F that yields most, {safe}, is {listing(each)}."
+    if risky:
+        yield f"Held constant, Fmsy is not precautionary: SSB is below Blim in {listing(risky)}."
+
+
 def _in_equilibrium(one: Shown) -> str:
     found, unit = one.metrics, one.case.setup.biomass_unit
     if not found["unfished_ssb"]:
@@ -105,13 +129,10 @@ def _in_the_long_run(one: Shown) -> str:
     parts = []
     if not math.isnan(best):
         span = "" if math.isnan(lower + upper) else f" (range {number(lower, 3)} to {number(upper, 3)})"
-        parts.append(f"With the random processes it is {number(best, 3)}{span}.")
+        parts.append(f"With the random processes, Fmsy is {number(best, 3)}{span}.")
     if not math.isnan(limit):
         also = "" if math.isnan(with_trigger) else f", or {number(with_trigger, 3)} with the trigger"
         parts.append(f"Fp05 is {number(limit, 3)}{also}.")
-    if found["risk_at_f_msy"] > RISK:
-        risk = percent(found["risk_at_f_msy"])
-        parts.append(f"Held constant, Fmsy is not precautionary: SSB is below Blim in {risk} of years.")
     return sentences(*parts)
 
 
@@ -132,14 +153,14 @@ def _sections(outcome: StudyResults, shown: Sequence[Shown], scanned: Sequence[S
     yield from along_sweep(
         outcome, axes | ({"f_p05": "Fp05 (per year)"} if scanned else {"f_01": "F0.1 (per year)"})
     )
-    yield Section("In equilibrium", note, table(outcome, headings))
-    yield Section("Equilibrium curves", figure=figures.equilibrium(shown), name="equilibrium")
+    if scanned:
+        how = "Each curve passes through the F's that were simulated. All meet the same random draws."
+        yield Section("Long-run yield and risk", how, figure=figures.long_run(scanned), name="long_run")
     for suffix, heading in (("", "With the random processes"), ("_trigger", "With the trigger as well")):
         if f"f_p05{suffix}" in outcome.tables["metrics"]:
             yield _stochastic(outcome, heading, suffix, unit)
-    if scanned:
-        note = "Each curve passes through the F's that were simulated. All meet the same random draws."
-        yield Section("Long-run yield and risk", note, figure=figures.long_run(scanned), name="long_run")
+    yield Section("In equilibrium", note, table(outcome, headings))
+    yield Section("Equilibrium curves", figure=figures.equilibrium(shown), name="equilibrium")
 
 
 def _stochastic(outcome: StudyResults, heading: str, suffix: str, unit: str) -> Section:
@@ -154,14 +175,15 @@ def _stochastic(outcome: StudyResults, heading: str, suffix: str, unit: str) -> 
     }
     level = {"b_trigger": f"Trigger ({unit})"} if suffix else {"b_lim": f"Blim ({unit})"}
     rows = table(outcome, {name + suffix: words for name, words in names.items()} | level)
-    rows["Risk (%)"] = (100 * rows["Risk (%)"]).round(1)
+    marks = verdicts(rows["Risk (%)"] <= 100 * RISK)
+    rows[f"Risk (%){VERDICT}"] = np.where(rows["Risk (%)"].isna(), "", marks)
     note = (
         "F is the rule's target, which it lowers while SSB is below the trigger, and by any buffer."
         if suffix
         else "The range holds the F's that give 95 % of the highest mean yield or more. Risk is the share of "
         "years with SSB below Blim, and is 5 % at Fp05. Neither Fmsy nor its range is capped at Fp05."
     )
-    return Section(heading, note, rows)
+    return Section(heading, f"{note} ✓ is a risk within {percent(RISK)}, and ✗ above it.", rows)
 
 
 def _method(shown: Sequence[Shown], scanned: Sequence[Shown]) -> Iterator[tuple[str, str]]:

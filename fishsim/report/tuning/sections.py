@@ -8,60 +8,60 @@ import pandas as pd
 
 from fishsim.analysis.study import StudyResults
 from fishsim.analysis.tuning.search import REACHED
+from fishsim.report.common.limits import is_tuned
 from fishsim.report.common.page import Report, Section
 from fishsim.report.common.runs import Runs
-from fishsim.report.common.wording import percent, sentences
+from fishsim.report.common.table import ERROR, VERDICT, verdicts
+from fishsim.report.common.wording import sentences
 from fishsim.report.projection import sections as projection
-from fishsim.report.projection.choices import rivals_among
+from fishsim.report.projection.choices import Choices, tuning_shift
 from fishsim.report.tuning.trials import trials
-from fishsim.text import listing, number
+from fishsim.text import number
 
-_MOST_TOLD = 4
+_MOST_TOLD = 3
 
 
 def build(outcome: StudyResults, title: str, description: str) -> Report:
     report, runs = projection.build(outcome, title, description), Runs(outcome)
-    errors = "After ± stands a Monte Carlo standard error. That of the catch allows for that of the value."
     note = sentences(
         "Dots are trials, all on the same draws. The large one is the value at which the case was run.",
         "Trials far above the target may be off the top.",
     )
+    lead, others = report.findings[: report.lead], report.findings[report.lead :]
+    if all(map(is_tuned, runs.cases)) and (runs.metrics["tuning"] == REACHED).all():
+        lead = []  # It would say the same.
+    answer, table = list(_findings(runs)), _table(runs)
     own = [
-        Section("Tuned values", errors * runs.stochastic, _table(runs), text_columns=3),
+        Section(
+            "Tuned values", "The error of the catch allows for that of the value." * runs.stochastic, table
+        ),
         Section("Trials", note, figure=trials(runs), name="tuning"),
     ]
-    return replace(report, findings=[*_findings(runs), *report.findings], sections=[*own, *report.sections])
-
-
-def _catch(runs: Runs, index: int) -> tuple[float, float]:
-    """Return the mean catch in the tuned metric's period, and its error with that of the tuned value."""
-    goal, row, tried = runs.cases[index].goal, runs.metrics.iloc[index], runs.outcome.extras["trials"][index]
-    assert goal
-    ends = row["tuned_value"] + row["tuned_value_se"] * np.array([-1, 1])
-    moved = np.ptp(np.interp(ends, tried["value"], tried["mean_catch"])) / 2
-    # Lucky draws raise the catch both directly and through the value, so the two errors are added whole.
-    return row[f"mean_catch{goal.period}"], row.get(f"mean_catch{goal.period}_se", np.nan) + moved
-
-
-def _plus_minus(error: float) -> str:
-    return f" ± {number(error, 2)}" if error > 0 else ""
+    start = 2 if len(runs) > 1 else 0
+    sections = [*report.sections[:start], *own, *report.sections[start:]]
+    return replace(report, findings=[*answer, *lead, *others], sections=sections, lead=len(answer))
 
 
 def _table(runs: Runs) -> pd.DataFrame:
-    rows = []
+    """Lucky draws raise the catch both directly and through the value, so the two errors are added whole."""
+    rows, catch = [], f"Mean catch in that period ({runs.unit} per year)"
     for index, case in enumerate(runs.cases):
         if goal := case.goal:
-            row, (catch, error) = runs.metrics.iloc[index], _catch(runs, index)
-            value = f"{row['tuned_value']:.10g}{_plus_minus(row['tuned_value_se'])} {goal.key_unit.name}"
-            failure = "" if row["tuning"] == REACHED else f" ({row['tuning']})"
+            row, name = runs.metrics.iloc[index], f"mean_catch{goal.period}"
+            value, failure = (
+                f"{goal.key} ({goal.key_unit.name})".removesuffix(" ()"),
+                row["tuning"] != REACHED,
+            )
             rows.append(
                 {
                     runs.noun.capitalize(): runs.label(index),
-                    "Key": goal.key,
                     "Target": goal.aim,
-                    "Value": value.strip(),
-                    "Achieved": goal.metric_text(row[goal.metric]) + failure,
-                    f"Mean catch in that period ({runs.unit})": number(catch) + _plus_minus(error),
+                    "Achieved": goal.metric_text(row[goal.metric]) + f" ({row['tuning']})" * failure,
+                    f"Achieved{VERDICT}": verdicts([not failure])[0],
+                    catch: row[name],
+                    catch + ERROR: row.get(f"{name}_se", np.nan) + abs(tuning_shift(runs, index)),
+                    value: float(row["tuned_value"]),
+                    value + ERROR: row["tuned_value_se"],
                 }
             )
     return pd.DataFrame(rows)
@@ -69,12 +69,13 @@ def _table(runs: Runs) -> pd.DataFrame:
 
 def _findings(runs: Runs) -> Iterator[str]:
     reached = (runs.metrics["tuning"] == REACHED).to_numpy()
-    alike: dict[str, list[int]] = {}
-    for index, (case, rival) in enumerate(zip(runs.cases, rivals_among(runs), strict=True)):
-        if case.goal and reached[index] and (rival or reached.sum() == 1):
-            alike.setdefault(case.goal.aim, []).append(index)
-    for aim, indices in list(alike.items())[:_MOST_TOLD]:
-        yield _compared(runs, aim, sorted(indices, key=lambda index: -_catch(runs, index)[0]))
+    groups = {index: place for place, group in enumerate(runs.groups) for index in group}
+    alike: dict[tuple[object, ...], list[int]] = {}
+    for index, case in enumerate(runs.cases):
+        if case.goal and reached[index]:
+            alike.setdefault((case.goal.aim, groups.get(index, -1 - index)), []).append(index)
+    for indices in sorted(alike.values(), key=len, reverse=True)[:_MOST_TOLD]:
+        yield _compared(runs, indices)
     tuned = np.array([bool(case.goal) for case in runs.cases])
     if (failed := tuned & ~reached).any():
         yield f"Tuning failed{runs.where(failed)}, so the results there are not at the target."
@@ -82,25 +83,15 @@ def _findings(runs: Runs) -> Iterator[str]:
         yield f"Nothing was tuned{runs.where(~tuned)}."
 
 
-def _compared(runs: Runs, aim: str, ranked: list[int]) -> str:
-    best, *others = ranked
-    goal, row, (catch, error) = runs.cases[best].goal, runs.metrics.iloc[best], _catch(runs, best)
+def _compared(runs: Runs, indices: list[int]) -> str:
+    choices = Choices(runs, next(goal.period for index in indices if (goal := runs.cases[index].goal)))
+    best, *others = sorted(indices, key=lambda index: -choices.yields[index])
+    goal, row = runs.cases[best].goal, runs.metrics.iloc[best]
     assert goal
-    setting = f"{goal.key} = {goal.value_text(row['tuned_value'])}"
-    amount = f"{number(catch)}{_plus_minus(error)} {runs.unit} a year over {runs.periods[goal.period]}"
-    if not others:
-        where = f" in {runs.name(best)}" * (len(runs) > 1)
-        achieved = goal.metric_text(row[goal.metric])
-        return f"Tuned to {aim}, {setting} gives {achieved}{where}, and a mean catch of {amount}."
-    less = [
-        f"{percent(1 - _catch(runs, index)[0] / catch if catch else 0)} less in {runs.name(index)}"
-        for index in (others if len(others) <= _MOST_TOLD else [*others[: _MOST_TOLD - 1], others[-1]])
-    ]
-    ends = dict.fromkeys(goal.metric_text(end(runs.column(goal.metric)[ranked])) for end in (min, max))
-    second, its_error = _catch(runs, others[0])
+    subject = runs.name(best) if len(runs) > 1 else "the rule"
     return sentences(
-        f"Tuned to {aim}, {runs.name(best)} has the highest mean catch: {amount}, with {setting}.",
-        f"It is {listing(less)}.",
-        f"The metric ended at {' to '.join(ends)}.",
-        catch - second < 2 * max(error, its_error) and "The first two are within two Monte Carlo errors.",
+        f"Tuned to {goal.aim}, {subject} {choices.verb}{' most:' * bool(others)} "
+        f"{number(choices.yields[best])} {runs.unit} a year in {choices.years}, with {goal.key} = "
+        f"{goal.value_text(row['tuned_value'])}, which achieves {goal.metric_text(row[goal.metric])}.",
+        choices.lead(best, others),
     )

@@ -11,7 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from fishsim.arrays import Array
 from fishsim.report.common import drawing, wording
-from fishsim.report.common.long_run_cases import F_AXIS, Shown, case_keys, mark_key, mark_keys, panels
+from fishsim.report.common.drawing import mark_key, panels
+from fishsim.report.common.long_run_cases import F_AXIS, Shown, case_keys, mark_keys
 from fishsim.report.common.runs import shades
 from fishsim.report.common.style import styled
 from fishsim.text import number

@@ -1,4 +1,4 @@
-"""Ways of fishing one stock, side by side: cases against the first, and the slots of a scan."""
+"""The slots of a scan: the best for yield, and for each share of spawning."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -11,76 +11,17 @@ from matplotlib.figure import Figure
 
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
 from fishsim.analysis.per_recruit.slots import slot_of
-from fishsim.analysis.study import StudyResults
 from fishsim.arrays import Array
 from fishsim.biology.ogives import Slot
 from fishsim.parameters.by_year import FOREVER
 from fishsim.report.common import drawing
-from fishsim.report.common.long_run_cases import Shown, mark_key, named, panels
+from fishsim.report.common.drawing import mark_key, panels
+from fishsim.report.common.long_run_cases import Shown, named
 from fishsim.report.common.page import Section
 from fishsim.report.common.style import SEQUENTIAL, styled
 from fishsim.report.common.wording import counted, percent, sentences
-from fishsim.report.yield_per_recruit import ranges
 from fishsim.report.yield_per_recruit.figures import mass_unit
-from fishsim.text import listing, number
-
-
-def comparable(outcome: StudyResults) -> bool:
-    """Whether there are several cases, no sweep, and one stock."""
-    first, *others = outcome.cases
-    fish = [
-        (case.setup.stock.model_dump(exclude={"initial"}), case.setup.environment) for case in outcome.cases
-    ]
-    return bool(others) and list(first.labels) == ["case"] and fish.count(fish[0]) == len(fish)
-
-
-def _landed(metrics: "pd.Series[Any] | pd.DataFrame", name: str) -> Any:
-    """Return a value for the landings. Without discards it is that of the catch."""
-    catch = metrics.get(name.format("catch"), np.nan)
-    landed = metrics.get(name.format("landed"), catch)
-    return np.where(np.isnan(metrics.get("discards_per_recruit", np.nan)), catch, landed)[()]
-
-
-def _change(value: float, base: float, more: str, less: str, same: str) -> str:
-    share = value / base - 1 if base else np.inf if value else 0.0
-    if abs(share) < 5e-4:
-        return same
-    return f"{percent(abs(share)) if share < 100 else 'far'} {more if share > 0 else less}"
-
-
-def comparisons(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[str]:
-    if not comparable(outcome):
-        return
-    (unit, factor), first, length = mass_unit(shown), shown[0], shown[0].case.setup.unit("length").name
-    for one in shown[1:]:
-        ours, base = one.metrics, first.metrics
-
-        def pair(name: str, scale: float = 1.0, one: Shown = one) -> str:
-            return " against ".join(number(scale * each.metrics[name], 3) for each in (one, first))
-
-        yields, ssb = "yield_per_recruit", "ssb_per_recruit"
-        gives = [
-            f"{_change(ours[yields], base[yields], 'more', 'less', 'the same')} yield "
-            f"({pair(yields, factor)} {unit} per recruit)"
-        ]
-        if np.isfinite([ours["spr"], base["spr"]]).all():
-            spawning = _change(ours[ssb], base[ssb], "more", "less", "the same")
-            gives.append(f"{spawning} spawning (SPR {pair('spr', 100)} %)")
-        lengths = {
-            "landed": [_landed(each, "mean_{}_length") for each in (ours, base)],
-            "in the stock": [each.get("mean_length", np.nan) for each in (ours, base)],
-        }
-        sizes = [
-            f"the fish {which} are {_change(own, other, 'longer', 'shorter', 'as long')} "
-            f"({number(own, 3)} against {number(other, 3)} {length})"
-            for which, (own, other) in lengths.items()
-            if np.isfinite(own + other)
-        ]
-        f = number(ours["f"], 3) if ours["f"] == base["f"] else pair("f")
-        yield sentences(
-            f"Compared with '{first.label}', '{one.label}' gives {listing(gives)}, at F = {f}.",
-            sizes and f"On average {listing(sizes)}.",
-        )
+from fishsim.text import number
 
 
 def _slot(one: Shown) -> Slot:
@@ -125,27 +66,7 @@ def best_slots(shown: Sequence[Shown]) -> Iterator[str]:
         yield named(shown, one, sentences(*words))
 
 
-def sections(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[Section]:
-    """The `metrics` of this outcome have their yield in the unit of the figures."""
-    metrics, (unit, _), length = (
-        outcome.tables["metrics"],
-        mass_unit(shown),
-        shown[0].case.setup.unit("length").name,
-    )
-    if ranges.apply_to(shown):
-        yield from ranges.sections(shown, comparable(outcome))
-    elif comparable(outcome):
-        columns = {
-            "Case": metrics["case"],
-            "F": metrics["f"],
-            f"Yield per recruit ({unit})": metrics["yield_per_recruit"],
-            "SPR (%)": 100 * metrics["spr"],
-            "Fish landed per recruit": _landed(metrics, "{}_numbers_per_recruit"),
-            f"Mean length landed ({length})": _landed(metrics, "mean_{}_length"),
-            f"Mean length in the stock ({length})": metrics.get("mean_length", np.nan),
-        }
-        note = "SPR is SSB per recruit as a share of what it would be without fishing."
-        yield Section("The cases side by side", note, pd.DataFrame(columns).dropna(axis=1, how="all"))
+def sections(shown: Sequence[Shown]) -> Iterator[Section]:
     if scanned := [one for one in shown if "by_slot" in one.tables]:
         note = "Each cell is one slot. The rest of the gear and F stay as they are."
         yield Section("Over both ends of the slot", note, figure=_over_ends(shown, scanned), name="slots")

@@ -8,6 +8,7 @@ from fishsim.analysis.per_recruit.capture import shared_unit
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
 from fishsim.analysis.study import StudyResults
 from fishsim.report.common.assumptions import assumptions
+from fishsim.report.common.limits import not_from_data
 from fishsim.report.common.long_run_cases import (
     Shown,
     along_sweep,
@@ -18,22 +19,36 @@ from fishsim.report.common.long_run_cases import (
     table,
 )
 from fishsim.report.common.page import Report, Section
+from fishsim.report.common.pictures import pictures
 from fishsim.report.common.wording import counted, percent, sentences
 from fishsim.report.yield_per_recruit import figures, ranges, regulations
 from fishsim.text import listing, number
+
+_LONG_RUN = (
+    "This is the long run per recruit: it leaves out the years of change, and the recruits of more spawning."
+)
 
 
 def build(outcome: StudyResults, title: str, description: str) -> Report:
     shown = featured(outcome)
     ages = listing(map(_age, sorted(set(outcome.tables["metrics"]["recruit_age"]))))
-    drawn, comparable = ranges.apply_to(shown), regulations.comparable(outcome)
-    findings = [*(ranges.findings(shown, comparable) if drawn else regulations.comparisons(outcome, shown))]
-    findings += regulations.best_slots(shown)
-    told = shown[:1] if drawn and comparable else shown
-    findings += [named(shown, one, _finding(one, *figures.mass_unit(shown))) for one in told]
+    paired = ranges.comparable(outcome)
+    options = featured(outcome, len(outcome.cases)) if paired else shown
+    drawn, mass = [one for one in shown if "replicates" in one.tables], figures.mass_unit(shown)
+    answer = (
+        [*ranges.verdict(options)]
+        if paired
+        else [named(shown, one, ranges.state(one, *mass)) for one in drawn]
+    )
+    findings = [*answer, *regulations.best_slots(shown)]
+    findings += [named(shown, one, _finding(one, *mass)) for one in shown[: 1 if paired else None]]
     findings += [*selection(outcome), f"Recruits are counted at age {ages}."]
+    sections = [*_sections(outcome, shown), *pictures(shown, recruits=False)]
+    if paired or drawn:
+        sections[:0] = ranges.sections(options, paired)
     assumed = [*_method(shown), *assumptions(outcome.cases)]
-    return Report(title, findings, list(_sections(outcome, shown)), assumed, outcome.warnings, description)
+    warnings = [*[_LONG_RUN] * paired, *outcome.warnings, *not_from_data(outcome.cases)]
+    return Report(title, findings, sections, assumed, warnings, description, len(answer) or 3)
 
 
 def _age(years: float) -> str:
@@ -84,11 +99,8 @@ def _sections(outcome: StudyResults, shown: Sequence[Shown]) -> Iterator[Section
         ),
         "best_yield_per_recruit": f"Yield there ({mass})",
     }
-    note = (
-        "Fmax gives the highest yield per recruit. At F0.1 yield rises a tenth as fast as at F = 0. "
-        "F30% leaves 30 % of unfished SSB per recruit. A dash means that there is no such F up to max_f."
-    )
-    yield from regulations.sections(outcome, shown)
+    note = "F30% leaves an SPR of 30 %. A dash means that there is no such F up to max_f."
+    yield from regulations.sections(shown)
     yield Section("Reference points per recruit", note, table(outcome, headings))
     yield Section("Over F", "With the gear as given.", figure=figures.over_f(shown), name="yield_by_f")
     figure = figures.over_first_capture(shown)
