@@ -39,7 +39,7 @@ class Results(pd.DataFrame):
     tables : dict of DataFrame
         The tables by the name of their file.
     warnings : list of str
-        What to distrust. Read them: in Python they are not printed.
+        What to distrust. They are not raised as Python's warnings, so read them here.
     """
 
     _metadata: ClassVar[list[str]] = ["tables", "warnings"]

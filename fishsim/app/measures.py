@@ -43,7 +43,7 @@ def _of_projection(result: Result) -> Iterator[Measure]:
         values, errors = (
             _column(metrics, name + end, name.replace("landings", "catch") + end) for end in ("", "_se")
         )
-        limit = 100 * getattr(cases[0], "max_risk", 0.05) if name.startswith("prob3") else None
+        limit = 100 * cases[0].max_risk if name.startswith("prob3") else None
         return Measure(name, heading, scale * values, scale * errors, drawn=drawn, limit=limit)
 
     releases = "mean_landings" in metrics

@@ -47,7 +47,8 @@ class Result(Results):
         return [*super().__dir__(), *self.tables]
 
     def __repr__(self) -> str:
-        return f"{self.scenario.name}\n{self._headline().to_string(index=False, max_rows=24)}"
+        table = self._headline().to_string(index=False, max_rows=24, float_format="{:.6g}".format)
+        return "\n".join([self.scenario.name, table, *(f"Warning: {said}" for said in self.warnings)])
 
     def to_dataset(self, replicates: int | None = None) -> "xarray.Dataset":
         """Return every replicate of a projection as labelled arrays, by case, replicate, year and age.

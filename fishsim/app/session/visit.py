@@ -19,7 +19,7 @@ from fishsim.app.guard import TOO_LARGE
 from fishsim.app.measures import as_table, measures
 from fishsim.app.page import controls, forms, results
 from fishsim.errors import FishsimError
-from fishsim.files import file_name, write_csv
+from fishsim.files import file_name, csv_lines
 from fishsim.scenario.loading import Scenario
 
 _FORMS = {form.name: form for form in (SHEET, ASSESSMENT, NUMBERS, GROWTH)}
@@ -165,10 +165,9 @@ class Visit:
             result = self._book.whole.result if shown is None else shown
             self.news["file"] = f"{stem}_report.html", result._report().html()
         else:
-            with TemporaryDirectory() as folder:
-                write_csv(as_table(*measures(self._book.compared)), path := Path(folder, "table.csv"))
-                # Without the mark, Excel takes the names for another encoding.
-                self.news["file"] = f"{stem}_cases.csv", "\ufeff" + path.read_text(encoding="utf-8")
+            lines = csv_lines(as_table(*measures(self._book.compared)))
+            # Without the mark, Excel takes the names for another encoding.
+            self.news["file"] = f"{stem}_cases.csv", "\ufeff" + "".join(lines)
 
     # What follows from them.
 
