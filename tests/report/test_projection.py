@@ -2,7 +2,6 @@ import re
 from functools import cache
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,7 +10,6 @@ from matplotlib.text import Text
 import fishsim
 from fishsim.report.common.style import png
 from fishsim.report.common.wording import shortened
-from fishsim.report.projection.decision_table import with_errors
 
 HOSTILE = ["<script>alert(1)</script>", r"$\frac{$ and $5", "=SUM(A1)", "_hidden", "long " * 60, "鱈"]
 CONSTANT_F = {"management": {"rule": "constant_f", "f": 0.5}}
@@ -175,14 +173,6 @@ def test_every_shape_of_run_has_plain_findings_and_units_on_its_axes(changes):
 def test_a_figure_shows_itself_in_a_notebook():
     picture, _ = run("hunger_years").plot()._repr_png_()
     assert picture.startswith(b"\x89PNG")
-
-
-@given(st.floats(1e-4, 1e12), st.floats(1e-3, 0.5))
-def test_a_value_with_its_error_reads_back(value, share):
-    (written,) = with_errors(pd.DataFrame({"x": [value], "x_se": [share * value]}), "x")
-    shown, error = (float(part.replace(",", "")) for part in written.split(" ± "))
-    assert shown == pytest.approx(value, rel=6e-4)
-    assert error == pytest.approx(share * value, abs=6e-4 * value)
 
 
 @given(st.text(), st.integers(6, 80))

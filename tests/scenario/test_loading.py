@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import fishsim
 from fishsim.scenario import examples
+from fishsim.scenario.reference import json_schema
 from fishsim.scenario.yaml_text import parse_yaml, read_yaml, yaml_text
 from tests.scenario.test_mistakes import GOOD, GROWTH, SERIES
 from tests.stocks import NOISY, cod
@@ -143,16 +144,24 @@ def test_the_resolved_file_repeats_a_run_without_its_other_files(tmp_path):
         assert (first / name).read_text() == (second / name).read_text()
 
 
+@pytest.fixture(scope="module")
+def validator():
+    return jsonschema.Draft202012Validator(json_schema())
+
+
+def test_the_command_prints_a_valid_json_schema(cli, validator):
+    assert json.loads(cli("schema").out) == json.loads(json.dumps(validator.schema))
+    validator.check_schema(validator.schema)
+
+
 @pytest.mark.parametrize("name", examples.scenarios())
-def test_each_example_can_be_copied_out_and_fits_the_json_schema(cli, tmp_path, name):
+def test_each_example_can_be_copied_out_and_fits_the_json_schema(cli, tmp_path, validator, name):
     assert cli("examples", name).code == 0
     resolved = cli("check", f"{name}.yaml", "--resolved")
     assert (resolved.code, resolved.out) == (0, fishsim.load_scenario(name).to_yaml())
-    schema = json.loads(cli("schema").out)
-    jsonschema.validate(read_yaml(tmp_path / f"{name}.yaml"), schema)
-    jsonschema.validate(parse_yaml(resolved.out, "resolved"), schema)
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(read_yaml(tmp_path / f"{name}.yaml") | {"yeers": 3}, schema)
+    validator.validate(read_yaml(tmp_path / f"{name}.yaml"))
+    validator.validate(parse_yaml(resolved.out, "resolved"))
+    assert not validator.is_valid(read_yaml(tmp_path / f"{name}.yaml") | {"yeers": 3})
 
 
 def test_an_edited_copy_of_an_example_is_not_replaced(cli, tmp_path):

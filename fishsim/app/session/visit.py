@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping
 from copy import copy
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from htmltools import TagChild, TagList
@@ -19,7 +18,7 @@ from fishsim.app.guard import TOO_LARGE
 from fishsim.app.measures import as_table, measures
 from fishsim.app.page import controls, forms, results
 from fishsim.errors import FishsimError
-from fishsim.files import file_name, csv_lines
+from fishsim.files import csv_lines, file_name
 from fishsim.scenario.loading import Scenario
 
 _FORMS = {form.name: form for form in (SHEET, ASSESSMENT, NUMBERS, GROWTH)}

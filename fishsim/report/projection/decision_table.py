@@ -1,6 +1,5 @@
 """The table of options by objectives, and the details behind it."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,6 @@ from fishsim.report.common.table import ERROR, MOST_ROWS, VERDICT, verdicts
 from fishsim.report.common.wording import sentences
 from fishsim.report.projection import outside
 from fishsim.report.projection.choices import Choices
-from fishsim.text import number
 
 Columns = dict[str, Any]
 _EVENTS = {"shortfall_frequency": "Shortfall (% of years)", "closure_frequency": "Closed (% of years)"}
@@ -119,18 +117,3 @@ def details(runs: Runs) -> Section:
         parts.append(pd.DataFrame(columns))
     note = sentences(_VARIABILITY, "shortfall_frequency" in headings and _SHORTFALL)
     return Section("Catch and risk in detail", note, pd.concat(parts, ignore_index=True))
-
-
-def with_errors(metrics: pd.DataFrame, column: str, scale: float = 1.0) -> list[str]:
-    """Write each value with its Monte Carlo error: percentages to a tenth, the rest to four digits."""
-    errors = metrics.get(f"{column}_se", [math.nan] * len(metrics))
-    written = []
-    for value, error in zip(scale * metrics[column], errors, strict=True):
-        if math.isnan(value) or value == 0 or not 1e-5 < value < 1e15:
-            written.append(number(value) if scale == 1 or math.isnan(value) else "0")
-            continue
-        magnitude = math.floor(math.log10(value))
-        decimals = max(3 - magnitude, 0) if scale == 1 else max(-magnitude, 1)
-        spread = f" ± {scale * error:,.{decimals}f}" if error > 1e-9 * value / scale else ""
-        written.append(f"{value:,.{decimals}f}{spread}")
-    return written
