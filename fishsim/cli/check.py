@@ -16,7 +16,7 @@ def command(
     ] = False,
 ) -> None:
     """Check a scenario and all its cases, and say what it assumes, without running it."""
-    from fishsim.report.common.assumptions import assumptions
+    from fishsim.report.assumed.assumptions import assumptions
 
     loaded = load(scenario, settings)
     if resolved:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import fishsim
 from fishsim.biology.ogives import AtAge
 from fishsim.errors import FishsimError
-from fishsim.report.common import stock_words
+from fishsim.report.assumed import stock_words
 from tests.stocks import cod
 
 AGES, STRENGTH = np.arange(1, 7), 0.7

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import fishsim
 from fishsim.management.rules import Chr, Rb, Rfb
 from fishsim.management.rules.indicators import first_capture, trend
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
 from tests import channel_plaice as plaice
 from tests.fishery.small_stock import by_replicate
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fishsim
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
 from tests.stocks import cod
 
 MASS, M, MATURE = np.array([0.2, 0.7, 1.5]), 0.3, np.array([0.0, 0.5, 1.0])

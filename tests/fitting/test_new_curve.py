@@ -13,7 +13,7 @@ import fishsim
 from fishsim.app.exploration import Exploration
 from fishsim.biology.growth.curves import Curve, Term, curves
 from fishsim.parameters.quantities import Positive, Years
-from fishsim.report.common import stock_words
+from fishsim.report.assumed import stock_words
 
 TRUTH = {"l_inf": 90.0, "k": 0.5, "ti": 3.0, "m": 2.5}
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import fishsim
 from fishsim.analysis.projection import accuracy
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
 from fishsim.simulation.execution import blocks
 
 SMALL = {

@@ -8,7 +8,7 @@ import fishsim
 from fishsim.analysis.study import Case
 from fishsim.biology.ogives import Ogive
 from fishsim.management.rules import ConstantF
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
 
 
 def assumed(name="good_vs_bad_year", **values):
@@ -98,6 +98,6 @@ def test_an_unknown_part_is_spelled_out():
 
 def test_checking_loads_neither_pandas_nor_matplotlib():
     code = (
-        "import sys, fishsim.report.common.assumptions; print({'pandas', 'matplotlib'} & sys.modules.keys())"
+        "import sys, fishsim.report.assumed.assumptions; print({'pandas', 'matplotlib'} & sys.modules.keys())"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

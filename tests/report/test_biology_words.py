@@ -1,7 +1,7 @@
 import pytest
 
 import fishsim
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
 from tests.invented import CURVE, DOME, REFERENCE, SEXES, SHORT, edge, invented
 
 BY_SEX = {"model": "by_sex", "female": edge(length=35), "male": edge(length=25)}

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 import fishsim
 from fishsim import FishsimError
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
 from fishsim.scenario.reference import json_schema
 from tests.fishery.plain_model import CATCH_MASS, MASS, MATURE, NUMBERS, SELECTED, M
 from tests.fishery.small_stock import SMALL, at_age

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import fishsim
 from fishsim.data.tables.draws import read_draws
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
 from fishsim.simulation.batch import Batch
 from tests.stocks import cod
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import fishsim
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
 from fishsim.simulation.batch import Batch
 
 MASS, SELECTED = np.array([0.02, 0.1, 0.2, 0.3]), np.array([0.4, 0.7, 1.0, 1.0])

@@ -62,7 +62,7 @@ class Projection(Analysis):
                 f"mean catch ({unit})": metrics["mean_catch"],
                 "mean F": metrics["mean_f"],
                 f"final biomass ({unit})": metrics["final_biomass"],
-                "change (%)": (100 * metrics["biomass_change"]).round(2),
+                "change (%)": (100 * metrics["biomass_change"]).round(2) + 0.0,
             }
         )
         if any(case.setup.replicates > 1 for case in outcome.cases):

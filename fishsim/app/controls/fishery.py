@@ -13,7 +13,7 @@ from fishsim.management.rules import Present, Rule, Slider
 from fishsim.parameters.base import Family
 from fishsim.parameters.quantities import at_age, months_in
 from fishsim.parameters.result_units import Unit
-from fishsim.report.common.stock_words import size_unit
+from fishsim.report.assumed.stock_words import size_unit
 from fishsim.simulation.population.stock import Stock
 from fishsim.simulation.setup import Setup
 from fishsim.text import significant

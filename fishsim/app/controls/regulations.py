@@ -6,7 +6,7 @@ from fishsim.app.controls.base import Changes, Control, Values, round_up
 from fishsim.biology.ogives import KnifeEdge, LogisticOgive, Slot
 from fishsim.errors import FishsimError
 from fishsim.parameters.by_year import Changing
-from fishsim.report.common.stock_words import size_unit
+from fishsim.report.assumed.stock_words import size_unit
 from fishsim.report.common.wording import sentences
 from fishsim.simulation.setup import Setup
 

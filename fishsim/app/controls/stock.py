@@ -15,7 +15,7 @@ from fishsim.biology.ogives import BySex, Sized
 from fishsim.environment.series import Series
 from fishsim.parameters.by_year import versions
 from fishsim.parameters.result_units import Unit
-from fishsim.report.common.stock_words import size_unit, term_in_units
+from fishsim.report.assumed.stock_words import size_unit, term_in_units
 from fishsim.simulation.population.stock import Stock
 from fishsim.simulation.setup import Setup
 

@@ -10,12 +10,12 @@ from fishsim.analysis.catch_options.kind import CatchOptions, PastError, marked_
 from fishsim.analysis.catch_options.rows import RULE
 from fishsim.analysis.study import StudyResults
 from fishsim.management.rules import HockeyStick
+from fishsim.report.assumed.assumptions import assumptions
+from fishsim.report.assumed.pictures import Line, pictures, rule_line
 from fishsim.report.catch_options import figures
-from fishsim.report.common.assumptions import assumptions
 from fishsim.report.common.limits import MARKS, doubts, judged, limit_words, not_from_data
 from fishsim.report.common.long_run_cases import Shown, featured, selection
 from fishsim.report.common.page import Report, Section
-from fishsim.report.common.pictures import Line, pictures, rule_line
 from fishsim.report.common.table import VERDICT, headed, verdicts
 from fishsim.report.common.wording import counted, percent, sentences
 from fishsim.text import number

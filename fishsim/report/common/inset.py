@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -72,6 +73,9 @@ class _Inset(Figure):
             own = self._grids[shape][spec.num1 : spec.num2 + 1]
             axes = self._unused.pop() if self._unused else self.host.add_subplot(own)
             axes.set_subplotspec(own)
+            axes.spines[["top", "right"]].set_visible(False)  # The user's panel looks like the others.
+            axes.grid(True, color=rcParams["grid.color"])
+            axes.set_axisbelow(True)
         elif self._unused:
             axes = self._unused.pop(0)
         for other, siblings, share in (

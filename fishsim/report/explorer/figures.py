@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishsim.arrays import Array
+from fishsim.report.assumed.stock_words import size_unit
 from fishsim.report.common import drawing
 from fishsim.report.common.runs import Run
-from fishsim.report.common.stock_words import size_unit
 from fishsim.report.common.style import COLOURS, new_figure, styled
 from fishsim.report.common.wording import mass_unit
 from fishsim.report.projection.fans import along, fan, finest

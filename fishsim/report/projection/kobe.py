@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -117,7 +117,8 @@ def _figure(placed: Sequence[Placed], stochastic: bool) -> Figure:
         axes, colour = grid[index % count], one.run.colour
         x, y = np.minimum(one.ratios, [[right], [top]])
         if one.run.scores:
-            axes.plot(x[:_MOST_DOTS], y[:_MOST_DOTS], ".", color=INK, alpha=0.35, ms=4, mew=0, clip_on=False)
+            look: dict[str, Any] = {"alpha": 0.35, "ms": 4} if count > 1 else {"alpha": 0.6, "ms": 7}
+            axes.plot(x[:_MOST_DOTS], y[:_MOST_DOTS], ".", color=INK, mew=0, clip_on=False, **look)
         else:
             axes.plot(x, y, color=colour, linewidth=1.2)
             axes.plot(x[0], y[0], "o", color=INK, markerfacecolor="white", ms=6)
@@ -126,9 +127,7 @@ def _figure(placed: Sequence[Placed], stochastic: bool) -> Figure:
             axes.set_title(textwrap.fill(one.run.label, 26), fontsize=9.5)
     for axes, one in zip(grid, placed, strict=False):
         _quadrants(axes, right, top, one.shares if stochastic else {})
-    figure.supxlabel("SSB / Bmsy (ratio)", fontsize=10) if stochastic else grid[0].set_xlabel(
-        "SSB / Bmsy (ratio)"
-    )
+    (figure.supxlabel if stochastic else grid[0].set_xlabel)("SSB / Bmsy (ratio)", fontsize=10)
     figure.supylabel("F / Fmsy (ratio)", fontsize=10)
     if not stochastic:
         keys = [line_key(one.run.label, color=one.run.colour) for one in placed if len(placed) > 1]

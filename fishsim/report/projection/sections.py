@@ -9,10 +9,10 @@ from fishsim.analysis.study import StudyResults
 from fishsim.arrays import Array
 from fishsim.biology.recruitment import StockRecruitCurve
 from fishsim.parameters.by_year import versions
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
+from fishsim.report.assumed.pictures import Line, pictures, rule_line
 from fishsim.report.common.limits import blim_doubt, doubts, not_from_data
 from fishsim.report.common.page import Report, Section
-from fishsim.report.common.pictures import Line, pictures, rule_line
 from fishsim.report.common.runs import MOST_FEATURED, Run, Runs
 from fishsim.report.common.wording import sentences, shortened
 from fishsim.report.projection import strategies, trajectories

@@ -10,7 +10,8 @@ from fishsim.analysis.reference_points.long_run import RISK
 from fishsim.analysis.reference_points.scanned import replicates
 from fishsim.analysis.study import StudyResults
 from fishsim.parameters.by_year import FOREVER
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
+from fishsim.report.assumed.pictures import pictures, rule_line
 from fishsim.report.common.limits import blim_doubt
 from fishsim.report.common.long_run_cases import (
     Shown,
@@ -23,7 +24,6 @@ from fishsim.report.common.long_run_cases import (
     table,
 )
 from fishsim.report.common.page import Report, Section
-from fishsim.report.common.pictures import pictures, rule_line
 from fishsim.report.common.table import VERDICT, verdicts
 from fishsim.report.common.wording import counted, percent, sentences, trend
 from fishsim.report.reference_points import figures

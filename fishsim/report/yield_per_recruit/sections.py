@@ -7,7 +7,8 @@ from dataclasses import replace
 from fishsim.analysis.per_recruit.capture import shared_unit
 from fishsim.analysis.per_recruit.kind import YieldPerRecruit
 from fishsim.analysis.study import StudyResults
-from fishsim.report.common.assumptions import assumptions
+from fishsim.report.assumed.assumptions import assumptions
+from fishsim.report.assumed.pictures import pictures
 from fishsim.report.common.limits import not_from_data
 from fishsim.report.common.long_run_cases import (
     Shown,
@@ -19,7 +20,6 @@ from fishsim.report.common.long_run_cases import (
     table,
 )
 from fishsim.report.common.page import Report, Section
-from fishsim.report.common.pictures import pictures
 from fishsim.report.common.wording import counted, percent, sentences
 from fishsim.report.yield_per_recruit import figures, ranges, regulations
 from fishsim.text import listing, number

@@ -16,7 +16,7 @@ from fishsim.biology.spawning import Spawning
 from fishsim.parameters.quantities import InMonths
 from fishsim.parameters.result_units import Unit
 from fishsim.parameters.uncertain import has_errors
-from fishsim.report.common.environment_words import effect_words, with_condition, yearly
+from fishsim.report.assumed.environment_words import effect_words, with_condition, yearly
 from fishsim.report.common.wording import (
     by_age,
     counted,

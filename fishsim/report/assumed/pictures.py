@@ -21,9 +21,9 @@ from fishsim.management.rules import (
     Rule,
 )
 from fishsim.parameters.by_year import FOREVER
+from fishsim.report.assumed.stock_words import size_unit
 from fishsim.report.common import drawing
 from fishsim.report.common.page import Section
-from fishsim.report.common.stock_words import size_unit
 from fishsim.report.common.style import COLOURS, styled
 from fishsim.report.common.wording import mass_unit, sentences, shortened
 from fishsim.simulation.agents.stand_in import own_mortality

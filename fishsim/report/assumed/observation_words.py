@@ -5,7 +5,7 @@ from typing import Any
 from fishsim.management.assessment.catch_at_age import CatchAtAge
 from fishsim.management.assessment.estimator import Estimator
 from fishsim.management.observation import Observation, Sampling
-from fishsim.report.common.stock_words import ogive
+from fishsim.report.assumed.stock_words import ogive
 from fishsim.report.common.wording import by_age, counted, noise, others, parameters, sentences, values
 from fishsim.simulation.population.initial import Numbers
 from fishsim.simulation.setup import Setup

@@ -1,7 +1,7 @@
 """A fishery and the errors in its management, in plain words."""
 
 from fishsim.fishery.gear import Fishery, FleetGear, Gear
-from fishsim.report.common.stock_words import ogive
+from fishsim.report.assumed.stock_words import ogive
 from fishsim.report.common.wording import (
     by_age,
     others,

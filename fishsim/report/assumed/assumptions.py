@@ -6,7 +6,13 @@ from itertools import groupby
 from fishsim.analysis.risk import DEFAULT_B_LIM
 from fishsim.analysis.study import Case
 from fishsim.parameters.by_year import FOREVER, ByYear
-from fishsim.report.common import environment_words, fishery_words, observation_words, rule_words, stock_words
+from fishsim.report.assumed import (
+    environment_words,
+    fishery_words,
+    observation_words,
+    rule_words,
+    stock_words,
+)
 from fishsim.report.common.wording import counted, is_number, percent, sentences, shortened, values
 from fishsim.simulation.setup import Setup
 from fishsim.text import listing

@@ -1,0 +1,1 @@
+"""What a scenario assumes, in words and in pictures."""
