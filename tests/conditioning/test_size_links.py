@@ -48,8 +48,8 @@ def test_years_that_were_filled_in_are_no_evidence():
 def test_tables_that_never_change_stay_by_age(made_up):
     draft = drafted(made_up, ftarget=0.3)
     assert "strength" not in draft.text()
-    assert "change in 0 years" in draft.summary["Maturity"]
-    assert "change in 0 years" in draft.summary["Selectivity"]
+    assert "effect of size (0 of 12 years)" in draft.summary["Maturity"]
+    assert "effect of size (0 of 12 years)" in draft.summary["Selectivity"]
 
 
 @pytest.fixture(scope="module")

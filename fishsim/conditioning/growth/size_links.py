@@ -136,7 +136,9 @@ def fit_link(
     values, log_mass = _own_years(table), np.log(_own_years(mass.where(mass > 0)))
     known = ~np.isnan(values).any(axis=1) & ~np.isnan(log_mass).all(axis=1)
     if known.sum() < _FEWEST_YEARS:
-        return f"it and the masses change in {known.sum()} years, and a link to size needs {_FEWEST_YEARS}"
+        return (
+            f"the tables vary too seldom to show an effect of size ({known.sum()} of {_FEWEST_YEARS} years)"
+        )
     values[~known], log_mass[~known] = np.nan, np.nan
     usual, usual_mass = _trend(values), _trend(log_mass)
     change, heavier = np.nan_to_num(values - usual), np.nan_to_num(log_mass - usual_mass)

@@ -284,4 +284,4 @@ def _set_fbar(assessment: Assessment, stated: range | None) -> None:
     if stated:
         assessment.warnings.append(f"The stated ages of Fbar, {spans(stated)}, are not all in the tables.")
     ages = spans(assessment.suggested_fbar())
-    assessment.notes.append(f"The files give no ages of Fbar. By default they are {ages}.")
+    assessment.notes.append(f"The files give no ages of Fbar. Unless you give them, they are {ages}.")

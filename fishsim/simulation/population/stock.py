@@ -41,6 +41,21 @@ NEEDED = ("natural_mortality", "growth")
 Key = tuple[str, ...]
 
 
+def _or_the_females(name: str) -> Callable[..., Any]:
+    """Return the validator of a key in `NEEDED`. Pydantic 2.12 tells that of a default the wrong name."""
+
+    def validator(given: Any, validate: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        if given is not None:
+            return validate(given)
+        sexes = info.data.get("sexes")
+        both = [getattr(sex, name) for _, sex in sexes.each()] if sexes else [None]
+        if any(own is None for own in both):
+            raise PydanticKnownError("missing")
+        return both[0]
+
+    return validator
+
+
 class Stock(Uncertain):
     """The fish."""
 
@@ -89,16 +104,8 @@ class Stock(Uncertain):
             raise FishsimError(f"{age} is not above recruit_age, {info.data['recruit_age']}.", "Raise it.")
         return age
 
-    @field_validator(*NEEDED, mode="wrap")
-    @classmethod
-    def _or_the_females(cls, given: Any, validate: Callable[[Any], Any], info: ValidationInfo) -> Any:
-        if given is not None:
-            return validate(given)
-        sexes = info.data.get("sexes")
-        both = [getattr(sex, str(info.field_name)) for _, sex in sexes.each()] if sexes else [None]
-        if any(own is None for own in both):
-            raise PydanticKnownError("missing")
-        return both[0]
+    _some_mortality = field_validator("natural_mortality", mode="wrap")(_or_the_females("natural_mortality"))
+    _some_growth = field_validator("growth", mode="wrap")(_or_the_females("growth"))
 
     @field_validator("growth")
     @classmethod
