@@ -17,8 +17,9 @@ settings.load_profile("quick")
 # Most tests make many small objects, and each full sweep goes through all of Numba, pandas and Matplotlib.
 gc.set_threshold(50_000, 20, 20)
 
-# The notice of compiling would reach whichever test first needs a kernel that is not cached.
-logging.getLogger("fishsim.jit").disabled = True
+# The notice of compiling would reach whichever test first needs a kernel that is not cached. This is a
+# filter because Uvicorn's set-up of logging enables every logger that was disabled.
+logging.getLogger("fishsim.jit").addFilter(lambda record: False)
 
 
 @pytest.fixture(scope="session")
