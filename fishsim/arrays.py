@@ -59,12 +59,6 @@ def _constant(value: float, axes: int) -> Array:
     return np.full((1,) * axes, value)
 
 
-def pick(value: Value, replicates: np.ndarray) -> Value:
-    """Pick some replicates, unless one entry stands for all."""
-    each = isinstance(value, np.ndarray) and value.shape[-1:] > (1,)
-    return np.take(value, replicates, axis=-1) if each else value
-
-
 def alike(*values: Value | None) -> bool:
     """Whether each is the same in all replicates."""
     for value in values:

@@ -1,7 +1,6 @@
-"""Compiling kernels with Numba, and the scalar arithmetic that they share.
+"""Compiling kernels with Numba.
 
-No kernel uses fast-math. A replicate's result then depends on that replicate's inputs alone, to the last bit,
-whether it falls in the vector body of a loop or in its scalar remainder.
+No kernel uses fast-math, so a replicate's result depends on that replicate's inputs alone, to the last bit.
 """
 
 import hashlib
@@ -11,18 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numpy as np
-from llvmlite import ir
-from numba import njit, types
+from numba import njit
 from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
-from numba.extending import intrinsic
-
-from fishsim.arrays import Array
-
-TILE = 256
-"""Kernels take replicates through the year this many at a time, which keeps them in the fastest cache."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -96,47 +87,6 @@ def lean(function: _Function) -> _Function:
 
 
 def inline(function: _Function) -> _Function:
-    """Compile a scalar helper into the loops that call it, so that they still vectorise."""
+    """Compile a helper into the loops that call it."""
     options: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(_Function, njit(error_model="numpy", **options)(function))
-
-
-@intrinsic
-def _multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        double = ir.DoubleType()
-        kind = ir.FunctionType(double, [double] * 3)
-        return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [double], kind), arguments)
-
-    return types.float64(types.float64, types.float64, types.float64), emit
-
-
-def _reinterpret(source: Any, target: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
-
-    return intrinsic(lambda _, value: (target(source), emit))
-
-
-fma: Callable[[float, float, float], float] = cast(Any, _multiply_add)
-"""a * b + c, in one instruction where the processor has it."""
-to_bits: Callable[[float], int] = _reinterpret(types.float64, types.int64)
-from_bits: Callable[[int], float] = _reinterpret(types.int64, types.float64)
-
-
-@inline
-def offset(start: int, index: int) -> Any:
-    """Add as unsigned numbers. The check for a negative index would stop a loop from vectorising."""
-    return np.uint64(start) + np.uint64(index)
-
-
-@inline
-def load(tile: Array, values: Array, start: int, size: int) -> None:
-    """Copy a tile's replicates from `values`, or its one entry to them all."""
-    if len(values) == 1:
-        only = values[0]
-        for i in range(size):
-            tile[i] = only
-    else:
-        for i in range(size):
-            tile[i] = values[offset(start, i)]

@@ -1,45 +1,18 @@
-"""The kernels vectorise, announce their compilation, and are cached."""
+"""The kernels announce their compilation, and are cached."""
 
 import os
-import platform
 import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 from numba import njit
 from numba.core import event
 
 import fishsim
-from fishsim import jit
-from fishsim.biology import crossing, mortality, smooth
-from fishsim.biology.growth import reference_step
-from fishsim.vectors import ALL
-
-ROW, ROWS, ROOM = np.ones(4), np.ones((4, 4)), np.ones((22, 4))
-CALLS = [
-    (reference_step.grow, (ROWS, ROW, ROW, ROW, 0.1), 3),
-    (
-        mortality._survive,
-        (ROW, ROWS, ROWS[:0], ROOM, ALL, ROW, ROW, ROWS, ROWS, 1.0, 0.0, ROWS, ROWS, ROWS, 0, 1),
-        3,
-    ),
-    (smooth._logistic, (ROWS[1:], ROWS[1:], ROOM, ROWS, ROWS, ROWS), 2),
-    (crossing._cross, (ROWS[1:], ROWS[1:], ROWS, ROW), 1),
-]
-
-
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
-@pytest.mark.parametrize(("kernel", "arguments", "dividing_loops"), CALLS)
-def test_the_heavy_loops_use_vector_instructions(kernel, arguments, dividing_loops):
-    fresh = njit(**{key: value for key, value in kernel.targetoptions.items() if key != "nopython"})(
-        kernel.py_func
-    )
-    fresh(*(np.copy(value) if isinstance(value, np.ndarray) else value for value in arguments))
-    assert len(re.findall(r"divpd", fresh.inspect_asm(fresh.signatures[0]))) >= dividing_loops
+from fishsim import jit, vectors
 
 
 @pytest.fixture
@@ -81,7 +54,7 @@ def test_a_change_in_another_file_replaces_the_cached_kernel(package):
 def test_the_notice_of_compiling_reaches_no_other_test(caplog):
     caplog.set_level("INFO", "fishsim")
     with event.install_listener("numba:compile", jit._CacheMiss()) as listener:
-        njit(jit.offset.py_func)(1, 2)
+        njit(vectors.within.py_func)(1, 2, 3)
     assert (listener.announced, caplog.records) == (True, [])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishsim.arrays import Array, Value, as_rows
 from fishsim.jit import bare, inline
-from fishsim.vectors import ALL, Row, at, row, widest_vectors, within
+from fishsim.vectors import Pack, choose, fma, get, packed, packs, put, some, within
 
 
 class Exposure:
@@ -40,24 +40,32 @@ class Exposure:
         """Return the sum, with each times its weight."""
         if self.steady and other.steady:
             return Exposure(self.share * own_weight + other.share * weight)
-        return Exposure(*_by_step(_plus, 2, *self.rows, *other.rows, as_rows(own_weight), as_rows(weight)))
+        return _by_step(_plus, *self.rows, *other.rows, as_rows(own_weight), as_rows(weight))
 
     def times(self, other: "Exposure") -> "Exposure":
         """Return the exposure to both at once."""
         if self.steady or other.steady:
             return Exposure(self.share * other.share, other.lag if self.steady else self.lag)
-        return Exposure(*_by_step(_times, 2, *self.rows, *other.rows))
+        return _by_step(_times, *self.rows, *other.rows)
 
     def sorted_by(self, legal: "Exposure", taken: Value, lethal: Value) -> tuple["Exposure", "Exposure"]:
         """Return the exposure that kills, and the part that is discarded, if a share is `legal` to keep.
 
         Of the other fish the share `taken` are killed, and the share `lethal` are discarded dead. This is
-        `times` and `plus` in one pass, for two exposures of which at most one has a sharp edge.
+        `times` and `plus` in one pass, for two exposures of which at most one has a sharp edge. To keep
+        within the processor's cache, it writes over their arrays.
         """
         if self.steady and legal.steady:
             others = self.share - (kept := self.share * legal.share)
             return Exposure(kept + others * taken), Exposure(others * lethal)
-        found = _by_step(_sort, 4, *self.rows, *legal.rows, as_rows(taken), as_rows(lethal))
+        given = (*self.rows, *legal.rows, as_rows(taken), as_rows(lethal))
+        shape = _shape(given)
+        _sort(
+            found := tuple(
+                own if own.shape == shape and len(own) > 1 else np.empty(shape) for own in given[:4]
+            ),
+            given,
+        )
         return Exposure(found[0], found[1]), Exposure(found[2], found[3])
 
     def until(self, time: float, steps: int) -> Value:
@@ -67,7 +75,7 @@ class Exposure:
         if isinstance(self.share, float) and self.share in (0, 1):
             return self.share * (time * steps) / steps
         rows = as_rows(self.share)
-        _sum_until(summed := np.zeros(rows.shape[1]), rows, time * steps, steps)
+        _sum_until(summed := np.empty(rows.shape[1]), rows, time * steps, steps)
         return summed
 
 
@@ -90,103 +98,91 @@ def alternating(exposures: Iterable[Exposure]) -> Exposure:
     return found
 
 
-def _by_step(combine: Callable[..., None], count: int, *given: Array) -> Array:
-    """Return what a kernel makes of these arrays: `count` results, each by step and replicate."""
-    steps, replicates = map(max, zip(*(values.shape for values in given), strict=True))
-    found = np.empty((count, steps, replicates))
-    combine(found, np.empty((len(given), replicates)), given)
-    return found
+def _shape(given: Iterable[Array]) -> tuple[int, ...]:
+    return tuple(map(max, zip(*(values.shape for values in given), strict=True)))
+
+
+def _by_step(combine: Callable[..., None], *given: Array) -> Exposure:
+    """Return what a kernel makes of these arrays."""
+    shape = _shape(given)
+    combine(found := (np.empty(shape), np.empty(shape)), given)
+    return Exposure(*found)
 
 
 @inline
-def _given(given: tuple, index: int, step: int, spare: Array) -> Row:
-    return row(given[index], step, step == 0, ALL, spare, index)
+def _pair(given: tuple, index: int, step: int, first: int) -> tuple[Pack, Pack]:
+    return get(given[index], step, first), get(given[index + 1], step, first)
 
 
 @inline
-def _at_least(value: float, least: float) -> float:
-    return value if value > least else least
+def _put_pair(found: tuple, index: int, step: int, first: int, share: Pack, lag: Pack) -> None:
+    put(found[index], step, first, share)
+    put(found[index + 1], step, first, lag)
 
 
 @inline
-def _lag(moment: float, share: float) -> float:
-    return within(moment / share, -0.5, 0.5) if share else 0.0
+def _lag(moment: Pack, share: Pack) -> Pack:
+    return choose(share != 0, within(moment / share, -0.5, 0.5), 0.0)
 
 
 @bare
-def _plus(found: Array, spare: Array, given: tuple) -> None:
-    widest_vectors()
-    _, steps, size = found.shape
-    for step in range(steps):
-        shares, lags = at(found, step), at(found, steps + step)
-        one, its_lag = _given(given, 0, step, spare), _given(given, 1, step, spare)
-        other, lag = _given(given, 2, step, spare), _given(given, 3, step, spare)
-        its_weight, weight = _given(given, 4, step, spare), _given(given, 5, step, spare)
-        for i in range(size):
-            first, second = one[i] * its_weight[i], other[i] * weight[i]
-            share = _at_least(first + second, 0.0)
-            shares[i], lags[i] = share, _lag(first * its_lag[i] + second * lag[i], share)
+def _plus(found: tuple, given: tuple) -> None:
+    for first in packs(found[0].shape[1], given):
+        for step in range(len(found[0])):
+            (one, its_lag), (other, lag) = _pair(given, 0, step, first), _pair(given, 2, step, first)
+            its_weight, weight = _pair(given, 4, step, first)
+            one, other = one * its_weight, other * weight
+            share = max(one + other, 0.0)
+            _put_pair(found, 0, step, first, share, _lag(one * its_lag + other * lag, share))
 
 
 @inline
-def _at_edge(share: float, lag: float) -> bool:
+def _at_edge(share: Pack, lag: Pack) -> Pack:
     """Whether it is full for one end of the step and nothing for the other."""
     return (lag != 0) & (abs(share + 2 * abs(lag) - 1) < 1e-12)
 
 
 @bare
-def _times(found: Array, spare: Array, given: tuple) -> None:
+def _times(found: tuple, given: tuple) -> None:
     """Smooth shares are taken as straight lines through the step. Two sharp edges overlap exactly."""
-    widest_vectors()
-    _, steps, size = found.shape
-    for step in range(steps):
-        shares, lags, edges = at(found, step), at(found, steps + step), 0
-        one, its_lag = _given(given, 0, step, spare), _given(given, 1, step, spare)
-        other, lag = _given(given, 2, step, spare), _given(given, 3, step, spare)
-        for i in range(size):
-            together = _at_least(1 + 12 * its_lag[i] * lag[i], 0.0)
-            share = one[i] * other[i] * together
-            shares[i] = share if share < one[i] else one[i]
-            lags[i] = _lag(its_lag[i] + lag[i], together)
-            edges += _at_edge(one[i], its_lag[i])
-        for i in range(size if edges else 0):
-            if _at_edge(one[i], its_lag[i]) & _at_edge(other[i], lag[i]):
-                opens = max(its_lag[i] - one[i] / 2, lag[i] - other[i] / 2)
-                closes = min(its_lag[i] + one[i] / 2, lag[i] + other[i] / 2)
-                shares[i], lags[i] = max(closes - opens, 0.0), (opens + closes) / 2
+    for first in packs(found[0].shape[1], given):
+        for step in range(len(found[0])):
+            (one, its_lag), (other, lag) = _pair(given, 0, step, first), _pair(given, 2, step, first)
+            together = max(1 + 12 * its_lag * lag, 0.0)
+            share, centre = min(one * other * together, one), _lag(its_lag + lag, together)
+            edges = _at_edge(one, its_lag) & _at_edge(other, lag)
+            if some(edges):
+                opens = max(its_lag - one * 0.5, lag - other * 0.5)
+                closes = min(its_lag + one * 0.5, lag + other * 0.5)
+                share = choose(edges, max(closes - opens, 0.0), share)
+                centre = choose(edges, (opens + closes) * 0.5, centre)
+            _put_pair(found, 0, step, first, share, centre)
 
 
 @bare
-def _sort(found: Array, spare: Array, given: tuple) -> None:
+def _sort(found: tuple, given: tuple) -> None:
     """Moments are kept times `together`, so that one division gives both lags."""
-    widest_vectors()
-    _, steps, size = found.shape
-    for step in range(steps):
-        shares, lags = at(found, step), at(found, steps + step)
-        dropped, its_lags = at(found, 2 * steps + step), at(found, 3 * steps + step)
-        selected, its_lag = _given(given, 0, step, spare), _given(given, 1, step, spare)
-        legal, lag = _given(given, 2, step, spare), _given(given, 3, step, spare)
-        taken, lethal = _given(given, 4, step, spare), _given(given, 5, step, spare)
-        for i in range(size):
-            met, met_lag, killing, dying = selected[i], its_lag[i], taken[i], lethal[i]
-            together = _at_least(1 + 12 * met_lag * lag[i], 1e-12)
-            kept = within(met * legal[i] * together, 0.0, met)
-            others, moment = met - kept, kept * within(met_lag + lag[i], -together / 2, together / 2)
-            theirs = within(met * met_lag * together - moment, others * -together / 2, others * together / 2)
-            killed = kept + others * killing
-            one, other = _at_least(killed, 1e-140), _at_least(others, 1e-140)
+    for first in packs(found[0].shape[1], given):
+        killing, dying = _pair(given, 4, 0, first)
+        for step in range(len(found[0])):
+            (met, met_lag), (legal, lag) = _pair(given, 0, step, first), _pair(given, 2, step, first)
+            together = max(fma(12 * met_lag, lag, 1.0), 1e-12)
+            kept, half = within(met * legal * together, 0.0, met), together * 0.5
+            others, moment = met - kept, kept * within(met_lag + lag, -half, half)
+            theirs = within(fma(met * met_lag, together, -moment), -(others * half), others * half)
+            killed = fma(others, killing, kept)
+            one, other = max(killed, 1e-140), max(others, 1e-140)
             inverse = 1.0 / (one * other * together)
-            shares[i], lags[i] = killed, (moment + theirs * killing) * other * inverse
-            dropped[i], its_lags[i] = others * dying, theirs * one * inverse
+            _put_pair(found, 0, step, first, killed, fma(theirs, killing, moment) * other * inverse)
+            _put_pair(found, 2, step, first, others * dying, theirs * one * inverse)
 
 
 @bare
-def _sum_until(summed: Array, rows: Array, end: float, steps: int) -> None:
+def _sum_until(found: Array, rows: Array, end: float, steps: int) -> None:
     """Add step by step even where one row stands for all, so that the rounding is the same."""
-    widest_vectors()
-    for step in range(steps):
-        weight, own = min(max(end - step, 0.0), 1.0), at(rows, min(step, len(rows) - 1))
-        for i in range(len(summed) if weight else 0):
-            summed[i] += weight * own[i]
-    for i in range(len(summed)):
-        summed[i] /= steps
+    for first in packs(len(found), (rows,)):
+        summed = packed(0.0)
+        for step in range(steps):
+            if end > step:
+                summed += min(end - step, 1.0) * get(rows, step, first)
+        put(found, 0, first, summed / steps)

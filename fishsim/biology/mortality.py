@@ -5,21 +5,27 @@ at the step's mean mass, moved to the time at which the average fish is caught: 
 fall through the step, and later or earlier where the cohort is exposed for one end of the step only.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from fishsim.arrays import Array
-from fishsim.jit import bare, fma, inline
-from fishsim.vectors import ALL, Row, at, row, widest_vectors, within
+from fishsim.jit import bare, inline
+from fishsim.powers import LOG2_E, exact_exp2
+from fishsim.vectors import Pack, choose, fma, get, packed, packs, put, some, within
 
 CATCH, CAUGHT, DIED = range(3)
 """The rows of a tally: mass caught, numbers caught, and natural deaths."""
 STEP_CATCH, AT_RISK, EARLY = range(3)
-"""The rows that each step adds to a record: the mass caught, the numbers caught for each unit of exposure,
-and those numbers times how long before mid-step a steady exposure would catch them."""
+"""What a record has of each step: the mass caught, the numbers caught for each unit of exposure, and those
+numbers times how long before mid-step a steady exposure would catch them."""
 
-UNRECORDED = np.empty((0, 0))
+UNRECORDED = np.empty((0, 0, 0))
+
+_SHORT = 0.15
+"""Up to this Z dt, the terms of (exp(−z) − 1 + z) / z² below give the survivors to rounding."""
+_TERMS = tuple((-1) ** power / math.factorial(power + 2) for power in range(8))
 
 
 class Course(NamedTuple):
@@ -37,113 +43,75 @@ class Course(NamedTuple):
     share: Array
     lag: Array
 
-
-# Up to this Z dt, the [8/8] Padé approximant of exp(−z) is exact to rounding. Unlike exp, it vectorises.
-PADE_LIMIT = 1.5
+    def of(self, replicates: np.ndarray) -> "Course":
+        """Return that of these replicates."""
+        wide = {name: part for name, part in self._asdict().items() if np.shape(part)[1:] > (1,)}
+        return self._replace(**{name: part.take(replicates, axis=1) for name, part in wide.items()})
 
 
 @inline
-def short_decay(z: float) -> tuple[float, float, float]:
+def decay(z: Pack) -> tuple[Pack, Pack, Pack]:
     """Return exp(−z) and the integrals over t in [0, 1] of exp(−z t) and of (1/2 − t) exp(−z t)."""
-    w = z * z
-    even = fma(fma(fma(w, 1 / 3603600, 1 / 4680), w, 1 / 30), w, 1.0)
-    odd = z * fma(fma(fma(w, 1 / 518918400, 1 / 218400), w, 1 / 720), w, 1 / 12)
-    inverse = 1.0 / fma(z, fma(even, 0.5, odd), even)
-    return fma(-z, even * inverse, 1.0), even * inverse, odd * inverse
+    series = packed(_TERMS[7])
+    for power in range(6, -1, -1):
+        series = fma(series, z, _TERMS[power])
+    mean = fma(-z, series, 1.0)
+    survival, early, long = fma(-z, mean, 1.0), fma(mean, -0.5, series), z > _SHORT
+    if some(long):
+        survival, inverse = choose(long, exact_exp2(z * -LOG2_E), survival), 1.0 / z
+        mean = choose(long, (1.0 - survival) * inverse, mean)
+        early = choose(long, (fma(survival, 0.5, 0.5) - mean) * inverse, early)
+    return survival, mean, early
 
 
 @inline
-def long_decay(z: float) -> tuple[float, float, float]:
-    survival = np.exp(-z)
-    mean = (1.0 - survival) / z
-    return survival, mean, (0.5 * (1.0 + survival) - mean) / z
-
-
-@inline
-def _delayed(natural: float, fishing: float, lag: float) -> float:
+def _spared(natural: Pack, lag: Pack) -> Pack:
     """Allow for the fish that die of other causes before a late exposure, or only after an early one."""
     delay = natural * lag
-    return fishing * fma(fma(delay, 0.5, -1.0), delay, 1.0)
+    return fma(fma(delay, 0.5, -1.0), delay, 1.0)
 
 
 @inline
-def catch_rates(natural: float, fishing: float, lag: float, mean: float, early: float) -> tuple[float, float]:
+def catch_rates(natural: Pack, fishing: Pack, lag: Pack, mean: Pack, early: Pack) -> tuple[Pack, Pack]:
     """Return the share of a step's starters that is caught, and that times their time from mid-step."""
-    fishing = _delayed(natural, fishing, lag)
+    fishing = fishing * _spared(natural, lag)
     return fishing * mean, fishing * fma(early, fma(2.0, abs(lag), -1.0), mean * lag)
 
 
-@inline
-def _weights(taken: float, timing: float, weighing: tuple[float, float]) -> tuple[float, float]:
-    """Return what a step's mean mass and its gain add to the catch, for each fish that starts it."""
-    weight = weighing[0] * taken
-    return weight, fma(weight, weighing[1], weighing[0] * timing)
-
-
-@inline
-def _take(
-    i: int,
-    dying: float,
-    fishing: float,
-    lag: float,
-    decay: tuple[float, float, float],
-    fish: tuple[Row, ...],
-    weighing: tuple[float, float],
-) -> tuple[float, float, float]:
-    """Take a replicate through a step. Return its starters, the share of them caught, and their catch."""
-    alive, catch, before, after, mean = fish
-    taken, timing = catch_rates(dying, fishing, lag, decay[1], decay[2])
-    of_mean, of_gain = _weights(taken, timing, weighing)
-    left, each = alive[i], fma(after[i] - before[i], of_gain, of_mean * mean[i])
-    alive[i], catch[i] = left * decay[0], fma(left, each, catch[i])
-    return left, taken, left * each
-
-
-@inline
-def _note(
-    i: int, took: tuple[float, float, float], effort: float, decay: tuple[float, float, float], rows: tuple
-) -> None:
-    (left, taken, catch), (caught, died, masses, at_risk, early) = took, rows
-    caught[i], died[i] = fma(left, taken, caught[i]), fma(left, 1.0 - decay[0] - taken, died[i])
-    masses[i], at_risk[i], early[i] = catch, left * effort * decay[1], left * effort * decay[2]
-
-
-# Steps at one rate are taken this many at a time, with a replicate's sums held in registers.
-_RUN = 4
-# The rows of the scratch array: a step's rates, any tally and record that are not wanted, and the arguments.
-_SURVIVAL, _TAKEN, _OF_MEAN, _OF_GAIN, _UNWANTED, _GIVEN, _ROWS = 0, 1, 2, 3, 4, 9, 22
-
-
-@inline
-def _run_of(
-    values: Array, step: int, among: np.ndarray, scratch: Array, place: int
-) -> tuple[Row, Row, Row, Row]:
-    return (
-        row(values, step, True, among, scratch, place),
-        row(values, step + 1, True, among, scratch, place + 1),
-        row(values, step + 2, True, among, scratch, place + 2),
-        row(values, step + 3, True, among, scratch, place + 3),
-    )
-
-
 def survive(
-    numbers: Array,
-    f: Array,
-    course: Course,
-    steps: range,
-    tally: Array,
-    record: Array = UNRECORDED,
-    among: np.ndarray = ALL,
+    numbers: Array, f: Array, course: Course, steps: range, tally: Array, record: Array = UNRECORDED
 ) -> Array:
     """Return the survivors of these steps, and add the others to `tally`.
 
-    A tally of one row takes the catch alone. If there is a `record`, each step fills its rows. Both are
-    for the replicates `among`, and the other arrays are read as by `row`.
+    A tally of one row takes the catch alone, and so does a `record` of one table by step and replicate.
     """
-    alive, scratch = np.empty(tally.shape[1]), np.empty((_ROWS, tally.shape[1]))
+    alive = np.empty(tally.shape[1])
     numbers, f = np.ascontiguousarray(numbers, np.float64), np.ascontiguousarray(f, np.float64)
-    _survive(alive, tally, record, scratch, among, numbers, f, *course, steps.start, steps.stop)
+    _survive(alive, tally, record, numbers, f, *course, steps.start, steps.stop)
     return alive
+
+
+@inline
+def _rates(dying: Pack, effort: Pack, share: Pack, lag: Pack) -> tuple[Pack, ...]:
+    """Return, for each fish that starts a step: the survivors, the `catch_rates`, `AT_RISK` and `EARLY`."""
+    survival, present, early = decay(fma(effort, share, dying))
+    taken, timing = catch_rates(dying, effort * share, lag, present, early)
+    at_risk = effort * _spared(dying, lag)
+    return survival, taken, timing, at_risk * present, at_risk * early
+
+
+@inline
+def _take(fish: tuple, rates: tuple, mass: Pack, gain: Pack, record: Array, step: int, first: int) -> tuple:
+    """Return the fish alive and their tally after a step, given the `mass` caught at its middle."""
+    (alive, catch, caught, died), (survival, taken, timing, at_risk, early) = fish, rates
+    each = fma(gain, timing, mass * taken)
+    if len(record):
+        put(record, (STEP_CATCH, step), first, alive * each)
+        if len(record) > 1:
+            put(record, (AT_RISK, step), first, alive * at_risk)
+            put(record, (EARLY, step), first, alive * early)
+    lost = 1.0 - survival - taken
+    return alive * survival, fma(alive, each, catch), fma(alive, taken, caught), fma(alive, lost, died)
 
 
 @bare
@@ -151,8 +119,6 @@ def _survive(
     survivors: Array,
     tally: Array,
     record: Array,
-    scratch: Array,
-    among: np.ndarray,
     numbers: Array,
     efforts: Array,
     mass: Array,
@@ -162,105 +128,66 @@ def _survive(
     naturals: Array,
     shares: Array,
     lags: Array,
-    first: int,
-    last: int,
+    start: int,
+    stop: int,
 ) -> None:
-    """Each way of taking a step gives the same result, to the last bit."""
-    widest_vectors()
-    size, counted, step = len(survivors), len(tally) > 1, first
-    weighing, dt = (factor, offset), 1 / (len(mass) - 1)
-    alive, catch, starters = at(survivors, 0), at(tally, CATCH), row(numbers, 0, True, among, scratch, _GIVEN)
-    for i in range(size):
-        alive[i] = starters[i]
-    caught = at(tally, CAUGHT) if counted else at(scratch, _UNWANTED)
-    died = at(tally, DIED) if counted else at(scratch, _UNWANTED + 1)
-    f = row(efforts, 0, True, among, scratch, _GIVEN)
-    natural = row(naturals, step, True, among, scratch, _GIVEN + 1)
-    share = row(shares, step, True, among, scratch, _GIVEN + 2)
-    lag = row(lags, step, True, among, scratch, _GIVEN + 3)
-
-    if len(shares) == len(naturals) == 1 and not len(record) and last - first >= _RUN:
-        survivals, takings, long_steps = at(scratch, _SURVIVAL), at(scratch, _TAKEN), 0
-        of_mean, of_gain = at(scratch, _OF_MEAN), at(scratch, _OF_GAIN)
-        for i in range(size):
-            dying, fishing = natural[i] * dt, f[i] * share[i] * dt
-            survivals[i], average, early = short_decay(dying + fishing)
-            taken, timing = catch_rates(dying, fishing, lag[i], average, early)
-            takings[i], (of_mean[i], of_gain[i]) = taken, _weights(taken, timing, weighing)
-            long_steps += dying + fishing > PADE_LIMIT
-        while step + _RUN <= last and not long_steps:
-            for i in range(size if counted else 0):
-                left, fished, lost, survival, taken = alive[i], caught[i], died[i], survivals[i], takings[i]
-                for _ in range(_RUN):
-                    fished, lost = fma(left, taken, fished), fma(left, 1.0 - survival - taken, lost)
-                    left *= survival
-                caught[i], died[i] = fished, lost
-            bounds = _run_of(mass, step, among, scratch, _GIVEN + 4)
-            mean = _run_of(means, step, among, scratch, _GIVEN + 8)
-            ends = bounds[1], bounds[2], bounds[3], row(mass, step + _RUN, True, among, scratch, _GIVEN + 12)
-            for i in range(size):
-                left, summed = alive[i], catch[i]
-                for later in range(_RUN):
-                    each = fma(ends[later][i] - bounds[later][i], of_gain[i], of_mean[i] * mean[later][i])
-                    left, summed = left * survivals[i], fma(left, each, summed)
-                alive[i], catch[i] = left, summed
-            step += _RUN
-
-    for step in range(step, last):  # noqa: B020
-        natural = row(naturals, step, False, among, scratch, _GIVEN + 1)
-        share = row(shares, step, False, among, scratch, _GIVEN + 2)
-        lag = row(lags, step, False, among, scratch, _GIVEN + 3)
-        before = row(mass, step, True, among, scratch, _GIVEN + 4)
-        after = row(mass, step + 1, True, among, scratch, _GIVEN + 5)
-        fish = alive, catch, before, after, row(means, step, True, among, scratch, _GIVEN + 6)
-        kept, place = (record, 3 * (step - first)) if len(record) else (scratch, _UNWANTED + 2)
-        rows, long_steps = (caught, died, at(kept, place), at(kept, place + 1), at(kept, place + 2)), 0
-        # A step that is too long for the short formula is first taken as one of no length.
-        for i in range(0 if counted or len(record) else size):
-            dying, fishing = natural[i] * dt, f[i] * share[i] * dt
-            long = dying + fishing > PADE_LIMIT
-            dying, fishing, long_steps = 0.0 if long else dying, 0.0 if long else fishing, long_steps + long
-            _take(i, dying, fishing, lag[i], short_decay(dying + fishing), fish, weighing)
-        for i in range(size if counted or len(record) else 0):
-            dying, fishing, effort, its_lag = natural[i] * dt, f[i] * share[i] * dt, f[i] * dt, lag[i]
-            long = dying + fishing > PADE_LIMIT
-            dying, fishing, long_steps = 0.0 if long else dying, 0.0 if long else fishing, long_steps + long
-            decay = short_decay(dying + fishing)
-            took = _take(i, dying, fishing, its_lag, decay, fish, weighing)
-            _note(i, took, _delayed(dying, effort, its_lag), decay, rows)
-        i = 0
-        while long_steps:
-            dying, fishing = natural[i] * dt, f[i] * share[i] * dt
-            if dying + fishing > PADE_LIMIT:
-                decay, long_steps = long_decay(dying + fishing), long_steps - 1
-                took = _take(i, dying, fishing, lag[i], decay, fish, weighing)
-                _note(i, took, _delayed(dying, f[i] * dt, lag[i]), decay, rows)
-            i += 1
-
-
-def share_out(fates: Array, record: Array, among: np.ndarray, first: int, *given: Array) -> None:
-    """Add to a fleet's landings and discards its part of each step's catch.
-
-    `given` are the exposure to all fleets, and then this one's weight, its exposure, the part of that which
-    is discarded, and the mass of a discarded fish over that of any.
-    """
-    _share_out(fates, record, np.empty((5, record.shape[1])), among, first, given)
+    dt, steady = 1 / (len(mass) - 1), len(shares) == len(naturals) == 1
+    for first in packs(len(survivors), (numbers, efforts, mass, means, naturals, shares, lags)):
+        effort, after = get(efforts, 0, first) * dt, get(mass, start, first)
+        alive, catch = get(numbers, 0, first), get(tally, CATCH, first)
+        fish = alive, catch, get(tally, CAUGHT, first), get(tally, DIED, first)
+        if steady:
+            rates = _rates(get(naturals, 0, first) * dt, effort, get(shares, 0, first), get(lags, 0, first))
+            for step in range(start, stop):
+                before, after = after, get(mass, step + 1, first)
+                gain = factor * (after - before)
+                middle = fma(gain, offset, factor * get(means, step, first))
+                fish = _take(fish, rates, middle, gain, record, step - start, first)
+        else:
+            for step in range(start, stop):
+                dying = get(naturals, step, first) * dt
+                rates = _rates(dying, effort, get(shares, step, first), get(lags, step, first))
+                before, after = after, get(mass, step + 1, first)
+                gain = factor * (after - before)
+                middle = fma(gain, offset, factor * get(means, step, first))
+                fish = _take(fish, rates, middle, gain, record, step - start, first)
+        put(survivors, 0, first, fish[0])
+        put(tally, CATCH, first, fish[1])
+        if len(tally) > 1:
+            put(tally, CAUGHT, first, fish[2])
+            put(tally, DIED, first, fish[3])
 
 
 @bare
-def _share_out(
-    fates: Array, record: Array, spare: Array, among: np.ndarray, first: int, given: tuple
+def share_out(
+    fates: Array,
+    record: Array,
+    start: int,
+    whole: Array,
+    weight: Array,
+    killed: Array,
+    dropped: Array,
+    factor: Array,
 ) -> None:
-    widest_vectors()
-    landed, discarded = at(fates, 0), at(fates, 1)
-    for step in range(first, first + len(record) // 3):
-        catch, fresh = at(record, 3 * (step - first) + STEP_CATCH), step == first
-        whole = row(given[0], step, fresh, among, spare, 0)
-        weight = row(given[1], step, fresh, among, spare, 1)
-        killed = row(given[2], step, fresh, among, spare, 2)
-        dropped = row(given[3], step, fresh, among, spare, 3)
-        factor = row(given[4], step, fresh, among, spare, 4)
-        for i in range(record.shape[1]):
-            each, all_dead = catch[i] * weight[i] / whole[i], killed[i]
-            each, dead = each if whole[i] else 0.0, within(dropped[i] * factor[i], 0.0, all_dead)
-            landed[i], discarded[i] = fma(each, all_dead - dead, landed[i]), fma(each, dead, discarded[i])
+    """Add to a fleet's landings and discards its part of the catch of the steps from `start` on.
+
+    The exposure to all fleets is `whole`, and this one has a `weight` in it. Of its own exposure, `killed`,
+    the part `dropped` is discarded. A discarded fish weighs `factor` times as much as any.
+    """
+    steps, steady = (
+        record.shape[1],
+        len(whole) == len(weight) == len(killed) == len(dropped) == len(factor) == 1,
+    )
+    run = max(steps, 1) if steady else 1
+    for first in packs(fates.shape[1], (record, whole, weight, killed, dropped, factor)):
+        landed, discarded = get(fates, 0, first), get(fates, 1, first)
+        for begin in range(start, start + steps, run):
+            met, dead = get(whole, begin, first), get(killed, begin, first)
+            part = choose(met != 0, get(weight, begin, first) / met, 0.0)
+            lost = within(get(dropped, begin, first) * get(factor, begin, first), 0.0, dead)
+            kept, lost = part * (dead - lost), part * lost
+            for step in range(begin - start, begin - start + run):
+                catch = get(record, (STEP_CATCH, step), first)
+                landed, discarded = fma(catch, kept, landed), fma(catch, lost, discarded)
+        put(fates, 0, first, landed)
+        put(fates, 1, first, discarded)

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, WithJsonSchema, model_validator
 
 from fishsim import units
-from fishsim.arrays import Array, Value
+from fishsim.arrays import Array, Value, as_rows
 from fishsim.biology import smooth
 from fishsim.biology.crossing import above
 from fishsim.biology.exposure import Exposure, alternating
@@ -84,15 +84,6 @@ class Ogive(Part):
     @property
     def by_length(self) -> bool:
         """If so, `at` is given the highest mass that a fish has had, which goes with its length."""
-        """Return the share, from 0 to 1, for such fish.
-
-        Parameters
-        ----------
-        stock
-            Their stock. ``stock.growth.relation.length_of(mass)`` gives their length in cm.
-        age, mass
-            In years and in kg, as numbers or as arrays that broadcast together.
-        """
         return False
 
     def of_sex(self, sex: str | None) -> "Ogive":
@@ -115,7 +106,15 @@ class Ogive(Part):
         return [self]
 
     def at(self, stock: Population, age: Value, mass: Value) -> Value:
-        """Return the share for fish of this age and mass."""
+        """Return the share, from 0 to 1, for such fish.
+
+        Parameters
+        ----------
+        stock
+            Their stock. ``stock.growth.relation.length_of(mass)`` gives their length in cm.
+        age, mass
+            In years and in kg, as numbers or as arrays that broadcast together.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define at(self, stock, age, mass).")
 
     def within_year(self, stock: Population, age: float, mass: Value, first_mass: Value) -> Value:
@@ -367,9 +366,7 @@ class KnifeEdge(Sized):
         edge: Value = self.position
         if self.age is None:
             edge = edge if self.length is None else stock.growth.relation.mass_of(edge)
-            if isinstance(edge, np.ndarray) and edge.size > mass.shape[1]:  # One fish meets many edges.
-                mass = np.repeat(mass, np.size(edge), axis=1)
-            return above(mass, edge, stock.growth.monotone)
+            return above(as_rows(mass), edge, stock.growth.monotone)
         if np.max(edge) <= age or np.min(edge) >= age + 1:
             return Exposure(float(np.max(edge) <= age))
         steps = len(mass) - 1

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from fishsim.arrays import Array, Value, as_rows, ratio, spread
+from fishsim.arrays import Array, Value, as_row, as_rows, ratio
 from fishsim.biology.exposure import Exposure
 from fishsim.jit import bare
-from fishsim.vectors import at, powers, widest_vectors
+from fishsim.powers import powers
+from fishsim.vectors import get, packs, put
 
 
 class Relation(Protocol):
@@ -42,7 +43,7 @@ class MassPath:
             return self.mass
         if self._frames is None:
             self._frames = np.empty_like(self.mass)
-            _highest_so_far(self._frames, self.mass, spread(self.frame, self.replicates))
+            _highest_so_far(self._frames, self.mass, as_row(self.frame))
         return self._frames
 
     def lengths(self, relation: Relation) -> Array:
@@ -114,11 +115,11 @@ class MassPath:
 
 @bare
 def _highest_so_far(highest: Array, rows: Array, before: Array) -> None:
-    widest_vectors()
-    for step in range(len(rows)):
-        own, given, last = at(highest, step), at(rows, step), at(highest, step - 1) if step else at(before, 0)
-        for i in range(len(before)):
-            own[i] = given[i] if given[i] > last[i] else last[i]
+    for first in packs(highest.shape[1], (rows, before)):
+        most = get(before, 0, first)
+        for step in range(len(rows)):
+            most = max(get(rows, step, first), most)
+            put(highest, step, first, most)
 
 
 class Piece(NamedTuple):

@@ -9,8 +9,9 @@ import numpy as np
 
 from fishsim.arrays import Array, Value, as_rows, ratio, stacked
 from fishsim.biology.exposure import Exposure
-from fishsim.jit import bare, fma, inline
-from fishsim.vectors import ALL, at, exp2, row, widest_vectors, within
+from fishsim.jit import bare, inline
+from fishsim.powers import exp2
+from fishsim.vectors import Pack, choose, fma, get, packed, packs, put, some, within
 
 _LN2 = math.log(2)
 _ALL_TAKEN = 27.0
@@ -19,8 +20,10 @@ _MOST_ODDS = 200.0
 """The same for the odds against. Their fifth power is still a number."""
 _LEAST_SHARE = 400.0
 """A dome never falls below 2 to minus this power, since arithmetic on the tiniest numbers is slow."""
+_REACH = math.sqrt(0.15)
+"""From the middle of a step to the outer two of three nodes."""
 _GENTLE = 0.7
-"""Up to this change in the log odds from a step's middle to a node, short series err by under 1e-8."""
+"""Up to this change in the log of the odds, or of a dome, from the middle to a node, series err by 1e-8."""
 
 
 @cache
@@ -65,82 +68,95 @@ def _over(integrate: Callable[..., None], size: Array, *parameters: Value) -> Ex
     each = stacked(*parameters) if np.ndarray in map(type, parameters) else _as_column(*cast(Any, parameters))
     shape = len(size) - 1, max(size.shape[1], each.shape[1])
     share, lag = np.empty(shape), np.empty(shape)
-    integrate(share, lag, np.empty((7, share.shape[1])), as_rows(size), each, _nodes(len(share)))
+    integrate(share, lag, as_rows(size), each, _nodes(len(share)))
     return Exposure(share, lag)
 
 
 @inline
-def _spread(before: float, after: float, slope: float) -> float:
-    """Return how far the log odds at the outer two of three nodes lie from those at the middle."""
-    return (after - before) * slope * (_LN2 * math.sqrt(0.15))
+def _hyperbolic(x: Pack) -> tuple[Pack, Pack]:
+    """Return the cosh and sinh of a `_GENTLE` number."""
+    w = x * x
+    cosh = fma(fma(fma(fma(w, 1 / 40320, 1 / 720), w, 1 / 24), w, 1 / 2), w, 1.0)
+    return cosh, x * fma(fma(fma(w, 1 / 5040, 1 / 120), w, 1 / 6), w, 1.0)
 
 
 @inline
-def _odds(size: float, position: float, slope: float) -> float:
+def _odds(size: Pack, position: Pack, slope: Pack) -> Pack:
     """Return the odds against a fish's being taken."""
     return exp2(within((position - size) * slope, -_MOST_ODDS, _MOST_ODDS))
 
 
 @inline
-def _three_nodes(odds: float, spread: float) -> tuple[float, float]:
+def _three_nodes(odds: Pack, spread: Pack) -> tuple[Pack, Pack]:
     """Return a logistic's share and lag from the odds at the middle node, with one division."""
-    w = spread * spread
-    cosh = fma(fma(fma(fma(w, 1 / 40320, 1 / 720), w, 1 / 24), w, 1 / 2), w, 1.0)
-    sinh = spread * fma(fma(fma(w, 1 / 5040, 1 / 120), w, 1 / 6), w, 1.0)
+    cosh, sinh = _hyperbolic(spread)
     # The shares are 1 / middle at the middle node, and add up to 2 × half / outer at the others.
     middle, half = 1.0 + odds, fma(odds, cosh, 1.0)
     outer = fma(odds, odds, fma(2.0, half, -1.0))
     top, bottom = fma(10 / 18 * middle, half, 8 / 18 * outer), outer * middle
     inverse = 1.0 / (top * bottom)
-    return top * top * inverse, 10 / 18 * math.sqrt(0.15) * odds * sinh * middle * bottom * inverse
+    return top * top * inverse, 10 / 18 * _REACH * odds * sinh * middle * bottom * inverse
 
 
 @bare
-def _logistic(share: Array, lag: Array, spare: Array, size: Array, parameters: Array, nodes: Array) -> None:
-    widest_vectors()
-    position, slope = row(parameters, 0, True, ALL, spare, 0), row(parameters, 1, True, ALL, spare, 1)
-    full, sums, moments = row(parameters, 2, True, ALL, spare, 2), at(spare, 5), at(spare, 6)
-    replicates, gentle = share.shape[1], _GENTLE if nodes.shape[1] == 3 else -1.0
-    for step in range(len(share)):
-        before, after = row(size, step, True, ALL, spare, 3), row(size, step + 1, True, ALL, spare, 4)
-        shares, lags, steep = at(share, step), at(lag, step), 0 if gentle > 0 else replicates
-        for i in range(replicates - steep):
-            low, high, spread = before[i], after[i], _spread(before[i], after[i], slope[i])
-            own = _three_nodes(_odds(0.5 * (low + high), position[i], slope[i]), spread)
-            taken = (low >= full[i]) & (high >= full[i])
-            shares[i], lags[i] = 1.0 if taken else own[0], 0.0 if taken else own[1]
-            steep += abs(spread) > gentle
-        if not steep:
-            continue
-        for node in range(nodes.shape[1]):
-            offset, weight = nodes[0, node], nodes[1, node]
-            for i in range(replicates):
-                here = fma(after[i] - before[i], offset + 0.5, before[i])
-                part = weight / (1.0 + _odds(here, position[i], slope[i]))
-                sums[i] = part + (sums[i] if node else 0.0)
-                moments[i] = fma(offset, part, moments[i] if node else 0.0)
-        for i in range(replicates):
-            if abs(_spread(before[i], after[i], slope[i])) > gentle:
-                taken = (before[i] >= full[i]) & (after[i] >= full[i])
-                shares[i], lags[i] = 1.0 if taken else sums[i], 0.0 if taken else moments[i] / sums[i]
+def _logistic(shares: Array, lags: Array, size: Array, parameters: Array, nodes: Array) -> None:
+    gentle = _GENTLE if nodes.shape[1] == 3 else -1.0
+    for first in packs(shares.shape[1], (size, parameters)):
+        position, slope, full = (
+            get(parameters, 0, first),
+            get(parameters, 1, first),
+            get(parameters, 2, first),
+        )
+        after, reach = get(size, 0, first), slope * (_LN2 * _REACH)
+        for step in range(len(shares)):
+            before, after = after, get(size, step + 1, first)
+            share, lag = packed(1.0), packed(0.0)
+            partly = ~(min(before, after) >= full)
+            if some(partly):
+                spread = (after - before) * reach
+                mean, centre = _three_nodes(_odds(0.5 * (before + after), position, slope), spread)
+                steep = abs(spread) > gentle
+                if some(steep):
+                    summed = moment = packed(0.0)
+                    for node in range(nodes.shape[1]):
+                        here = fma(after - before, nodes[0, node] + 0.5, before)
+                        part = nodes[1, node] / (1.0 + _odds(here, position, slope))
+                        summed, moment = summed + part, fma(nodes[0, node], part, moment)
+                    mean, centre = choose(steep, summed, mean), choose(steep, moment / summed, centre)
+                share, lag = choose(partly, mean, share), choose(partly, centre, lag)
+            put(shares, step, first, share)
+            put(lags, step, first, lag)
+
+
+@inline
+def _bell(past: Pack, rising: Pack, falling: Pack) -> Pack:
+    return exp2(max(past * past * choose(past < 0, rising, falling), -_LEAST_SHARE))
 
 
 @bare
-def _dome(share: Array, lag: Array, spare: Array, size: Array, parameters: Array, nodes: Array) -> None:
-    widest_vectors()
-    position, rising = row(parameters, 0, True, ALL, spare, 0), row(parameters, 1, True, ALL, spare, 1)
-    falling, replicates = row(parameters, 2, True, ALL, spare, 2), share.shape[1]
-    for step in range(len(share)):
-        before, after = row(size, step, True, ALL, spare, 3), row(size, step + 1, True, ALL, spare, 4)
-        sums, moments = at(share, step), at(lag, step)
-        for node in range(nodes.shape[1]):
-            offset, weight = nodes[0, node], nodes[1, node]
-            for i in range(replicates):
-                past = fma(after[i] - before[i], offset + 0.5, before[i]) - position[i]
-                up = rising[i]
-                down = falling[i]
-                part = weight * exp2(within(past * past * (up if past < 0 else down), -_LEAST_SHARE, 0.0))
-                sums[i] = part + (sums[i] if node else 0.0)
-                moments[i] = fma(offset, part, moments[i] if node else 0.0)
-        for i in range(replicates):
-            moments[i] /= sums[i]
+def _dome(shares: Array, lags: Array, size: Array, parameters: Array, nodes: Array) -> None:
+    gentle = _GENTLE if nodes.shape[1] == 3 else -1.0
+    for first in packs(shares.shape[1], (size, parameters)):
+        position, rising = get(parameters, 0, first), get(parameters, 1, first)
+        falling, after = get(parameters, 2, first), get(size, 0, first) - position
+        lopsided = rising != falling
+        for step in range(len(shares)):
+            before, after = after, get(size, step + 1, first) - position
+            # On one side of the top, the outer nodes are the middle one times exp(bend ± spread).
+            past, reach = 0.5 * (before + after), (after - before) * _REACH
+            slope = choose(past < 0, rising, falling) * _LN2 * reach
+            spread, bend = 2 * past * slope, reach * slope
+            cosh, sinh = _hyperbolic(spread)
+            outer = fma(fma(fma(bend, 10 / 108, 10 / 36), bend, 10 / 18), bend, 10 / 18)
+            whole = fma(outer, cosh, 8 / 18)
+            share, lag = _bell(past, rising, falling) * whole, _REACH * outer * sinh / whole
+            steep = (abs(spread) > gentle) | (bend < -0.01) | (lopsided & (before * after < 0))
+            if some(steep):
+                summed = moment = packed(0.0)
+                for node in range(nodes.shape[1]):
+                    here = fma(after - before, nodes[0, node] + 0.5, before)
+                    part = nodes[1, node] * _bell(here, rising, falling)
+                    summed, moment = summed + part, fma(nodes[0, node], part, moment)
+                share, lag = choose(steep, summed, share), choose(steep, moment / summed, lag)
+            put(shares, step, first, share)
+            put(lags, step, first, lag)

@@ -9,20 +9,19 @@ import numpy as np
 
 from fishsim.arrays import Array, as_row
 from fishsim.biology.mortality import Course
-from fishsim.jit import bare, fma, inline
-from fishsim.vectors import ALL, at, exp2, row, widest_vectors, within
-
-_LOG2_E = float(np.log2(np.e))
+from fishsim.jit import bare, inline
+from fishsim.powers import LOG2_E, exp2
+from fishsim.vectors import Pack, fma, get, packed, packs, put, within
 
 
 class CatchCurve:
     def __init__(self, replicates: int, steps: int) -> None:
-        self._dt, self._scratch = 1 / steps, np.empty((9, replicates))
+        self._dt = 1 / steps
         self._sums = np.zeros((5, replicates))
         """Of the catch per unit of F, times each power of u."""
 
     def add(self, numbers: Array, course: Course) -> None:
-        _add(self._sums, self._scratch, as_row(numbers), *course, self._dt)
+        _add(self._sums, as_row(numbers), *course, self._dt)
 
     def solve(self, target: Array) -> Array:
         """Return rows of the F that takes the target, the slope there of log(catch / F), and its doubt."""
@@ -33,7 +32,6 @@ class CatchCurve:
 @bare
 def _add(
     sums: Array,
-    scratch: Array,
     numbers: Array,
     mass: Array,
     means: Array,
@@ -44,55 +42,49 @@ def _add(
     lags: Array,
     dt: float,
 ) -> None:
-    widest_vectors()
-    size, alive, met = sums.shape[1], at(scratch, 0), at(scratch, 1)
-    zeroth, first, second, third, fourth = at(sums, 0), at(sums, 1), at(sums, 2), at(sums, 3), at(sums, 4)
-    starters = row(numbers, 0, True, ALL, scratch, 2)
-    for i in range(size):
-        alive[i], met[i] = factor * starters[i], 0.0
-    for step in range(len(mass) - 1):
-        natural = row(naturals, step, step == 0, ALL, scratch, 3)
-        share = row(shares, step, step == 0, ALL, scratch, 4)
-        lag = row(lags, step, step == 0, ALL, scratch, 5)
-        before, after = row(mass, step, True, ALL, scratch, 6), row(mass, step + 1, True, ALL, scratch, 7)
-        mean = row(means, step, True, ALL, scratch, 8)
-        for i in range(size):
-            dying, exposure, gain = natural[i] * dt, share[i] * dt, after[i] - before[i]
-            present = alive[i] * fma(fma(fma(dying, -1 / 24, 1 / 6), dying, -0.5), dying, 1.0)
-            middle, at_risk = fma(gain, offset, mean[i]), present * exposure
-            tilt, u = fma(-dying, middle, gain), fma(exposure, 0.5, met[i])
-            catch = at_risk * fma(tilt, lag[i], fma(gain * dying, -1 / 12, middle))
+    for first in packs(sums.shape[1], (numbers, mass, means, naturals, shares, lags)):
+        alive, after = factor * get(numbers, 0, first), get(mass, 0, first)
+        met = zeroth = one = two = three = four = packed(0.0)
+        for step in range(len(mass) - 1):
+            before, after = after, get(mass, step + 1, first)
+            dying, exposure = get(naturals, step, first) * dt, get(shares, step, first) * dt
+            present, gain = (
+                alive * fma(fma(fma(dying, -1 / 24, 1 / 6), dying, -0.5), dying, 1.0),
+                after - before,
+            )
+            middle, at_risk = fma(gain, offset, get(means, step, first)), present * exposure
+            tilt, u = fma(-dying, middle, gain), fma(exposure, 0.5, met)
+            catch = at_risk * fma(tilt, get(lags, step, first), fma(gain * dying, -1 / 12, middle))
             squared = catch * u * u
-            alive[i], met[i] = fma(-dying, present, alive[i]), met[i] + exposure
-            zeroth[i] = zeroth[i] + catch
-            first[i] = fma(at_risk * exposure, tilt * (1 / 12), fma(catch, u, first[i]))
-            second[i] = second[i] + squared
-            third[i] = fma(squared, u, third[i])
-            fourth[i] = fma(squared * u, u, fourth[i])
+            alive, met, zeroth = fma(-dying, present, alive), met + exposure, zeroth + catch
+            one = fma(at_risk * exposure, tilt * (1 / 12), fma(catch, u, one))
+            two, three, four = two + squared, fma(squared, u, three), fma(squared * u, u, four)
+        own = zeroth, one, two, three, four
+        for power in range(5):
+            put(sums, power, first, get(sums, power, first) + own[power])
 
 
 @inline
-def _slope(f: float, one: float, two: float, three: float, four: float) -> float:
-    return fma(fma(fma(f, four / 6, -three / 2), f, two), f, -one)
+def _slope(f: Pack, one: Pack, two: Pack, three: Pack, four: Pack) -> Pack:
+    return fma(fma(fma(f, four * (1 / 6), three * -0.5), f, two), f, -one)
 
 
 @bare
 def _solve(found: Array, sums: Array, target: Array, dt: float) -> None:
-    widest_vectors()
-    for i in range(len(target)):
-        inverse = 1.0 / sums[0, i]
-        one = sums[1, i] * inverse
-        second = sums[2, i] * inverse
-        third = sums[3, i] * inverse
-        fourth = sums[4, i] * inverse
+    for first in packs(len(target), (sums,)):
+        inverse = 1.0 / get(sums, 0, first)
+        one, second = get(sums, 1, first) * inverse, get(sums, 2, first) * inverse
+        third, fourth = get(sums, 3, first) * inverse, get(sums, 4, first) * inverse
         two = second - one * one
         three = third - one * (3 * two + one * one)
         four = fourth - one * (4 * three + one * (6 * two + one * one)) - 3 * two * two
-        two += (2 * one * dt) ** 2 / 12  # Within a step.
-        f = least = target[i] * inverse
+        two += one * one * (dt * dt / 3)  # Within a step.
+        f = least = get(target, 0, first) * inverse
         for _ in range(5):  # Newton's method, from below.
-            fall = f * fma(fma(fma(f, -four / 24, three / 6), f, -two / 2), f, one)
-            needed = least * exp2(within(fall * _LOG2_E, -100.0, 100.0))
+            fall = f * fma(fma(fma(f, four * (-1 / 24), three * (1 / 6)), f, two * -0.5), f, one)
+            needed = least * exp2(within(fall * LOG2_E, -100.0, 100.0))
             f -= (f - needed) / fma(needed, _slope(f, one, two, three, four), 1.0)
-        found[0, i], found[1, i] = f, _slope(f, one, two, three, four)
-        found[2, i] = f * one * (f * one * 2e-4 + 2e-5) + (f * one) ** 4 * 1e-2
+        met = f * one
+        put(found, 0, first, f)
+        put(found, 1, first, _slope(f, one, two, three, four))
+        put(found, 2, first, met * (met * 2e-4 + 2e-5) + met * met * met * met * 1e-2)

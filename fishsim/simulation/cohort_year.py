@@ -6,7 +6,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from fishsim.arrays import Array, Value, as_rows, ratio, total
-from fishsim.biology.crossing import Crossing
 from fishsim.biology.exposure import Exposure, weighted
 from fishsim.biology.mortality import CATCH, DIED, UNRECORDED, Course, share_out, survive
 from fishsim.biology.path import MassPath
@@ -18,13 +17,12 @@ from fishsim.parameters.quantities import at_age
 from fishsim.simulation.population.kinds import Kind
 from fishsim.simulation.population.year_class import YearClass
 from fishsim.simulation.setup import Setup
-from fishsim.vectors import ALL
 
 LANDED, DISCARDED = range(2)
 
 _MANY_STEPS = 12
 """With fewer steps in a year a `CatchCurve` is rough, and trials cost little."""
-_FEW = 0.1
+_FEW = 0.2
 """The share of replicates below which picking them out costs less than going through all."""
 
 Watcher = Callable[["CohortYear", Array, int], None]
@@ -50,6 +48,7 @@ class CohortYear:
         """Whether the catch is anything but one fleet's landings."""
         self._fishery, self._gone = setup.fishery, self.steps + 1
         self._course: Course | None = None
+        self._tally: Array | None = None
         if kind.pulsed and (window := kind.window(fish.age)).dies:
             self._gone = window.last * self.steps // 12 + window.lingers
         if len(gears) > 1:
@@ -58,10 +57,12 @@ class CohortYear:
             self.shares: Sequence[Value] = (1.0,)
             self.exposure = self.deaths[0].total
 
-    @cached_property
+    @property
     def tally(self) -> Array:
         """The catch and deaths so far, in the rows `CATCH`, `CAUGHT` and `DIED`."""
-        return np.zeros((3, len(self.fish.mass)))
+        if self._tally is None:
+            self._tally = np.zeros((3, len(self.fish.mass)))
+        return self._tally
 
     @property
     def _mass_factors(self) -> list[Sequence[float]]:
@@ -98,15 +99,15 @@ class CohortYear:
         self.path.scale(factor)
         self._course = None
 
-    def _plot_course(self) -> Course:
-        """Any replicates that cross an edge have the exposure of fish that do not."""
+    @property
+    def course(self) -> Course:
+        if self._course:
+            return self._course
         path, exposure = self.path, self.exposure
         factor, mass, mean = self.catch_mass_factor, path.mass, path.mass if path.mean is None else path.mean
         if isinstance(factor, np.ndarray):  # `survive` reads `mass` only for each step's gain.
             gained = np.cumsum(factor * path.gain, axis=0)
             mass, mean, factor = np.vstack([0 * gained[:1], gained]), factor * mean[: self.steps], 1.0
-        if isinstance(exposure, Crossing):  # Only one fleet without discards has such an exposure.
-            exposure = Exposure(exposure.others)
         offset = 0.5 if path.mean is None else 0.0
         self._course = Course(mass, mean, float(factor), offset, as_rows(self.natural), *exposure.rows)
         return self._course
@@ -138,7 +139,7 @@ class CohortYear:
     ) -> Array:
         """Return the survivors of the steps from `first` up to `last`, and count the others."""
         by_fleet = self.by_fleet if self.is_split else None
-        return self.trial(numbers, f, self.tally, by_fleet, first, last, ALL, watch)
+        return self.trial(numbers, f, self.tally, by_fleet, first, last, watch)
 
     def trial(
         self,
@@ -148,21 +149,17 @@ class CohortYear:
         by_fleet: Array | None = None,
         first: int = 0,
         last: int | None = None,
-        among: np.ndarray = ALL,
         watch: Watcher | None = None,
     ) -> Array:
-        """As `live`, but count in these arrays. They are for the replicates `among`."""
-        course, exposure = self._course or self._plot_course(), self.exposure
+        """As `live`, but count in these arrays."""
+        course, exposure = self.course, self.exposure
         steps, record = range(first, self.steps if last is None else last), UNRECORDED
         if (watch or by_fleet is not None) and not exposure.nil:
-            record = np.empty((3 * len(steps), tally.shape[1]))
-        if isinstance(exposure, Crossing):
-            alive = _survive_apart(exposure, numbers, f, course, steps, tally, record, among)
-        else:
-            alive = survive(numbers, f, course, steps, tally, record, among)
+            record = np.empty((3 if watch else 1, len(steps), tally.shape[1]))
+        alive = survive(numbers, f, course, steps, tally, record)
         if by_fleet is not None and len(record):
             for fates, own in zip(by_fleet, self.fleet_parts, strict=True):
-                share_out(fates, record, among, first, course.share, *own)
+                share_out(fates, record, first, course.share, *own)
         if watch:
             watch(self, record, first)
         if steps.stop >= self._gone:
@@ -171,12 +168,8 @@ class CohortYear:
         return alive
 
     def add_to(self, curve: CatchCurve) -> None:
-        course = self._course or self._plot_course()
-        if isinstance(self.exposure, Crossing):
-            share, lag = self.exposure.rows
-            course = course._replace(share=share, lag=lag)
         if not self.exposure.nil:
-            curve.add(self.fish.numbers, course)
+            curve.add(self.fish.numbers, self.course)
 
     def grown(self, fish: YearClass, numbers: Array, first: int = 0, last: int | None = None) -> YearClass:
         """Return these survivors of the fish, at their size after the steps from `first` up to `last`."""
@@ -218,42 +211,22 @@ class CohortYear:
         return [self.spawning_mass(f, pulse.spawning) for pulse in self.kind.pulses]
 
 
-def _survive_apart(
-    crossing: Crossing,
-    numbers: Array,
-    f: Array,
-    course: Course,
-    steps: range,
-    tally: Array,
-    record: Array,
-    among: np.ndarray,
-) -> Array:
-    """As `survive`, but take the few replicates that cross an edge by themselves."""
-    places, crossers, theirs = crossing.within(among)
-    own_tally, own_record = tally.take(places, axis=1), np.empty((len(record), len(places)))
-    alive = survive(numbers, f, course, steps, tally, record, among)
-    if len(places):
-        share, lag = theirs.rows
-        course = course._replace(share=share, lag=lag)
-        alive[places] = survive(numbers, f, course, steps, own_tally, own_record, crossers)
-        tally[:, places] = own_tally
-        if len(record):
-            record[:, places] = own_record
-    return alive
-
-
 def catch_at(f: Array, years: Iterable[CohortYear], landed: bool = False) -> Array:
     """Return the catch, or only what is `landed`, that `f` would take over these years from their fish."""
-    catch, fished = np.zeros(len(f)), np.flatnonzero(f)
-    among = fished if 0 < len(fished) < _FEW * len(f) else ALL
-    tally, by_fleet = np.zeros((1, len(among) or len(f))), None
+    catch, fished = np.zeros((1, len(f))), np.flatnonzero(f)
+    few, by_fleet = np.zeros((1, len(fished))), None
     for year in years:
         if landed and year.is_split and by_fleet is None:
-            by_fleet = np.zeros((len(year.gears), 2, tally.shape[1]))
-        if not year.exposure.nil:
-            year.trial(year.fish.numbers, f, tally, by_fleet, among=among)
-    catch[among if len(among) else ...] = tally[CATCH] if by_fleet is None else total(by_fleet[:, LANDED])
-    return catch
+            by_fleet = np.zeros((len(year.gears), 2, len(f)))
+        if year.exposure.nil:
+            continue
+        if by_fleet is None and len(fished) < _FEW * len(f):
+            survive(year.fish.numbers[fished], f[fished], year.course.of(fished), range(year.steps), few)
+        else:
+            year.trial(year.fish.numbers, f, catch, by_fleet)
+    if few.any():
+        catch[:, fished] = few
+    return catch[CATCH] if by_fleet is None else total(by_fleet[:, LANDED])
 
 
 def f_for(quota: Array, years: Sequence[CohortYear], landed: bool, guess: Array, max_f: Value) -> Array:

@@ -100,6 +100,14 @@ class Rates:
         return any(pulse.spawning for pulse in self.pulses)
 
     @cached_property
+    def minds_frames(self) -> bool:
+        """Whether anything follows from a fish's length or condition."""
+        return self.setup.stock.follows_condition or any(
+            kind.growth.knows_length or any(one.by_length for one in self.given.ogives(kind.sex).values())
+            for kind in self.kinds
+        )
+
+    @cached_property
     def steps(self) -> int:
         """The steps that a year is laid out in: the scenario's, split into months if a date cuts one."""
         steps = self.setup.steps_per_year
@@ -155,7 +163,9 @@ class Rates:
 
     def year_class(self, age: int, group: int, numbers: Value, mass: Value, replicates: int) -> YearClass:
         """Return fish that are in full condition."""
-        frame = None if self.kinds[group].growth.in_length else spread(mass, replicates)
+        growth = self.kinds[group].growth
+        may_thin = not growth.in_length and (growth.carries_mass or self.minds_frames)
+        frame = spread(mass, replicates) if may_thin else None
         return YearClass(age, group, spread(numbers, replicates), spread(mass, replicates), frame)
 
     def recruits(

@@ -25,8 +25,8 @@ from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
 from fishsim.parameters.base import Part
 from fishsim.parameters.quantities import NonNegative, Positive, Whole, at_most
+from fishsim.powers import powers
 from fishsim.text import number
-from fishsim.vectors import powers
 
 _LENGTHS, _MASSES = (1.5, 500.0), (2e-5, 1500.0)
 """The sizes, in cm and kg, that nearly all fish end their lives between."""
@@ -127,13 +127,6 @@ class Growth(Part):
 
     @model_validator(mode="after")
     def _effects_can_act(self) -> Self:
-        """Return the mass in kg under mean conditions. It is negative where the curve is.
-
-        Parameters
-        ----------
-        age
-            In years, with fractions: a number or an array of any shape.
-        """
         if self.effects and not self.is_driven:
             cause = f"{type(self).__name__} has no parameter for effects to act on."
             raise FishsimError(cause, "Define its method level, or remove them.", key=("effects",))
@@ -151,7 +144,13 @@ class Growth(Part):
         return ()
 
     def mass_at(self, age: Value) -> Value:
-        """Return mass on the continuous curve under mean conditions. It is negative where the curve is."""
+        """Return the mass in kg under mean conditions. It is negative where the curve is.
+
+        Parameters
+        ----------
+        age
+            In years, with fractions: a number or an array of any shape.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define mass_at(self, age).")
 
     def length_at(self, age: Value) -> Value:

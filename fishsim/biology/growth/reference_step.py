@@ -10,70 +10,68 @@ The cubic is convex wherever it is solved here, so Halley's method converges fro
 import numpy as np
 
 from fishsim.arrays import Array, Value, as_row
-from fishsim.jit import TILE, fma, from_bits, inline, kernel, load, offset, to_bits
-from fishsim.vectors import widest_vectors
+from fishsim.jit import bare, inline
+from fishsim.vectors import Pack, choose, fma, from_bits, get, packs, put, some, to_bits
 
-# A Halley correction this small, relative to u, leaves an error of about its cube.
+# A correction this small, relative to u, leaves an error of about its cube.
 _SETTLED = 5e-5
 
 
 @inline
-def _rough_cube_root(x: float) -> float:
+def _rough_cube_root(x: Pack) -> Pack:
     """Divide the exponent by three in the bit pattern, then take one Halley step: good to 3e-5."""
-    high = np.int32(np.float64(np.int32(to_bits(x) >> 32)) * (1 / 3))
-    u = from_bits((np.int64(high) + 715094163) << 32)  # type: ignore[arg-type]
+    u = from_bits((to_bits(x) >> 32) * (2**32 // 3) + (715094163 << 32))
     cube = u * u * u
     return u * ((cube + 2 * x) / (2 * cube + x + 1e-300))
 
 
 @inline
-def _correction(u: float, cubic: float, square: float, mass: float) -> float:
-    excess = fma(cubic * u - square, u * u, -mass)
+def _cubic_at(u: Pack, cubic: Pack, square: Pack, mass: Pack) -> tuple[Pack, Pack, Pack]:
+    """Return the equation's excess, its slope, and half its bend."""
     bend = fma(3.0, cubic * u, -square)
-    slope = (bend - square) * u
-    return excess * slope / fma(slope, slope, fma(-excess, bend, 1e-300))
+    return fma(fma(cubic, u, -square), u * u, -mass), (bend - square) * u, bend
 
 
-@kernel
-def grow(mass: Array, gain: Array, catabolism: Array, feeding: Array, dt: float) -> None:
+@inline
+def _settle(u: Pack, cubic: Pack, square: Pack, mass: Pack, moving: Pack) -> Pack:
+    """Return the roots of those that are `moving`, by Halley's method."""
+    for _ in range(1000):
+        excess, slope, bend = _cubic_at(u, cubic, square, mass)
+        change = choose(moving, excess * slope / fma(slope, slope, fma(-excess, bend, 1e-300)), 0.0)
+        u -= change
+        moving = abs(change) > _SETTLED * u
+        if not some(moving):
+            break
+    return u
+
+
+@bare
+def grow(mass: Array, gains: Array, catabolism: Array, feeding: Array, dt: float) -> None:
     """Fill `mass[1:]` from `mass[0]`.
 
-    `gain` is A_RF m_RF^(1/3) by replicate, and `feeding` multiplies it by step. The exact curve is linear
-    in u, which predicts each step's u from the last so well that one correction nearly always settles it.
-    The loops are kept short because the processor then overlaps more of their divisions.
+    `gains` is A_RF m_RF^(1/3) by replicate, and `feeding` multiplies it by step. The exact curve is linear
+    in u, and predicts each step's u so well that one correction nearly always settles it. The prediction
+    then goes on uncorrected, so that the next step's division need not wait for this one's.
     """
-    widest_vectors()
-    steps, replicates = len(mass) - 1, mass.shape[1]
-    gains, ks, root, change = np.empty(TILE), np.empty(TILE), np.empty(TILE), np.empty(TILE)
-    for start in range(0, replicates, TILE):
-        size = min(TILE, replicates - start)
-        load(gains, gain, start, size)
-        load(ks, catabolism, start, size)
-        for i in range(size):  # The u of an imagined step before the first.
-            behind = _rough_cube_root(mass[0, offset(start, i)]) - gains[i] * (feeding[0] * dt / 6)
-            root[i] = behind * fma(ks[i], dt / 6, 1.0)
-
-        for step in range(steps):
-            half = feeding[step] * dt / 2
-            for i in range(size):
-                square, k = gains[i] * half, ks[i]
-                u = fma(fma(root[i], k * (-dt / 3), square * (2 / 3)), fma(k, -dt / 6, 1.0), root[i])
-                u = u if u > square else square
-                change[i] = _correction(u, fma(k, dt / 2, 1.0), square, mass[step, offset(start, i)])
-                root[i] = u - change[i]
-            for _ in range(1000):
-                unsettled = 0
-                for i in range(size):
-                    replicate, cube = offset(start, i), root[i] * root[i] * root[i]
-                    mass[step + 1, replicate] = fma(2.0, cube, -mass[step, replicate])
-                    unsettled += abs(change[i]) > _SETTLED * root[i]
-                if not unsettled:
-                    break
-                for i in range(size):  # Settled replicates stay exactly as they are.
-                    before = mass[step, offset(start, i)]
-                    more = _correction(root[i], fma(ks[i], dt / 2, 1.0), gains[i] * half, before)
-                    change[i] = more if abs(change[i]) > _SETTLED * root[i] else 0.0
-                    root[i] -= change[i]
+    for first in packs(mass.shape[1], (gains, catabolism)):
+        gain, k, now = get(gains, 0, first), get(catabolism, 0, first), get(mass, 0, first)
+        cubic, damped = fma(k, dt / 2, 1.0), fma(k, -dt / 6, 1.0)
+        kept, fed = fma(k * damped, -dt / 3, 1.0), damped * (2 / 3)
+        # The u of an imagined step before the first.
+        u = (_rough_cube_root(now) - gain * (feeding[0] * dt / 6)) * fma(k, dt / 6, 1.0)
+        for step in range(len(mass) - 1):
+            square = gain * (feeding[step] * dt / 2)
+            u = max(fma(u, kept, square * fed), square)
+            excess, slope, bend = _cubic_at(u, cubic, square, now)
+            inverse = 1.0 / slope
+            change = excess * inverse
+            root = fma(-change, fma(change, bend * inverse, 1.0), u)
+            far = ~(abs(change) <= _SETTLED * u)
+            if some(far):
+                u = _settle(u, cubic, square, now, far)
+                root = choose(far, u, root)
+            now = fma(root * root, root + root, -now)
+            put(mass, step + 1, first, now)
 
 
 def mass_after(

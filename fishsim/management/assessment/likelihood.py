@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fishsim.arrays import Array
-from fishsim.jit import fma, inline, lean
+from fishsim.jit import inline, lean
+from fishsim.vectors import fma
 
 FISHERY, SURVEY = range(2)
 NATURAL, CATCH_MASS, GEAR, TIMING, FISHED, COUNTS = range(6)

@@ -8,8 +8,9 @@ and adds only that of the new samples.
 import numpy as np
 
 from fishsim.arrays import Array
-from fishsim.jit import fma, inline, kernel, lean
+from fishsim.jit import inline, kernel, lean
 from fishsim.management.assessment.likelihood import Layout, Work, add_information, add_multiple, evaluate
+from fishsim.vectors import fma
 
 _SETTLED = 1e-3
 """The squared length of the next step, in standard errors, at which the search ends."""

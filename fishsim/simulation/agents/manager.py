@@ -71,7 +71,7 @@ class Manager(mesa.Agent):
         rules, own = [rule for _, rule in versions(model.setup.management)], type(self) is not Manager
         self._forecasts = own or any(rule.forecasts for rule in rules) or keys.projects
         self._decisions: deque[Decision] = deque(maxlen=keys.delay + 1)
-        self._landings = model._start.landings
+        self._landings, self._minds_frames = model._start.landings, model._rates.minds_frames
         self._sampler: Sampler | None = None
         self._assessor: Assessor | None = None
         self._data: Samples | None = None
@@ -225,6 +225,8 @@ class Manager(mesa.Agent):
         )
         counted = counted if self._forecasts or self.rule.forecasts else []
         classes = [fish.having(fish.numbers * error) for fish in counted]
+        for fish in () if self._minds_frames else classes:
+            fish.frame = None  # It would only slow the forecast.
         self._surveys.append(
             Survey(truth.biomass * error, [ssb * error for ssb in spawners], growth, classes)
         )

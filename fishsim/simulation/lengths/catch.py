@@ -8,9 +8,9 @@ import numpy as np
 from fishsim.arrays import Array, ratio, total
 from fishsim.biology.exposure import Exposure
 from fishsim.biology.mortality import AT_RISK, EARLY
-from fishsim.jit import bare, fma, inline
+from fishsim.jit import bare, inline
 from fishsim.simulation.cohort_year import DISCARDED, LANDED, CohortYear
-from fishsim.vectors import ALL, at, row, widest_vectors
+from fishsim.vectors import Pack, choose, fma, get, packs, put
 
 SHORT_STEPS = 12
 """With this many steps in a year, length may be taken to grow in a straight line through each."""
@@ -41,12 +41,12 @@ class CatchLengths:
         self._years[year] = None
         if not len(record):
             return
-        lengths, spare = _lengths(year, first, first + len(record) // 3), np.empty((5, self._replicates))
+        lengths = _lengths(year, first, first + record.shape[1])
         for fleet, fate, part in _parts(year):
             if (key := (year, fleet, fate)) not in self._sums:
                 self._sums[key] = np.zeros((2, self._replicates))
                 self._by_step[key] = np.zeros((3, year.steps, self._replicates)) if self._keeps else _NOT_KEPT
-            _count(self._sums[key], self._by_step[key], spare, record, *lengths, *part.rows, first)
+            _count(self._sums[key], self._by_step[key], record, *lengths, *part.rows, first)
 
     def _keys(self) -> Iterator[tuple[CohortYear, int, int]]:
         """Yield them in an order that does not depend on when each first met a gear."""
@@ -93,7 +93,7 @@ def _lengths(year: CohortYear, first: int, last: int) -> tuple[Array, Array, Arr
 
 
 @inline
-def _length(begin: float, end: float, bend: float, time: float, span: float) -> float:
+def _length(begin: Pack, end: Pack, bend: Pack, time: Pack, span: Pack) -> Pack:
     """Return the mean length of fish caught over a `span` of a step, on average at `time` from its middle."""
     # The mean of 1 − 4 t² over the span, which narrows to nothing if all are caught at one end.
     bow = 1.0 - 4.0 * time * time - span * span * (1 / 3) * min(4.0 * (1.0 - 4.0 * time * time), 1.0)
@@ -104,32 +104,27 @@ def _length(begin: float, end: float, bend: float, time: float, span: float) -> 
 def _count(
     sums: Array,
     by_step: Array,
-    spare: Array,
     record: Array,
     begins: Array,
     ends: Array,
     bends: Array,
     shares: Array,
     lags: Array,
-    first: int,
+    start: int,
 ) -> None:
     """Add to `sums` the numbers and lengths that this part of the exposure takes."""
-    widest_vectors()
-    numbers, lengths, size, steps = at(sums, 0), at(sums, 1), sums.shape[1], by_step.shape[1]
-    for since in range(len(begins)):
-        step, fresh = first + since, since == 0
-        at_risk, early = at(record, 3 * since + AT_RISK), at(record, 3 * since + EARLY)
-        begin, end = row(begins, since, fresh, ALL, spare, 0), row(ends, since, fresh, ALL, spare, 1)
-        bend = row(bends, since, fresh, ALL, spare, 2)
-        share, lag = row(shares, step, fresh, ALL, spare, 3), row(lags, step, fresh, ALL, spare, 4)
-        for i in range(size):
-            caught, span = share[i] * at_risk[i], 1.0 - 2.0 * abs(lag[i])
-            time = lag[i] - span * early[i] / at_risk[i]
-            length = _length(begin[i], end[i], bend[i], time if caught else 0.0, span)
-            numbers[i], lengths[i] = numbers[i] + caught, fma(caught, length, lengths[i])
-        kept = at(by_step, step), at(by_step, steps + step), at(by_step, 2 * steps + step)
-        for i in range(size if steps else 0):
-            caught, span = share[i] * at_risk[i], 1.0 - 2.0 * abs(lag[i])
-            time = lag[i] - span * early[i] / at_risk[i] if caught else 0.0
-            kept[0][i], kept[1][i] = caught, _length(begin[i], end[i], bend[i], time, span)
-            kept[2][i] = (1.0 - 2.0 * abs(time)) * (end[i] - begin[i])
+    for first in packs(sums.shape[1], (record, begins, ends, bends, shares, lags)):
+        numbers, lengths = get(sums, 0, first), get(sums, 1, first)
+        for since in range(len(begins)):
+            step, at_risk = start + since, get(record, (AT_RISK, since), first)
+            begin, end, lag = get(begins, since, first), get(ends, since, first), get(lags, step, first)
+            caught, span = get(shares, step, first) * at_risk, 1.0 - 2.0 * abs(lag)
+            time = choose(caught != 0, lag - span * get(record, (EARLY, since), first) / at_risk, 0.0)
+            length = _length(begin, end, get(bends, since, first), time, span)
+            numbers, lengths = numbers + caught, fma(caught, length, lengths)
+            if by_step.size:
+                put(by_step, (0, step), first, caught)
+                put(by_step, (1, step), first, length)
+                put(by_step, (2, step), first, (1.0 - 2.0 * abs(time)) * (end - begin))
+        put(sums, 0, first, numbers)
+        put(sums, 1, first, lengths)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishsim.arrays import Array, ratio, spread, total
+from fishsim.arrays import Array, as_row, ratio, spread, total
 from fishsim.biology.path import MassPath
+from fishsim.jit import bare
+from fishsim.vectors import get, packs, put
 
 
 @dataclass(slots=True)
@@ -22,7 +24,7 @@ class YearClass:
     numbers: Array
     mass: Array
     frame: Array | None = None
-    """The highest mass that a fish has had, which goes with its length. A law in length needs none."""
+    """The highest mass that a fish has had, which goes with its length. None means its mass."""
 
     @property
     def full_mass(self) -> Array:
@@ -41,14 +43,22 @@ class YearClass:
         self, path: MassPath, numbers: Array, monotone: bool = False, first: int = 0, last: int | None = None
     ) -> "YearClass":
         """Return these numbers of them, grown through a path's steps from `first` up to `last`."""
-        end, frame = path.steps if last is None else last, self.frame
-        mass = spread(path.mass[end], len(self.mass))
-        if frame is not None:
-            frame = np.maximum(
-                frame, path.mass[first] if monotone else path.mass[first:end].max(axis=0, initial=0)
-            )
-            np.maximum(frame, mass, out=frame)
+        end, replicates = path.steps if last is None else last, len(self.mass)
+        if self.frame is None:
+            return YearClass(self.age, self.group, numbers, spread(path.mass[end], replicates))
+        mass, frame, stride = np.empty(replicates), np.empty(replicates), end - first if monotone else 1
+        _grown(mass, frame, path.mass, as_row(self.frame), first, end, max(stride, 1))
         return YearClass(self.age, self.group, numbers, mass, frame)
+
+
+@bare
+def _grown(mass: Array, frame: Array, path: Array, before: Array, start: int, end: int, stride: int) -> None:
+    for first in packs(len(mass), (path, before)):
+        highest = last = get(path, end, first)
+        for step in range(start, end, stride):
+            highest = max(get(path, step, first), highest)
+        put(mass, 0, first, last)
+        put(frame, 0, first, max(get(before, 0, first), highest))
 
 
 def pooled(classes: Sequence[YearClass]) -> tuple[Array, Array]:
