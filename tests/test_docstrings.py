@@ -29,6 +29,13 @@ def test_its_parameters_are_documented(name):
         assert documented(thing) == signature.parameters.keys() - {"self"}
 
 
+@pytest.mark.parametrize(
+    "method", [fishsim.Growth.mass_at, fishsim.Growth.lay_out, fishsim.Ogive.at, fishsim.Recruitment.expected]
+)
+def test_so_are_those_of_the_methods_that_users_write(method):
+    assert documented(method) == inspect.signature(method).parameters.keys() - {"self"}
+
+
 @pytest.mark.parametrize("name", fishsim.__all__)
 def test_its_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

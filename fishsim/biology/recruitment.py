@@ -93,6 +93,9 @@ class Recruitment(Part):
 
     @property
     def timing(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in Recruitment.model_fields if name != "model"}
+
+    def expected(self, ssb: Value, unfished: Value) -> Value:
         """Return the recruits without noise, in the stock's unit of numbers.
 
         Parameters
@@ -102,10 +105,6 @@ class Recruitment(Part):
         unfished
             SSB per recruit without fishing, for a curve that is given by its steepness.
         """
-        return {name: getattr(self, name) for name in Recruitment.model_fields if name != "model"}
-
-    def expected(self, ssb: Value, unfished: Value) -> Value:
-        """Return recruits without noise. `unfished` is SSB per recruit at F = 0, which steepness needs."""
         raise NotImplementedError(f"{type(self).__name__} must define expected(self, ssb, unfished).")
 
     def in_equilibrium(self, per_recruit: Value, unfished: Value) -> Value:
