@@ -115,13 +115,18 @@ def as_data(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def holds_arrays(value: Any) -> bool:
-    """Whether anything in a part has an entry for each replicate."""
+def contents(value: Any) -> Iterator[Any]:
+    """Yield the value and all that is within it, at any depth."""
+    yield value
     if isinstance(value, Part | Mapping):
         value = list((vars(value) if isinstance(value, Part) else value).values())
-    return (
-        any(map(holds_arrays, value)) if isinstance(value, list | tuple) else bool(getattr(value, "ndim", 0))
-    )
+    for item in value if isinstance(value, list | tuple) else ():
+        yield from contents(item)
+
+
+def holds_arrays(value: Any) -> bool:
+    """Whether anything in a part has an entry for each replicate."""
+    return any(getattr(item, "ndim", 0) for item in contents(value))
 
 
 def with_each(

@@ -16,7 +16,7 @@ from fishsim.analysis.tuning.search import MOST_TRIALS
 from fishsim.analysis.work import Work, check_work
 from fishsim.errors import FishsimError, suggest
 from fishsim.files import save_scenario
-from fishsim.parameters.base import Part
+from fishsim.parameters.base import Part, contents
 from fishsim.scenario import examples
 from fishsim.scenario.amounts import bare_warnings, label
 from fishsim.scenario.explain import explain, only_missing_keys
@@ -112,9 +112,10 @@ class Scenario(ScenarioKeys):
         FishsimError
             If the scenario holds one of your own classes, which a file cannot name.
         """
-        for own in _own_parts(self._source.tree):
-            cause = f"A file holds no code, so it cannot hold your {type(own).__name__}."
-            raise FishsimError(cause, "Save the scenario without it, and add it with with_values.")
+        for item in contents(self._source.tree):
+            if isinstance(item, Part) and not item.built_in():
+                cause = f"A file holds no code, so it cannot hold your {type(item).__name__}."
+                raise FishsimError(cause, "Save the scenario without it, and add it with with_values.")
         return save_scenario(Path(path), self.name, self.to_yaml(), replace)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
@@ -168,14 +169,6 @@ def load_scenario(
     [0.3]
     """
     return Source.open(source).changed(values or {}).scenario()
-
-
-def _own_parts(value: Any) -> Iterator[Part]:
-    if isinstance(value, Part) and not value.built_in():
-        yield value
-    elif isinstance(value, Part | Mapping):
-        for item in (vars(value) if isinstance(value, Part) else value).values():
-            yield from _own_parts(item)
 
 
 class _Comparison(Part):
