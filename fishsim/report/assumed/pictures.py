@@ -53,6 +53,7 @@ class Line(NamedTuple):
     x: Array
     y: Array
     dots: bool = False
+    width: float = 1.8
 
 
 def pictures(shown: Sequence[Named], recruits: bool = True, rules: Sequence[Line] = ()) -> Iterator[Section]:
@@ -117,7 +118,10 @@ def _life(one: Named, unit: str, factor: float) -> Iterator[Line]:
             curves["mass"] = factor * setup.unit("mass").of(curves["mass"])
             for name, y in curves.items():
                 axes = f"Age ({age.name})", f"Mass ({unit})" if name == "mass" else "Share of fish (%)"
-                found.setdefault(name, {})[kind.sex, year] = Line(axes, name, one, age.of(ages), y)
+                line = Line(axes, name, one, age.of(ages), y)  # A wide line shows from under the gear's.
+                found.setdefault(name, {})[kind.sex, year] = (
+                    line._replace(width=4.0) if name == "mature" else line
+                )
     for name, lines in found.items():
         named = {}
         for (sex, year), line in lines.items():
@@ -179,6 +183,14 @@ def rule_line(rule: Rule, one: Named, highest: float, what: str = "") -> Line | 
     return Line((size, label), what, one, unit.of(x), y + 0 * x)
 
 
+def _upright(x: Array, y: Array) -> Array:
+    """Return x with both ends of each jump in y at its middle, so that a knife edge does not slant."""
+    rise, moved = np.abs(np.diff(y, prepend=y[0], append=y[-1])), x.copy()
+    jumps = np.flatnonzero(rise[1:-1] > 100 * np.maximum(rise[:-2], rise[2:]))
+    moved[jumps] = moved[jumps + 1] = (x[jumps] + x[jumps + 1]) / 2
+    return moved
+
+
 @styled
 def _figure(lines: Sequence[Line], cases: int, stacked: bool = False) -> Figure:
     """Draw once what several cases share, and name the cases unless all do."""
@@ -187,7 +199,7 @@ def _figure(lines: Sequence[Line], cases: int, stacked: bool = False) -> Figure:
         alike.setdefault((line.axes, line.what, line.x.tobytes(), line.y.tobytes()), []).append(line)
     panels = list(dict.fromkeys(line.axes for line in lines))
     figure, grid = drawing.panels(len(panels), 1 if stacked else 2, 1.9 if stacked else 2.8, sharex=stacked)
-    keys, drawn = [], {labels: list[tuple[Array, Array, str]]() for labels in panels}
+    keys, drawn = [], dict[tuple[tuple[str, str], float], list[tuple[Array, Array, str]]]()
     for (line, *twins), colour in zip(alike.values(), cycle(_COLOURS)):
         whose = line.whose.label + f" and {len(twins)} more" * bool(twins) if len(twins) + 1 < cases else ""
         colour = colour if line.what else line.whose.colour
@@ -196,10 +208,11 @@ def _figure(lines: Sequence[Line], cases: int, stacked: bool = False) -> Figure:
             grid[panels.index(line.axes)].plot(line.x, line.y, "o", color=colour, ms=3.5)
             keys.append(drawing.mark_key(label, "o", color=colour, ms=3.5))
         else:
-            drawn[line.axes].append((line.x, line.y, colour))
+            drawn.setdefault((line.axes, line.width), []).append((_upright(line.x, line.y), line.y, colour))
             keys.append(drawing.line_key(label, color=colour))
+    for panel, width in sorted(drawn, key=lambda key: -key[1]):
+        drawing.overlay(grid[panels.index(panel)], drawn[panel, width], width)
     for axes, (x, y) in zip(grid, panels, strict=True):
-        drawing.overlay(axes, drawn[x, y])
         axes.set(xlabel=x * (not stacked or axes is grid[-1]), ylabel=y)
         axes.locator_params("x", nbins=8 if stacked else 4)
         drawing.from_zero(axes)
