@@ -1,6 +1,7 @@
 import gc
 import logging
 import os
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,9 @@ settings.load_profile("quick")
 
 # Most tests make many small objects, and each full sweep goes through all of Numba, pandas and Matplotlib.
 gc.set_threshold(50_000, 20, 20)
+
+# A shell starts a job in the background with Ctrl-C ignored, and some tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # The notice of compiling would reach whichever test first needs a kernel that is not cached. This is a
 # filter because Uvicorn's set-up of logging enables every logger that was disabled.
