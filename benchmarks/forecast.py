@@ -36,9 +36,16 @@ US pollock, US herring and southern New England yellowtail.
     Six more that helped to choose the model    0.872         0.955  91 %
     Four that had no part in choosing it        0.866         0.975  94 %
 
-In `bias`, G_RF has the mean 0.45 and the autocorrelation 0.4. The manual has the results for 40 years. With
-20 years, 7 ages and 10 % error, the state-space K was 0.380 and the variance 0.0089; by least squares they
-were 0.413 and 0.0119.
+In `bias`, K is 0.38, and G_RF has the mean 0.45, the variance 0.01 and the autocorrelation 0.4. These are the
+means over 200 tables of 40 years and 10 ages:
+
+    sampling error  K, state space  K, least squares  variance, state space  variance, least squares
+    5 %             0.380           0.386             0.0098                 0.0104
+    10 %            0.382           0.406             0.0097                 0.0123
+    20 %            0.383           0.482             0.0099                 0.0197
+
+With 20 years, 7 ages and 10 % error, the state-space K was 0.380 and the variance 0.0089; by least squares
+they were 0.413 and 0.0119.
 
 `speed` measured 0.12 s to forecast and 0.22 s to fit a table of 50 years by 12 ages: the median CPU time on
 one core of a shared AMD EPYC.
