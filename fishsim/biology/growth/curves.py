@@ -14,11 +14,12 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self, get_args
 import numpy as np
 from pydantic import Field, model_validator
 
-from fishsim.arrays import Array, Value, ratio, stacked, total
+from fishsim.arrays import Array, Value, as_rows, ratio, stacked, total
 from fishsim.biology.effects import Drivers
 from fishsim.biology.growth.base import Growth
 from fishsim.biology.path import MassPath
 from fishsim.errors import FishsimError
+from fishsim.jit import bare
 from fishsim.parameters.base import Family
 from fishsim.parameters.quantities import Length, Mass, NonNegative, Number, Positive, Years, at_most
 from fishsim.parameters.uncertain import Correlated
@@ -193,15 +194,26 @@ class Curve(Growth, Correlated):
         younger = np.clip(passed - 1, 0, _PLUS_GROUP_SPAN - 1)
         firsts = np.take_along_axis(birthdays, np.array([younger, younger + 1]), axis=0)
         light, heavy = np.minimum(firsts[0], mass), np.maximum(firsts[1], mass)
-        share, table = ratio(mass - light, heavy - light), self._on_curve(ages, steps) if one_curve else None
+        share = ratio(mass - light, heavy - light)
+        parts = (1 - share, light, younger), (share, heavy, younger + 1)
+        if self.effects:
+            return total(
+                weight * self._onward(first, ages[own], steps, level) for weight, first, own in parts
+            )
+        rows = np.zeros((2 * steps + 1, len(share)))
+        table = self._on_curve(ages, steps) if one_curve else None
+        for weight, first, own in parts:
+            curves = self._on_curve(ages[own], steps) if table is None else table
+            columns = np.arange(len(own)) if table is None else own
+            _add_columns(rows, as_rows(curves), columns, weight * ratio(first, curves[0, columns], 1.0))
+        return rows
 
-        def part(weight: Array, first: Array, older: np.ndarray) -> Array:
-            if self.effects:
-                return weight * self._onward(first, ages[older], steps, level)
-            rows = self._on_curve(ages[older], steps) if table is None else table.take(older, axis=1)
-            return np.multiply(rows, weight * ratio(first, rows[0], 1.0), out=rows)
 
-        return part(1 - share, light, younger) + part(share, heavy, younger + 1)
+@bare
+def _add_columns(rows: Array, table: Array, columns: np.ndarray, factors: Array) -> None:
+    for row in range(len(rows)):
+        for i in range(len(columns)):
+            rows[row, i] += table[row, np.uint64(columns[i])] * factors[i]
 
 
 def _with_means(masses: Array, steps: int) -> Array:
