@@ -101,8 +101,8 @@ class Rates:
 
     @cached_property
     def minds_frames(self) -> bool:
-        """Whether anything follows from a fish's length or condition."""
-        return self.setup.stock.follows_condition or any(
+        """Whether anything may follow from a fish's length or condition."""
+        return bool(self.own_mortality or self.setup.stock.follows_condition) or any(
             kind.growth.knows_length or any(one.by_length for one in self.given.ogives(kind.sex).values())
             for kind in self.kinds
         )

@@ -133,3 +133,36 @@ def test_a_quota_is_met_to_1e_9_whatever_the_gear(gear, months, natural, rate):
     }
     rows = fishsim.run(cod(changes, replicates=60)).replicates.dropna(subset="catch")
     assert np.abs((rows.catch + rows.shortfall) / rows.catch_target - 1).max() < 1e-9
+
+
+class Thin(fishsim.Cohort):
+    def natural_mortality(self):
+        return 0.2 + 3 * (1 - self.condition)
+
+
+@pytest.mark.parametrize("cohort", [fishsim.Cohort, Thin])
+@pytest.mark.parametrize(
+    "growth",
+    [
+        {"model": "reference", "reference_growth": 0.45, "catabolism": 0.38},
+        {"model": "empirical", "mass": [[1, 2, 3, 4, 5, 6], [0.5, 0.8, 1, 1.5, 2, 3]]},
+    ],
+)
+def test_a_length_that_nothing_selects_by_changes_no_quota(growth, cohort):
+    """Without one, the highest masses that fish have had are dropped wherever nothing reads them."""
+    hunger = {"reference_growth": [0.45, -0.2, -0.2, 0.45, 0.45]} if growth["model"] == "reference" else {}
+    rule = {"rule": "constant_f", "f": 0.3, "control": "quota"}
+    catches = [
+        fishsim.run(
+            {
+                "years": 5,
+                "replicates": 3,
+                "stock": {"max_age": 6, "natural_mortality": 0.2, "growth": growth | relation},
+                "environment": hunger,
+                "management": rule,
+            },
+            cohort=cohort,
+        )["catch"][:-1].tolist()
+        for relation in ({}, {"length_mass": {"a": 1e-5}})
+    ]
+    assert catches[0] == pytest.approx(catches[1], rel=1e-12)

@@ -131,7 +131,10 @@ class Cohort(mesa.Agent):
 
     @_Reading
     def condition(self) -> Array:
-        """Its mass over that of a well-fed fish of its length: 1, or less after it has lost mass."""
+        """Its mass over that of a well-fed fish of its length: 1, or less after it has lost mass.
+
+        It stays 1 under a law in length. Give `empirical` growth a `length_mass` to read it in a `step`.
+        """
         fish = merged(self._year_classes())
         return ratio(fish.mass, fish.full_mass, 1.0)
 
