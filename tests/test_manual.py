@@ -62,3 +62,9 @@ def test_the_page_of_python_has_every_public_name():
 
 def test_the_citation_names_this_version():
     assert YAML().load(ROOT / "CITATION.cff")["version"] == fishsim.__version__
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_no_line_begins_with_a_per_cent_sign(page):
+    """The site would take it for a comment, and leave it out."""
+    assert not re.findall(r"^ *%.*", FENCE.sub("", read(page)), re.MULTILINE)
