@@ -100,6 +100,7 @@ for _name, _ways in {
     "rshift": {_WHOLE: "ashr"},
     "and_": {_TRUTH: "and_"},
     "or_": {_TRUTH: "or_"},
+    "xor": {_TRUTH: "xor"},
 }.items():
     _define(getattr(operator, _name), 2, _ways)
     _define(getattr(operator, f"i{_name.rstrip('_')}"), 2, _ways)

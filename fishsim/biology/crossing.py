@@ -5,7 +5,7 @@ import numpy as np
 from fishsim.arrays import Array, Value, as_row
 from fishsim.biology.exposure import Exposure
 from fishsim.jit import bare
-from fishsim.vectors import choose, fma, get, packs, put, some, within
+from fishsim.vectors import choose, fma, get, packed, packs, put, some, within
 
 _SOME_ABOVE, _SOME_BELOW, _SOME_CROSS = 1, 2, 4
 
@@ -30,8 +30,7 @@ def _sides(side: Array, mass: Array, edges: Array, stride: int) -> int:
         edge = get(edges, 0, first)
         taken = get(mass, 0, first) >= edge
         for row in range(stride, len(mass), stride):
-            later = get(mass, row, first) >= edge
-            if some((taken & ~later) | (later & ~taken)):
+            if some(taken ^ (get(mass, row, first) >= edge)):
                 return _SOME_CROSS
         put(side, 0, first, choose(taken, 1.0, 0.0))
         found |= _SOME_ABOVE * some(taken) | _SOME_BELOW * some(~taken)
@@ -47,7 +46,7 @@ def _cross(shares: Array, lags: Array, mass: Array, edges: Array) -> None:
         for step in range(steps):
             before, after = after, get(mass, step + 1, first)
             was, now = before >= edge, after >= edge
-            share, lag, crosses = choose(now, 1.0, 0.0), choose(now, 0.0, 0.0), (was & ~now) | (now & ~was)
+            share, lag, crosses = choose(now, 1.0, 0.0), packed(0.0), was ^ now
             if some(crosses):
                 early, late, inverse = max(step - 1, 0), min(step + 1, steps - 1), 1.0 / (after - before)
                 gained = get(mass, early + 1, first) - get(mass, early, first)

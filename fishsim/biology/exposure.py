@@ -60,12 +60,8 @@ class Exposure:
             return Exposure(kept + others * taken), Exposure(others * lethal)
         given = (*self.rows, *legal.rows, as_rows(taken), as_rows(lethal))
         shape = _shape(given)
-        _sort(
-            found := tuple(
-                own if own.shape == shape and len(own) > 1 else np.empty(shape) for own in given[:4]
-            ),
-            given,
-        )
+        found = tuple(own if own.shape == shape and len(own) > 1 else np.empty(shape) for own in given[:4])
+        _sort(found, given)
         return Exposure(found[0], found[1]), Exposure(found[2], found[3])
 
     def until(self, time: float, steps: int) -> Value:

@@ -101,9 +101,16 @@ def _rates(dying: Pack, effort: Pack, share: Pack, lag: Pack) -> tuple[Pack, ...
 
 
 @inline
-def _take(fish: tuple, rates: tuple, mass: Pack, gain: Pack, record: Array, step: int, first: int) -> tuple:
-    """Return the fish alive and their tally after a step, given the `mass` caught at its middle."""
+def _weighed(mean: Pack, gain: Pack, factor: float, offset: float) -> tuple[Pack, Pack]:
+    """Return what a fish caught at mid-step weighs, and what it would gain through the step."""
+    return fma(factor * gain, offset, factor * mean), factor * gain
+
+
+@inline
+def _take(fish: tuple, rates: tuple, weighed: tuple, record: Array, step: int, first: int) -> tuple:
+    """Return the fish alive and their tally after a step."""
     (alive, catch, caught, died), (survival, taken, timing, at_risk, early) = fish, rates
+    mass, gain = weighed
     each = fma(gain, timing, mass * taken)
     if len(record):
         put(record, (STEP_CATCH, step), first, alive * each)
@@ -140,17 +147,15 @@ def _survive(
             rates = _rates(get(naturals, 0, first) * dt, effort, get(shares, 0, first), get(lags, 0, first))
             for step in range(start, stop):
                 before, after = after, get(mass, step + 1, first)
-                gain = factor * (after - before)
-                middle = fma(gain, offset, factor * get(means, step, first))
-                fish = _take(fish, rates, middle, gain, record, step - start, first)
+                weighed = _weighed(get(means, step, first), after - before, factor, offset)
+                fish = _take(fish, rates, weighed, record, step - start, first)
         else:
             for step in range(start, stop):
                 dying = get(naturals, step, first) * dt
                 rates = _rates(dying, effort, get(shares, step, first), get(lags, step, first))
                 before, after = after, get(mass, step + 1, first)
-                gain = factor * (after - before)
-                middle = fma(gain, offset, factor * get(means, step, first))
-                fish = _take(fish, rates, middle, gain, record, step - start, first)
+                weighed = _weighed(get(means, step, first), after - before, factor, offset)
+                fish = _take(fish, rates, weighed, record, step - start, first)
         put(survivors, 0, first, fish[0])
         put(tally, CATCH, first, fish[1])
         if len(tally) > 1:
@@ -174,10 +179,8 @@ def share_out(
     The exposure to all fleets is `whole`, and this one has a `weight` in it. Of its own exposure, `killed`,
     the part `dropped` is discarded. A discarded fish weighs `factor` times as much as any.
     """
-    steps, steady = (
-        record.shape[1],
-        len(whole) == len(weight) == len(killed) == len(dropped) == len(factor) == 1,
-    )
+    steps = record.shape[1]
+    steady = len(whole) == len(weight) == len(killed) == len(dropped) == len(factor) == 1
     run = max(steps, 1) if steady else 1
     for first in packs(fates.shape[1], (record, whole, weight, killed, dropped, factor)):
         landed, discarded = get(fates, 0, first), get(fates, 1, first)

@@ -32,7 +32,7 @@ from fishsim.simulation.setup import Setup
 from fishsim.simulation.start.equilibrium import steepness_anchor
 from fishsim.simulation.start.merge_age import rates_of
 
-_POINTS = 161
+_POINTS, _WIDTH = 161, 1.8
 _COLOURS = [*COLOURS, "#882255", "#332288", "#999933", "#44AA99"]
 
 
@@ -53,7 +53,7 @@ class Line(NamedTuple):
     x: Array
     y: Array
     dots: bool = False
-    width: float = 1.8
+    width: float = _WIDTH
 
 
 def pictures(shown: Sequence[Named], recruits: bool = True, rules: Sequence[Line] = ()) -> Iterator[Section]:
@@ -118,9 +118,9 @@ def _life(one: Named, unit: str, factor: float) -> Iterator[Line]:
             curves["mass"] = factor * setup.unit("mass").of(curves["mass"])
             for name, y in curves.items():
                 axes = f"Age ({age.name})", f"Mass ({unit})" if name == "mass" else "Share of fish (%)"
-                line = Line(axes, name, one, age.of(ages), y)  # A wide line shows from under the gear's.
-                found.setdefault(name, {})[kind.sex, year] = (
-                    line._replace(width=4.0) if name == "mature" else line
+                width = 4.0 if name == "mature" else _WIDTH  # So that it shows from under the gear's line.
+                found.setdefault(name, {})[kind.sex, year] = Line(
+                    axes, name, one, age.of(ages), y, width=width
                 )
     for name, lines in found.items():
         named = {}
