@@ -11,7 +11,8 @@ from scipy.optimize import curve_fit
 
 import fishsim
 from fishsim.app.exploration import Exploration
-from fishsim.biology.growth.curves import Curve, Term, curves
+from fishsim.biology.growth.curve_base import Curve, Term
+from fishsim.biology.growth.curves import curves
 from fishsim.parameters.quantities import Positive, Years
 from fishsim.report.assumed import stock_words
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from fishsim.app.controls.base import Changes, Control, Group, Values, direct, measured, round_up
 from fishsim.biology.growth.base import Growth
-from fishsim.biology.growth.curves import Curve, VonBertalanffy
+from fishsim.biology.growth.curve_base import Curve
+from fishsim.biology.growth.curves import VonBertalanffy
 from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.reference import ReferenceGrowth
 from fishsim.biology.ogives import BySex, Sized

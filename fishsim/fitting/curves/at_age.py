@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fishsim.biology.growth.curves import Bertalanffy, Curve, Somers, curves
+from fishsim.biology.growth.curve_base import Curve
+from fishsim.biology.growth.curves import Bertalanffy, Somers, curves
 from fishsim.data.sizes.at_age import Sizes
 from fishsim.errors import FishsimError
 from fishsim.fitting.core.findings import FitFindings, said_of

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fishsim.arrays import Array, Value
-from fishsim.biology.growth.curves import Curve
+from fishsim.biology.growth.curve_base import Curve
 from fishsim.fitting.core.least_squares import Derived, Parameter, Problem, Solution, Values
 from fishsim.fitting.curves.search import Shape
 

@@ -18,7 +18,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fishsim.arrays import Array, Value
-from fishsim.biology.growth.curves import Bertalanffy, Curve, Seasonal, Somers, Term, wave
+from fishsim.biology.growth.curve_base import Curve, Term
+from fishsim.biology.growth.curves import Bertalanffy, Seasonal, Somers, wave
 from fishsim.fitting.core.least_squares import (
     Derived,
     Observations,

@@ -8,7 +8,7 @@ from typing import Any
 from fishsim import units
 from fishsim.biology import ogives, recruitment
 from fishsim.biology.growth.base import Growth, LengthMass
-from fishsim.biology.growth.curves import Curve, Term
+from fishsim.biology.growth.curve_base import Curve, Term
 from fishsim.biology.growth.empirical import Empirical
 from fishsim.biology.growth.millar_myers import MillarMyers
 from fishsim.biology.growth.reference import ReferenceGrowth
