@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 from fishsim import cli, jit
-from fishsim.cli import progress
+from fishsim.cli.common import progress
 from manual import FENCE
 
 _PICTURE = r'!\[[^\]]*\]\((?P<picture>[^)\s]+)\s+"(?P<source>[^"]+)"\)'

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from fishsim import __version__
-from fishsim.cli import advise, check, examples, explore, fit, forecast, hindcast, init, process, run, schema
+from fishsim.cli import advise, check, examples, explore, fit, forecast, hindcast, init, run, schema
+from fishsim.cli.common import process
 from fishsim.errors import FishsimError
 
 app = typer.Typer(

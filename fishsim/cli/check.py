@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from fishsim.cli import console
+from fishsim.cli.common import console
 from fishsim.cli.run import ScenarioArgument, Settings, load
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fishsim.cli import console
+from fishsim.cli.common import console
 from fishsim.cli.run import Settings, load
 from fishsim.errors import FishsimError
 

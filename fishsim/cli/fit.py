@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fishsim.cli import console, reading
-from fishsim.cli.reading import Text, Texts, option
+from fishsim.cli.common import console, reading
+from fishsim.cli.common.reading import Text, Texts, option
 from fishsim.text import number
 
 if TYPE_CHECKING:

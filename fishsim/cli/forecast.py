@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from fishsim.cli import console, reading
-from fishsim.cli.reading import Texts, option
+from fishsim.cli.common import console, reading
+from fishsim.cli.common.reading import Texts, option
 from fishsim.files import file_name
 
 

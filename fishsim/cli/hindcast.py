@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from fishsim.cli import assessed, console
+from fishsim.cli.common import assessed, console
 
 
 def command(

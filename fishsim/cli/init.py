@@ -10,8 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
-from fishsim.cli import assessed, console, reading
-from fishsim.cli.reading import Text, Texts, option
+from fishsim.cli.common import assessed, console, reading
+from fishsim.cli.common.reading import Text, Texts, option
 from fishsim.errors import FishsimError
 
 

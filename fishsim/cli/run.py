@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fishsim.cli import console
+from fishsim.cli.common import console
 from fishsim.errors import FishsimError
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def command(
     figure_format: console.Formats = None,
 ) -> None:
     """Run a scenario and write its tables, figures and report."""
-    from fishsim.cli.progress import progress_bar
+    from fishsim.cli.common.progress import progress_bar
     from fishsim.files import check_folder
     from fishsim.scenario.result import default_folder
     from fishsim.scenario.runner import execute

@@ -35,7 +35,7 @@ def test_the_demo_imports_only_what_it_needs_and_writes_what_python_does(tmp_pat
 def test_a_module_that_was_put_off_works_however_it_is_first_used():
     code = """
 import sys
-from fishsim.cli import process
+from fishsim.cli.common import process
 process.tune()
 import asyncio
 assert "asyncio.events" not in sys.modules
