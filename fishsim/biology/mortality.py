@@ -23,7 +23,7 @@ numbers times how long before mid-step a steady exposure would catch them."""
 
 UNRECORDED = np.empty((0, 0, 0))
 
-_SHORT = 0.15
+SHORT = 0.15
 """Up to this Z dt, the terms of (exp(−z) − 1 + z) / z² below give the survivors to rounding."""
 _TERMS = tuple((-1) ** power / math.factorial(power + 2) for power in range(8))
 
@@ -56,7 +56,7 @@ def decay(z: Pack) -> tuple[Pack, Pack, Pack]:
     for power in range(6, -1, -1):
         series = fma(series, z, _TERMS[power])
     mean = fma(-z, series, 1.0)
-    survival, early, long = fma(-z, mean, 1.0), fma(mean, -0.5, series), z > _SHORT
+    survival, early, long = fma(-z, mean, 1.0), fma(mean, -0.5, series), z > SHORT
     if some(long):
         survival, inverse = choose(long, exact_exp2(z * -LOG2_E), survival), 1.0 / z
         mean = choose(long, (1.0 - survival) * inverse, mean)
@@ -65,7 +65,7 @@ def decay(z: Pack) -> tuple[Pack, Pack, Pack]:
 
 
 @inline
-def _spared(natural: Pack, lag: Pack) -> Pack:
+def spared(natural: Pack, lag: Pack) -> Pack:
     """Allow for the fish that die of other causes before a late exposure, or only after an early one."""
     delay = natural * lag
     return fma(fma(delay, 0.5, -1.0), delay, 1.0)
@@ -74,7 +74,7 @@ def _spared(natural: Pack, lag: Pack) -> Pack:
 @inline
 def catch_rates(natural: Pack, fishing: Pack, lag: Pack, mean: Pack, early: Pack) -> tuple[Pack, Pack]:
     """Return the share of a step's starters that is caught, and that times their time from mid-step."""
-    fishing = fishing * _spared(natural, lag)
+    fishing = fishing * spared(natural, lag)
     return fishing * mean, fishing * fma(early, fma(2.0, abs(lag), -1.0), mean * lag)
 
 
@@ -96,7 +96,7 @@ def _rates(dying: Pack, effort: Pack, share: Pack, lag: Pack) -> tuple[Pack, ...
     """Return, for each fish that starts a step: the survivors, the `catch_rates`, `AT_RISK` and `EARLY`."""
     survival, present, early = decay(fma(effort, share, dying))
     taken, timing = catch_rates(dying, effort * share, lag, present, early)
-    at_risk = effort * _spared(dying, lag)
+    at_risk = effort * spared(dying, lag)
     return survival, taken, timing, at_risk * present, at_risk * early
 
 

@@ -1,31 +1,39 @@
 """A year's catch at any F, from a few sums.
 
 Each fish that the gear could take has met some exposure u by then, and is still there with the chance
-exp(−F u). So catch over F is a sum of such terms, and its log is a series in F whose coefficients are the
-cumulants of u. Four of them give the catch within about 1e-6 at the usual F's.
+exp(−F u). So catch over F is a sum of such terms, and a series in F whose coefficients are the moments of u.
+Seven of them give the catch within 1e-9 up to an F of about 0.6.
 """
+
+import math
 
 import numpy as np
 
 from fishsim.arrays import Array, as_row
-from fishsim.biology.mortality import Course
+from fishsim.biology.mortality import SHORT, Course, decay, spared
 from fishsim.jit import bare, inline
-from fishsim.powers import LOG2_E, exp2
-from fishsim.vectors import Pack, fma, get, packed, packs, put, within
+from fishsim.powers import LOG2_E, exact_exp2
+from fishsim.vectors import Pack, choose, fma, get, packed, packs, put, within
+
+_POWERS = 8
+_MOST_MET, _MOST_IN_A_STEP = _POWERS, _POWERS + 1
+_TERMS = tuple((-1) ** power / math.factorial(power) for power in range(_POWERS))
 
 
 class CatchCurve:
-    def __init__(self, replicates: int, steps: int) -> None:
-        self._dt = 1 / steps
-        self._sums = np.zeros((5, replicates))
-        """Of the catch per unit of F, times each power of u."""
+    def __init__(self, replicates: int) -> None:
+        self._sums = np.zeros((_POWERS + 2, replicates))
+        """Of the catch per unit of F, times each power of u; then the highest u, and its greatest rise."""
 
     def add(self, numbers: Array, course: Course) -> None:
-        _add(self._sums, as_row(numbers), *course, self._dt)
+        _add(self._sums, as_row(numbers), *course)
 
     def solve(self, target: Array) -> Array:
-        """Return rows of the F that takes the target, the slope there of log(catch / F), and its doubt."""
-        _solve(found := np.empty((3, len(target))), self._sums, target, self._dt)
+        """Return rows of the F that takes the target, the slope there of log(catch / F), and its doubt.
+
+        The doubt is a bound on the relative miss of the catch.
+        """
+        _solve(found := np.empty((3, len(target))), self._sums.copy(), target)
         return found
 
 
@@ -40,51 +48,72 @@ def _add(
     naturals: Array,
     shares: Array,
     lags: Array,
-    dt: float,
 ) -> None:
+    """Weigh the fish as `survive` does, on a straight line through each step."""
+    dt = 1 / (len(mass) - 1)
     for first in packs(sums.shape[1], (numbers, mass, means, naturals, shares, lags)):
         alive, after = factor * get(numbers, 0, first), get(mass, 0, first)
-        met = zeroth = one = two = three = four = packed(0.0)
+        dying = survival = present = early = spread = met = rise = packed(0.0)
+        s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = packed(0.0)
         for step in range(len(mass) - 1):
+            if step < len(naturals):
+                dying = get(naturals, step, first) * dt
+                survival, present, early = decay(dying)
+                spread = present * fma(dying * dying, 1 / 360, 1 / 12)
+                rise = choose(dying > SHORT, 1.0, rise)  # That series does not reach so far.
             before, after = after, get(mass, step + 1, first)
-            dying, exposure = get(naturals, step, first) * dt, get(shares, step, first) * dt
-            present, gain = (
-                alive * fma(fma(fma(dying, -1 / 24, 1 / 6), dying, -0.5), dying, 1.0),
-                after - before,
-            )
-            middle, at_risk = fma(gain, offset, get(means, step, first)), present * exposure
-            tilt, u = fma(-dying, middle, gain), fma(exposure, 0.5, met)
-            catch = at_risk * fma(tilt, get(lags, step, first), fma(gain * dying, -1 / 12, middle))
-            squared = catch * u * u
-            alive, met, zeroth = fma(-dying, present, alive), met + exposure, zeroth + catch
-            one = fma(at_risk * exposure, tilt * (1 / 12), fma(catch, u, one))
-            two, three, four = two + squared, fma(squared, u, three), fma(squared * u, u, four)
-        own = zeroth, one, two, three, four
-        for power in range(5):
-            put(sums, power, first, get(sums, power, first) + own[power])
+            exposure, lag, gain = get(shares, step, first) * dt, get(lags, step, first), after - before
+            middle, tilt = fma(gain, lag + offset, get(means, step, first)), gain * fma(2.0, abs(lag), -1.0)
+            at_risk, square = alive * exposure * spared(dying, lag), exposure * exposure
+            # The step's own moments, about its middle. Those past the fourth are left to the doubt.
+            p0 = at_risk * fma(middle, present, tilt * early)
+            p1 = at_risk * exposure * fma(-middle, early, -tilt * spread)
+            p2 = at_risk * square * fma(middle, spread, tilt * (0.15 * early))
+            own = p0, p1, p2, 0.15 * square * p1, 0.15 * square * p2
+            u = fma(exposure, 0.5, met)
+            s0, own = s0 + own[0], _raised(own, u)
+            s1, own = s1 + own[0], _raised(own, u)
+            s2, own = s2 + own[0], _raised(own, u)
+            s3, own = s3 + own[0], _raised(own, u)
+            s4, own = s4 + own[0], _raised(own, u)
+            s5, own = s5 + own[0], _raised(own, u)
+            s6, own = s6 + own[0], _raised(own, u)
+            s7, alive, met, rise = s7 + own[0], alive * survival, met + exposure, max(exposure, rise)
+        found = s0, s1, s2, s3, s4, s5, s6, s7
+        for power in range(_POWERS):
+            put(sums, power, first, get(sums, power, first) + found[power])
+        put(sums, _MOST_MET, first, max(met, get(sums, _MOST_MET, first)))
+        put(sums, _MOST_IN_A_STEP, first, max(rise, get(sums, _MOST_IN_A_STEP, first)))
 
 
 @inline
-def _slope(f: Pack, one: Pack, two: Pack, three: Pack, four: Pack) -> Pack:
-    return fma(fma(fma(f, four * (1 / 6), three * -0.5), f, two), f, -one)
+def _raised(p: tuple, u: Pack) -> tuple:
+    """Turn the sums of x^j (u + x)^k for each j into those for the next k."""
+    return fma(p[0], u, p[1]), fma(p[1], u, p[2]), fma(p[2], u, p[3]), fma(p[3], u, p[4]), p[4] * u
 
 
 @bare
-def _solve(found: Array, sums: Array, target: Array, dt: float) -> None:
+def _solve(found: Array, sums: Array, target: Array) -> None:
+    """It turns the `sums` into moments about the mean, where the series is shortest."""
     for first in packs(len(target), (sums,)):
         inverse = 1.0 / get(sums, 0, first)
-        one, second = get(sums, 1, first) * inverse, get(sums, 2, first) * inverse
-        third, fourth = get(sums, 3, first) * inverse, get(sums, 4, first) * inverse
-        two = second - one * one
-        three = third - one * (3 * two + one * one)
-        four = fourth - one * (4 * three + one * (6 * two + one * one)) - 3 * two * two
-        two += one * one * (dt * dt / 3)  # Within a step.
+        mean = get(sums, 1, first) * inverse
+        for lowest in range(1, _POWERS):
+            for power in range(_POWERS - 1, lowest - 1, -1):
+                put(sums, power, first, fma(-mean, get(sums, power - 1, first), get(sums, power, first)))
         f = least = get(target, 0, first) * inverse
-        for _ in range(5):  # Newton's method, from below.
-            fall = f * fma(fma(fma(f, four * (-1 / 24), three * (1 / 6)), f, two * -0.5), f, one)
-            needed = least * exp2(within(fall * LOG2_E, -100.0, 100.0))
-            f -= (f - needed) / fma(needed, _slope(f, one, two, three, four), 1.0)
-        met = f * one
+        slope = miss = packed(0.0)
+        for _ in range(6):  # Newton's method, from below.
+            series = rise = packed(0.0)
+            for power in range(_POWERS - 1, -1, -1):
+                series, rise = fma(series, f, get(sums, power, first) * _TERMS[power]), fma(rise, f, series)
+            needed = least * exact_exp2(within(f * mean * LOG2_E, -100.0, 100.0)) / (series * inverse)
+            slope, miss = rise / series - mean, f - needed
+            f -= miss / fma(needed, slope, 1.0)
+        # The first term that is left out, over the year and within a step.
+        reach = f * max(mean, get(sums, _MOST_MET, first) - mean)
+        sixth, x = get(sums, 6, first) * inverse * f * f * f * f * f * f, f * get(sums, _MOST_IN_A_STEP, first)
+        doubt = abs(sixth) * reach * reach * exact_exp2(reach * LOG2_E) / 40320 + x * x * x * x * x / 20000
         put(found, 0, first, f)
-        put(found, 1, first, _slope(f, one, two, three, four))
-        put(found, 2, first, met * (met * 2e-4 + 2e-5) + met * met * met * met * 1e-2)
+        put(found, 1, first, slope)
+        put(found, 2, first, doubt + abs(miss / f))

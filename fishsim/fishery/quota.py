@@ -45,11 +45,13 @@ def solve_f(
         near, slope, doubt = curve.solve(target)
         trusted = (near > 0) & (near < _HIGHEST_GUESS) & (near * slope > -0.8)
         guess, memory[_SLOPE] = np.where(trusted, near, guess), slope
-        memory[_DOUBT, trusted] = doubt[trusted]
+        memory[_DOUBT, trusted] = 1e-5 + 10 * doubt[trusted]
+        memory[_SETTLED] = trusted & (doubt < TOLERANCE / 2)
     f = np.where(target > 0, np.minimum(guess, np.minimum(limit, _HIGHEST_GUESS)), 0.0)
     for _ in range(200):
-        if not _improve(f, catch_at(np.where(memory[_SETTLED], 0.0, f)), target, limit, memory):
+        if memory[_SETTLED].all():
             break
+        _improve(f, catch_at(np.where(memory[_SETTLED], 0.0, f)), target, limit, memory)
     return f
 
 

@@ -233,7 +233,7 @@ def f_for(quota: Array, years: Sequence[CohortYear], landed: bool, guess: Array,
     """Return the F that takes a quota from the fish of these years, or `max_f` where that takes less."""
     curve = None
     if years and years[0].steps >= _MANY_STEPS and not (landed and years[0].is_split):
-        curve = CatchCurve(len(quota), years[0].steps)
+        curve = CatchCurve(len(quota))
         for year in years:
             year.add_to(curve)
     return solve_f(partial(catch_at, years=years, landed=landed), quota, guess, max_f, curve)
