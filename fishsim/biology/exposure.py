@@ -123,8 +123,8 @@ def _lag(moment: Pack, share: Pack) -> Pack:
 
 @bare
 def _plus(found: tuple, given: tuple) -> None:
-    for first in packs(found[0].shape[1], given):
-        for step in range(len(found[0])):
+    for step in range(len(found[0])):
+        for first in packs(found[0].shape[1], given):
             (one, its_lag), (other, lag) = _pair(given, 0, step, first), _pair(given, 2, step, first)
             its_weight, weight = _pair(given, 4, step, first)
             one, other = one * its_weight, other * weight
@@ -141,8 +141,8 @@ def _at_edge(share: Pack, lag: Pack) -> Pack:
 @bare
 def _times(found: tuple, given: tuple) -> None:
     """Smooth shares are taken as straight lines through the step. Two sharp edges overlap exactly."""
-    for first in packs(found[0].shape[1], given):
-        for step in range(len(found[0])):
+    for step in range(len(found[0])):
+        for first in packs(found[0].shape[1], given):
             (one, its_lag), (other, lag) = _pair(given, 0, step, first), _pair(given, 2, step, first)
             together = max(1 + 12 * its_lag * lag, 0.0)
             share, centre = min(one * other * together, one), _lag(its_lag + lag, together)
@@ -158,9 +158,9 @@ def _times(found: tuple, given: tuple) -> None:
 @bare
 def _sort(found: tuple, given: tuple) -> None:
     """Moments are kept times `together`, so that one division gives both lags."""
-    for first in packs(found[0].shape[1], given):
-        killing, dying = _pair(given, 4, 0, first)
-        for step in range(len(found[0])):
+    for step in range(len(found[0])):
+        for first in packs(found[0].shape[1], given):
+            killing, dying = _pair(given, 4, 0, first)
             (met, met_lag), (legal, lag) = _pair(given, 0, step, first), _pair(given, 2, step, first)
             together = max(fma(12 * met_lag, lag, 1.0), 1e-12)
             kept, half = within(met * legal * together, 0.0, met), together * 0.5

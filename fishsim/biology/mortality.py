@@ -182,9 +182,9 @@ def share_out(
     steps = record.shape[1]
     steady = len(whole) == len(weight) == len(killed) == len(dropped) == len(factor) == 1
     run = max(steps, 1) if steady else 1
-    for first in packs(fates.shape[1], (record, whole, weight, killed, dropped, factor)):
-        landed, discarded = get(fates, 0, first), get(fates, 1, first)
-        for begin in range(start, start + steps, run):
+    for begin in range(start, start + steps, run):
+        for first in packs(fates.shape[1], (record, whole, weight, killed, dropped, factor)):
+            landed, discarded = get(fates, 0, first), get(fates, 1, first)
             met, dead = get(whole, begin, first), get(killed, begin, first)
             part = choose(met != 0, get(weight, begin, first) / met, 0.0)
             lost = within(get(dropped, begin, first) * get(factor, begin, first), 0.0, dead)
@@ -192,5 +192,5 @@ def share_out(
             for step in range(begin - start, begin - start + run):
                 catch = get(record, (STEP_CATCH, step), first)
                 landed, discarded = fma(catch, kept, landed), fma(catch, lost, discarded)
-        put(fates, 0, first, landed)
-        put(fates, 1, first, discarded)
+            put(fates, 0, first, landed)
+            put(fates, 1, first, discarded)

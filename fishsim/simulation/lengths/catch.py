@@ -113,18 +113,16 @@ def _count(
     start: int,
 ) -> None:
     """Add to `sums` the numbers and lengths that this part of the exposure takes."""
-    for first in packs(sums.shape[1], (record, begins, ends, bends, shares, lags)):
-        numbers, lengths = get(sums, 0, first), get(sums, 1, first)
-        for since in range(len(begins)):
+    for since in range(len(begins)):
+        for first in packs(sums.shape[1], (record, begins, ends, bends, shares, lags)):
             step, at_risk = start + since, get(record, (AT_RISK, since), first)
             begin, end, lag = get(begins, since, first), get(ends, since, first), get(lags, step, first)
             caught, span = get(shares, step, first) * at_risk, 1.0 - 2.0 * abs(lag)
             time = choose(caught != 0, lag - span * get(record, (EARLY, since), first) / at_risk, 0.0)
             length = _length(begin, end, get(bends, since, first), time, span)
-            numbers, lengths = numbers + caught, fma(caught, length, lengths)
+            put(sums, 0, first, get(sums, 0, first) + caught)
+            put(sums, 1, first, fma(caught, length, get(sums, 1, first)))
             if by_step.size:
                 put(by_step, (0, step), first, caught)
                 put(by_step, (1, step), first, length)
                 put(by_step, (2, step), first, (1.0 - 2.0 * abs(time)) * (end - begin))
-        put(sums, 0, first, numbers)
-        put(sums, 1, first, lengths)
