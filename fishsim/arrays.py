@@ -33,25 +33,22 @@ def total(amounts: Iterable[Value], replicates: int | None = None) -> Array:
     """Add in order, into a new array. Give `replicates` if the first may be a plain number, or absent."""
     rest = iter(amounts)
     found = np.array(next(rest), dtype=float) if replicates is None else np.zeros(replicates)
-    for amount in rest:
-        found += amount
+    for amount in rest:  # With one entry, NumPy takes longer to add in place.
+        found = np.add(found, amount, found) if found.size > 1 else found + amount
     return found
 
 
 def as_row(value: Value) -> Array:
     """Return an entry for each replicate, or one for all. The array may be shared, so only read it."""
-    if type(value) is float:
-        return _constant(value, 1)
-    return np.array(value, dtype=np.float64, ndmin=1, order="C", copy=None)
+    return _constant(value, 1) if type(value) is float else np.ascontiguousarray(value, float)
 
 
 def as_rows(value: Value) -> Array:
     """As `as_row`, with a row for each step or one for all."""
-    return (
-        _constant(value, 2)
-        if type(value) is float
-        else np.array(value, dtype=np.float64, ndmin=2, order="C", copy=None)
-    )
+    if type(value) is float:
+        return _constant(value, 2)
+    rows = np.ascontiguousarray(value, float)
+    return rows if rows.ndim > 1 else rows[None]
 
 
 @lru_cache(maxsize=256)

@@ -5,7 +5,8 @@ No kernel uses fast-math, so a replicate's result depends on that replicate's in
 
 import hashlib
 import logging
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,9 +18,17 @@ from numba.core.runtime import rtsys
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_SOURCE = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("[!.]*.py")))
-).hexdigest()[:12]
+
+def _sources() -> Iterator[bytes]:
+    for folder, inner, names in os.walk(os.path.dirname(__file__)):  # pathlib takes several times as long.
+        inner[:] = sorted(set(inner) - {"__pycache__"})
+        for name in sorted(names):
+            if name.endswith(".py") and not name.startswith("."):
+                with open(os.path.join(folder, name), "rb", buffering=0) as source:
+                    yield source.read()
+
+
+_SOURCE = hashlib.sha256(b"".join(_sources())).hexdigest()[:12]
 """Stands for the whole package. Numba checks only a kernel's own file, and not what it takes from others."""
 
 

@@ -1,16 +1,18 @@
 """The exponential and the power of packs, which the C library would take one replicate at a time."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from fishsim.arrays import Array
 from fishsim.jit import bare, inline
-from fishsim.vectors import Pack, choose, fma, from_bits, get, packed, packs, put, to_bits, within
+from fishsim.vectors import Pack, choose, fma, from_bits, get, packed, packs, put, some, to_bits, within
 
 LOG2_E = math.log2(math.e)
 _EXP_TERMS = tuple(math.log(2) ** power / math.factorial(power) for power in range(14))
 _LOG_TERMS = tuple(2 * LOG2_E / power for power in range(1, 16, 2))
+_STEP_TERMS = 10
 _ROUNDER = 1.5 * 2.0**52
 """Adding it rounds to a whole number, which then stands in the sum's lowest bits."""
 _ROOT_OF_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
@@ -50,14 +52,34 @@ def _log2(x: Pack) -> Pack:
 
 
 def powers(rows: Array, factor: float, exponent: float) -> Array:
-    """Return (`factor` × `rows`)^`exponent` within 1e-12 of itself. The exponent is positive."""
-    found = np.empty(rows.shape)
-    _raise(found.reshape(-1), rows.reshape(-1), factor, exponent)
+    """Return (`factor` × `rows`)^`exponent` within 1e-11 of itself. The exponent is positive.
+
+    It is quickest where each row is within a few per cent of the one before.
+    """
+    _raise(found := np.empty(rows.shape), rows, factor, exponent, *_series(exponent))
     return found
 
 
+@lru_cache(maxsize=16)
+def _series(exponent: float) -> tuple[Array, float]:
+    """Return the first terms of ((1 + r) / (1 − r))^exponent, and the r up to which they err by 1e-13."""
+    terms = [1.0, 2 * exponent]
+    for power in range(1, _STEP_TERMS):
+        terms.append((2 * exponent * terms[-1] + (power - 1) * terms[-2]) / (power + 1))
+    return np.array(terms), (1e-13 / max(terms[-1], 1.0)) ** (1 / _STEP_TERMS)
+
+
 @bare
-def _raise(found: Array, bases: Array, factor: float, exponent: float) -> None:
-    for first in packs(len(found), (bases,)):
-        base = get(bases, 0, first)
-        put(found, 0, first, choose(base > 0, exact_exp2(_log2(factor * base) * exponent), 0.0 * base))
+def _raise(found: Array, rows: Array, factor: float, exponent: float, terms: Array, reach: float) -> None:
+    for first in packs(found.shape[1], (rows,)):
+        base = raised = packed(0.0)
+        for row in range(len(rows)):
+            last, base = base, get(rows, row, first)
+            change, series = (base - last) / (base + last), packed(terms[_STEP_TERMS - 1])
+            for power in range(_STEP_TERMS - 2, -1, -1):
+                series = fma(series, change, terms[power])
+            raised, far = raised * series, ~(abs(change) <= reach)
+            if some(far):
+                afresh = choose(base > 0, exact_exp2(_log2(factor * base) * exponent), 0.0 * base)
+                raised = choose(far, afresh, raised)
+            put(found, row, first, raised)

@@ -18,23 +18,18 @@ class Exposure:
 
     def __init__(self, share: Value, lag: Value = 0.0) -> None:
         self.share, self.lag = share, lag
-
-    @property
-    def steady(self) -> bool:
-        return not isinstance(self.share, np.ndarray) or self.share.ndim < 2
-
-    @property
-    def nil(self) -> bool:
+        self.steady = not isinstance(share, np.ndarray) or share.ndim < 2
+        self.nil = isinstance(share, float) and share == 0
         """Whether it is plainly zero throughout."""
-        return isinstance(self.share, float) and self.share == 0
-
-    @property
-    def rows(self) -> tuple[Array, Array]:
+        self.rows = as_rows(share), as_rows(lag)
         """Its share and lag, as kernels take them."""
-        return as_rows(self.share), as_rows(self.lag)
 
     def scaled(self, factor: Value) -> "Exposure":
         return Exposure(self.share * factor, self.lag)
+
+    def in_season(self, effort: Array | None) -> "Exposure":
+        """Return it times the effort of each step, if there is a season."""
+        return self if effort is None else self.scaled(effort[:, None])
 
     def plus(self, other: "Exposure", weight: Value = 1.0, own_weight: Value = 1.0) -> "Exposure":
         """Return the sum, with each times its weight."""
@@ -59,7 +54,7 @@ class Exposure:
             others = self.share - (kept := self.share * legal.share)
             return Exposure(kept + others * taken), Exposure(others * lethal)
         given = (*self.rows, *legal.rows, as_rows(taken), as_rows(lethal))
-        shape = _shape(given)
+        shape = np.broadcast(*given).shape
         found = tuple(own if own.shape == shape and len(own) > 1 else np.empty(shape) for own in given[:4])
         _sort(found, given)
         return Exposure(found[0], found[1]), Exposure(found[2], found[3])
@@ -94,13 +89,9 @@ def alternating(exposures: Iterable[Exposure]) -> Exposure:
     return found
 
 
-def _shape(given: Iterable[Array]) -> tuple[int, ...]:
-    return tuple(map(max, zip(*(values.shape for values in given), strict=True)))
-
-
 def _by_step(combine: Callable[..., None], *given: Array) -> Exposure:
     """Return what a kernel makes of these arrays."""
-    shape = _shape(given)
+    shape = np.broadcast(*given).shape
     combine(found := (np.empty(shape), np.empty(shape)), given)
     return Exposure(*found)
 

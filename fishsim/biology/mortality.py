@@ -13,7 +13,7 @@ import numpy as np
 from fishsim.arrays import Array
 from fishsim.jit import bare, inline
 from fishsim.powers import LOG2_E, exact_exp2
-from fishsim.vectors import Pack, choose, fma, get, packed, packs, put, some, within
+from fishsim.vectors import Pack, choose, fma, get, packs, put, some, within
 
 CATCH, CAUGHT, DIED = range(3)
 """The rows of a tally: mass caught, numbers caught, and natural deaths."""
@@ -45,16 +45,22 @@ class Course(NamedTuple):
 
     def of(self, replicates: np.ndarray) -> "Course":
         """Return that of these replicates."""
-        wide = {name: part for name, part in self._asdict().items() if np.shape(part)[1:] > (1,)}
-        return self._replace(**{name: part.take(replicates, axis=1) for name, part in wide.items()})
+
+        def pick(part: Array) -> Array:
+            return part.take(replicates, axis=1) if part.shape[1] > 1 else part
+
+        mass = pick(self.mass)
+        mean = mass if self.mean is self.mass else pick(self.mean)
+        return Course(mass, mean, self.factor, self.offset, *map(pick, (self.natural, self.share, self.lag)))
 
 
 @inline
 def decay(z: Pack) -> tuple[Pack, Pack, Pack]:
     """Return exp(−z) and the integrals over t in [0, 1] of exp(−z t) and of (1/2 − t) exp(−z t)."""
-    series = packed(_TERMS[7])
-    for power in range(6, -1, -1):
-        series = fma(series, z, _TERMS[power])
+    terms, square = _TERMS, z * z  # In pairs, so that few products wait for one another.
+    low = fma(fma(z, terms[3], terms[2]), square, fma(z, terms[1], terms[0]))
+    high = fma(fma(z, terms[7], terms[6]), square, fma(z, terms[5], terms[4]))
+    series = fma(high, square * square, low)
     mean = fma(-z, series, 1.0)
     survival, early, long = fma(-z, mean, 1.0), fma(mean, -0.5, series), z > SHORT
     if some(long):
@@ -86,7 +92,7 @@ def survive(
     A tally of one row takes the catch alone, and so does a `record` of one table by step and replicate.
     """
     alive = np.empty(tally.shape[1])
-    numbers, f = np.ascontiguousarray(numbers, np.float64), np.ascontiguousarray(f, np.float64)
+    numbers, f = np.ascontiguousarray(numbers, float), np.ascontiguousarray(f, float)
     _survive(alive, tally, record, numbers, f, *course, steps.start, steps.stop)
     return alive
 

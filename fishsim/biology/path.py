@@ -70,9 +70,9 @@ class MassPath:
         """Return what depends on age and size, as one value or with a row for each step."""
         return value(self)
 
-    def exposure(self, found: Callable[[Any, "MassPath"], Exposure], stock: Any) -> Exposure:
-        """As `along`, for an exposure."""
-        return found(stock, self)
+    def exposure(self, found: Callable[..., Exposure], stock: Any, effort: Array | None) -> Exposure:
+        """As `along`, for an exposure that is `found` from the stock, a path and any season's effort."""
+        return found(stock, self, effort)
 
     def set_mean(self, mean: Value) -> None:
         if self.mean is None:
@@ -156,9 +156,10 @@ class SplicedPath(MassPath):
     def along(self, value: Callable[[MassPath], Value]) -> Array:
         return self._joined([value(path) for _, _, path in self.pieces])
 
-    def exposure(self, found: Callable[[Any, MassPath], Exposure], stock: Any) -> Exposure:
-        each = [found(stock, path) for _, _, path in self.pieces]
-        return Exposure(self._joined([one.share for one in each]), self._joined([one.lag for one in each]))
+    def exposure(self, found: Callable[..., Exposure], stock: Any, effort: Array | None) -> Exposure:
+        each = [found(stock, path, None) for _, _, path in self.pieces]
+        share, lag = self._joined([one.share for one in each]), self._joined([one.lag for one in each])
+        return Exposure(share, lag).in_season(effort)
 
     def _joined(self, values: Sequence[Value]) -> Array:
         each = [as_rows(value) for value in values]

@@ -13,7 +13,7 @@ from fishsim.jit import bare, inline
 from fishsim.powers import exp2
 from fishsim.vectors import Pack, choose, fma, get, packed, packs, put, some, within
 
-_LN2 = math.log(2)
+LOG_19, _LN2 = math.log(19), math.log(2)
 _ALL_TAKEN = 27.0
 """Where a logistic curve's odds pass 2 to this power, its share counts as one. That errs by 7e-9."""
 _MOST_ODDS = 200.0
@@ -43,20 +43,26 @@ def any_curve(share_of: Callable[..., Value], *sizes: Array) -> Exposure:
     return Exposure(share, ratio(moment, share))
 
 
-def logistic(size: Array, position: Value, width: Value) -> Exposure:
-    full = position + width * (_ALL_TAKEN / math.log2(19))
-    if (
-        not isinstance(full, np.ndarray)
-        and size[0, 0] >= full
-        and size[0].min() >= full
-        and size.min() >= full
-    ):
-        return Exposure(1.0)
-    return _over(_logistic, size, position, math.log2(19) / width, full)
+def logistic(size: Array, position: Value, width: Value, effort: Array | None = None) -> Exposure:
+    full = position + width * (_ALL_TAKEN * _LN2 / LOG_19)
+    if not isinstance(full, np.ndarray) and size.item(0) >= full and _all_reach(as_rows(size), full):
+        return Exposure(1.0).in_season(effort)
+    return _over(_logistic, size, effort, position, LOG_19 / _LN2 / width, full)
 
 
-def dome(size: Array, position: Value, rising: Value, falling: Value) -> Exposure:
-    return _over(_dome, size, position, -0.5 / _LN2 / rising**2, -0.5 / _LN2 / falling**2)
+def dome(
+    size: Array, position: Value, rising: Value, falling: Value, effort: Array | None = None
+) -> Exposure:
+    return _over(_dome, size, effort, position, -0.5 / _LN2 / rising**2, -0.5 / _LN2 / falling**2)
+
+
+@bare
+def _all_reach(size: Array, least: float) -> bool:
+    for step in range(len(size)):
+        for first in packs(size.shape[1], (size,)):
+            if some(~(get(size, step, first) >= least)):
+                return False
+    return True
 
 
 @lru_cache(maxsize=64)
@@ -64,11 +70,17 @@ def _as_column(*values: Any) -> Array:
     return np.array(values, dtype=float)[:, None]
 
 
-def _over(integrate: Callable[..., None], size: Array, *parameters: Value) -> Exposure:
+def _over(integrate: Callable[..., None], size: Array, effort: Array | None, *parameters: Value) -> Exposure:
     each = stacked(*parameters) if np.ndarray in map(type, parameters) else _as_column(*cast(Any, parameters))
     shape = len(size) - 1, max(size.shape[1], each.shape[1])
-    share, lag = np.empty(shape), np.empty(shape)
-    integrate(share, lag, as_rows(size), each, _nodes(len(share)))
+    if effort is None:
+        share, lag = np.empty(shape), np.empty(shape)
+        integrate(share, lag, as_rows(size), each, _nodes(shape[0]))
+    else:  # The steps before and after the season are passed over.
+        share, lag, (fished,) = np.zeros(shape), np.zeros(shape), effort.nonzero()
+        season = slice(first := fished[0], end := fished[-1] + 1)
+        integrate(share[season], lag[season], as_rows(size[first : end + 1]), each, _nodes(shape[0]))
+        share[season] *= effort[season, None]
     return Exposure(share, lag)
 
 

@@ -112,7 +112,10 @@ def _solve(found: Array, sums: Array, target: Array) -> None:
             f -= miss / fma(needed, slope, 1.0)
         # The first term that is left out, over the year and within a step.
         reach = f * max(mean, get(sums, _MOST_MET, first) - mean)
-        sixth, x = get(sums, 6, first) * inverse * f * f * f * f * f * f, f * get(sums, _MOST_IN_A_STEP, first)
+        sixth, x = (
+            get(sums, 6, first) * inverse * f * f * f * f * f * f,
+            f * get(sums, _MOST_IN_A_STEP, first),
+        )
         doubt = abs(sixth) * reach * reach * exact_exp2(reach * LOG2_E) / 40320 + x * x * x * x * x / 20000
         put(found, 0, first, f)
         put(found, 1, first, slope)

@@ -67,14 +67,11 @@ class Gear(Part):
     def deaths(self, stock: Population, path: MassPath) -> Deaths:
         """Return a cohort's exposure at F = 1."""
         selectivity = self.selectivity or EVERY_FISH
-        if self.retention:
-            total, discarded = self._sorted(stock, path, selectivity, self.retention)
-        else:
-            total, discarded = selectivity.exposure(stock, path), None
-        if not self.open_months:
-            return Deaths(total, discarded)
-        effort = self.season(path.steps)[:, None]
-        return Deaths(total.scaled(effort), discarded and discarded.scaled(effort))
+        effort = self.season(path.steps) if self.open_months else None
+        if not self.retention:
+            return Deaths(selectivity.exposure(stock, path, effort), None)
+        total, discarded = self._sorted(stock, path, selectivity, self.retention)
+        return Deaths(total.in_season(effort), discarded and discarded.in_season(effort))
 
     def _sorted(self, stock: Population, path: MassPath, selectivity: Ogive, retention: Ogive) -> Deaths:
         illegal = 0.0 if self.illegal_harvest is None else self.illegal_harvest

@@ -1,7 +1,7 @@
 """One year class's year, laid out at its start: its masses, and the mortality that it will meet."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -46,9 +46,12 @@ class CohortYear:
         self.deaths = [gear.deaths(kind, path) for gear in gears]
         self.is_split = len(gears) > 1 or self.deaths[0].discarded is not None
         """Whether the catch is anything but one fleet's landings."""
-        self._fishery, self._gone = setup.fishery, self.steps + 1
+        self._mass_factors = [gear.catch_mass_factor or setup.fishery.catch_mass_factor for gear in gears]
+        self._gone = self.steps + 1
         self._course: Course | None = None
         self._tally: Array | None = None
+        self._by_fleet: Array | None = None
+        self._fleet_parts: list[tuple[Array, ...]] = []
         if kind.pulsed and (window := kind.window(fish.age)).dies:
             self._gone = window.last * self.steps // 12 + window.lingers
         if len(gears) > 1:
@@ -64,10 +67,6 @@ class CohortYear:
             self._tally = np.zeros((3, len(self.fish.mass)))
         return self._tally
 
-    @property
-    def _mass_factors(self) -> list[Sequence[float]]:
-        return [gear.catch_mass_factor or self._fishery.catch_mass_factor for gear in self.gears]
-
     def _by_age(self, values: Sequence[float]) -> Value:
         if not self.kind.pulsed:
             return at_age(values, self.index)
@@ -76,8 +75,7 @@ class CohortYear:
     def weigh(self, shares: Sequence[Value]) -> None:
         """Give each of several fleets this share of F."""
         self.shares, self.exposure = list(shares), weighted([deaths.total for deaths in self.deaths], shares)
-        vars(self).pop("fleet_parts", None)
-        self._course = None
+        self._course, self._fleet_parts = None, []
 
     @property
     def catch_mass_factor(self) -> Value:
@@ -112,14 +110,15 @@ class CohortYear:
         self._course = Course(mass, mean, float(factor), offset, as_rows(self.natural), *exposure.rows)
         return self._course
 
-    @cached_property
+    @property
     def by_fleet(self) -> Array:
         """The catch so far, by fleet and as `LANDED` or `DISCARDED`. It is kept if `is_split`."""
-        return np.zeros((len(self.gears), 2, len(self.fish.mass)))
+        if self._by_fleet is None:
+            self._by_fleet = np.zeros((len(self.gears), 2, len(self.fish.mass)))
+        return self._by_fleet
 
-    @cached_property
-    def fleet_parts(self) -> list[tuple[Array, ...]]:
-        """What `share_out` needs to know of each fleet."""
+    def _parts_of_fleets(self) -> list[tuple[Array, ...]]:
+        """Return what `share_out` needs to know of each fleet."""
         weights = self.shares
         if isinstance(mean := self.catch_mass_factor, np.ndarray):
             each = zip(weights, self._mass_factors, strict=True)
@@ -127,7 +126,7 @@ class CohortYear:
         return [
             (
                 as_rows(weight),
-                as_rows(killed.share),
+                killed.rows[0],
                 as_rows(discarded.share if discarded else 0.0),
                 as_rows(self._by_age(gear.discard_mass_factor or [1.0])),
             )
@@ -158,7 +157,8 @@ class CohortYear:
             record = np.empty((3 if watch else 1, len(steps), tally.shape[1]))
         alive = survive(numbers, f, course, steps, tally, record)
         if by_fleet is not None and len(record):
-            for fates, own in zip(by_fleet, self.fleet_parts, strict=True):
+            self._fleet_parts = self._fleet_parts or self._parts_of_fleets()
+            for fates, own in zip(by_fleet, self._fleet_parts, strict=True):
                 share_out(fates, record, first, course.share, *own)
         if watch:
             watch(self, record, first)
@@ -166,6 +166,9 @@ class CohortYear:
             tally[DIED:] += alive
             alive[:] = 0.0
         return alive
+
+    def unfished_survivors(self) -> Array:
+        return self.fish.numbers * (np.exp(-self.natural_until(1.0)) * (self.steps < self._gone))
 
     def add_to(self, curve: CatchCurve) -> None:
         if not self.exposure.nil:

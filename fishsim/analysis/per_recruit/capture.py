@@ -100,8 +100,8 @@ class _Both(Ogive):
     first: Ogive
     second: Ogive
 
-    def exposure(self, stock: Population, path: MassPath) -> Exposure:
-        return self.first.exposure(stock, path).times(self.second.exposure(stock, path))
+    def exposure(self, stock: Population, path: MassPath, effort: Array | None = None) -> Exposure:
+        return self.first.exposure(stock, path).times(self.second.exposure(stock, path)).in_season(effort)
 
     def terms(self) -> list[Ogive]:
         return [self.model_copy(update={"first": term}) for term in self.first.terms()]

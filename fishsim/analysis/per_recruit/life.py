@@ -251,7 +251,7 @@ class _FishedYear(CohortYear):
     def _weighed(self) -> Array:
         gears = self.counted.copy()
         gears.T[rows.MASS_FACTOR] = self.catch_mass_factor
-        each = self.fleet_parts
+        each = self._parts_of_fleets()
         discarded = sum(weight * np.clip(dead * factor, 0.0, killed) for weight, killed, dead, factor in each)
         gears.T[rows.KEPT] = 1 - ratio(discarded, self.exposure.share)
         return gears

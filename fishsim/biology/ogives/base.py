@@ -74,12 +74,12 @@ class Ogive(Part):
         own = self.of_sex(stock.sex)
         return own.within_year(stock, age, frame if own.by_length else mass, first_mass)
 
-    def exposure(self, stock: Population, path: MassPath) -> Exposure:
-        """Return the share through a cohort's year."""
-        return path.exposure(self.of_sex(stock.sex)._along, stock)
+    def exposure(self, stock: Population, path: MassPath, effort: Array | None = None) -> Exposure:
+        """Return the share through a cohort's year, times any `effort` by step."""
+        return path.exposure(self.of_sex(stock.sex)._along, stock, effort)
 
-    def _along(self, stock: Population, path: MassPath) -> Exposure:
-        return self.over(stock, path.age, path.frames if self.by_length else path.mass)
+    def _along(self, stock: Population, path: MassPath, effort: Array | None) -> Exposure:
+        return self.over(stock, path.age, path.frames if self.by_length else path.mass).in_season(effort)
 
     def terms(self) -> list["Ogive"]:
         """Return ogives with one edge at most, whose `alternating` sum this is."""

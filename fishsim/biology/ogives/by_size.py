@@ -189,12 +189,12 @@ class LogisticOgive(Sized, Correlated):
     width: Positive = Field(description="Distance from the 50 % point to the 95 % point.")
 
     def share_of(self, size: Value) -> Value:
-        return 1 / (1 + np.exp(np.minimum((self.position - size) * (np.log(19) / self.width), 700)))
+        return 1 / (1 + np.exp(np.minimum((self.position - size) * (smooth.LOG_19 / self.width), 700)))
 
-    def _along(self, stock: Population, path: MassPath) -> Exposure:
+    def _along(self, stock: Population, path: MassPath, effort: Array | None) -> Exposure:
         if not self.built_in():
-            return super()._along(stock, path)
-        return smooth.logistic(self._sizes(stock, path), self.position, self.width)
+            return super()._along(stock, path, effort)
+        return smooth.logistic(self._sizes(stock, path), self.position, self.width, effort)
 
 
 class Dome(Sized):
@@ -213,7 +213,7 @@ class Dome(Sized):
         width = np.where(size < self.position, self.width, self._falling)
         return np.exp(-0.5 * np.square((size - self.position) / width))
 
-    def _along(self, stock: Population, path: MassPath) -> Exposure:
+    def _along(self, stock: Population, path: MassPath, effort: Array | None) -> Exposure:
         if not self.built_in():
-            return super()._along(stock, path)
-        return smooth.dome(self._sizes(stock, path), self.position, self.width, self._falling)
+            return super()._along(stock, path, effort)
+        return smooth.dome(self._sizes(stock, path), self.position, self.width, self._falling, effort)

@@ -8,13 +8,10 @@ from fishsim.simulation.batch import Batch
 from fishsim.simulation.observing.sampler import LENGTH_CLASSES
 from fishsim.simulation.setup import Setup
 
-_WORKING_VALUES = 3_000_000
-"""Values that a block's cohorts hold. Fewer would repeat the Python overhead; more would leave the cache."""
-_LEAST_WIDTH = 3400
-"""Below this the Python overhead costs more than leaving the cache does."""
 _MOST_VALUES = 36_000_000
 """Values that a block holds in all, with its records."""
 _MOST_WIDTH = 10_240
+"""Each block repeats Python's work, so wider ones are faster up to about here."""
 _SECONDS_A_FIT = 1.5e-3
 
 
@@ -41,12 +38,12 @@ def _sampled(setup: Setup) -> int:
 def cut(batch: Batch, tables: Set[str], multiple: int, bins: int = 0) -> list[tuple[range, range]]:
     """Return each block's cases and replicates. They come in equal sizes, and in a `multiple`."""
     setup, steps = batch.setup, batch.setup.steps_per_year
-    working = _year_classes(batch) * (steps + 16 + 6 * steps * len(setup.fishery.gears()) * bool(bins))
+    a_step = 2 + len(setup.fishery.gears()) * (3 + 2 * setup.fishery.discards + 6 * bool(bins))
+    working = _year_classes(batch) * (steps * a_step + 24)
     recorded = (setup.years + 1) * (
         16 + 4 * steps * ("monthly" in tables) + 6 * len(setup.stock.ages) * ("at_age" in tables) + 4 * bins
     )
-    efficient = max(_WORKING_VALUES // working, _LEAST_WIDTH)
-    most = max(min(efficient, _MOST_VALUES // (working + recorded + _sampled(setup)), _MOST_WIDTH), 1)
+    most = max(min(_MOST_VALUES // (working + recorded + _sampled(setup)), _MOST_WIDTH), 1)
     if setup.replicates <= most and batch.cases >= multiple:
         count = _round_up(ceil(batch.cases / (most // setup.replicates)), multiple)
         return [(cases, batch.replicates) for cases in _equal_parts(batch.cases, count)]

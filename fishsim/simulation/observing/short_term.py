@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import compress, repeat
+from functools import cached_property, reduce
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -92,11 +92,13 @@ class Forecast:
                 every = most.copy()
                 every[among] = f
                 found = self._spawnings(self._assumed(every, reference_growth)[0], conditions, soonest)
-            return np.min([total(one[0][:, among] * np.exp(-f * one[1][:, among])) for one in found], axis=0)
+            each = (total(one[0][:, among] * np.exp(-f * one[1][:, among])) for one in found)
+            return reduce(np.minimum, each)
 
-        short, closed = left(most) < floor, left(0 * most) <= floor
-        spared = np.where(short & closed, 0.0, most)
-        if (cut := short & ~closed).any():
+        short = np.flatnonzero(left(most) < floor)
+        spared, cut = most.copy(), short[left(np.zeros(len(short)), short) > floor[short]]
+        spared[short] = 0.0
+        if len(cut):
             spared[cut] = falling_root(lambda f: left(f, cut) / floor[cut] - 1, most[cut])
         return spared
 
@@ -151,14 +153,17 @@ class Forecast:
         """
         rates, coming, replicates = self.rates, self.rates.in_year(self.year + 1), len(classes[0].numbers)
         self._laid_out = classes, [rates.lay_out(fish, conditions) for fish in classes]
-        older = self._next_classes(self._laid_out[1], conditions, coming)
+        older = list(self._next_classes(self._laid_out[1], conditions, coming))
         if not soonest:
-            each = zip(coming.pulses, _spawners(coming, older, conditions, replicates), strict=True)
-            return [np.hstack([np.array([pulse.share * one[0], one[1]]) for pulse, one in each])]
+            each = _spawners(coming, older, conditions, replicates)
+            for pulse, (ssb, _) in zip(coming.pulses, each, strict=True):
+                ssb *= pulse.share
+            return [each.swapaxes(0, 1).reshape(2, -1, replicates)]
         before, after = zip(*(_fished_around(rates, pulse) for pulse in rates.pulses), strict=True)
         found: list[Array] = []
         if any(before):
-            found += compress(_spawners(rates, zip(classes, repeat(0.0)), conditions, replicates), before)
+            unfished = [(fish, 0.0) for fish in classes]
+            found += compress(_spawners(rates, unfished, conditions, replicates), before)
         if all(after):
             first = np.argmin([pulse.spawning_time for pulse in coming.pulses])
             found.append(_spawners(coming, older, conditions, replicates)[first])
@@ -175,9 +180,7 @@ class Forecast:
         stock, replicates = rates.setup.stock, len(recent[-1].biomass)
         for year in years:
             if stock.plus_group or year.fish.age < stock.max_age:
-                older = year.grown(
-                    year.fish, year.trial(year.fish.numbers, np.zeros(1), np.zeros((1, replicates)))
-                )
+                older = year.grown(year.fish, year.unfished_survivors())
                 older.age = min(older.age + 1, coming.merge_age)
                 yield coming.at_new_year(older, conditions), year.exposure.until(1.0, year.steps)
         seen = [fish for survey in recent for fish in survey.classes if rates.is_new(fish)]
@@ -190,26 +193,20 @@ class Forecast:
 
 
 def _spawners(
-    rates: Rates, classes: Iterable[tuple[YearClass, Value]], conditions: Conditions, replicates: int
+    rates: Rates, classes: Sequence[tuple[YearClass, Value]], conditions: Conditions, replicates: int
 ) -> Array:
     """Return by pulse each class's SSB without fishing, and its exposure, given that up to 1 January."""
-    rows, year = [], None
-    for fish, earlier in classes:
+    found, year = np.empty((len(rates.pulses), 2, len(classes), replicates)), None
+    for place, (fish, earlier) in enumerate(classes):
         if rates.spawns_in_year:
             year = rates.lay_out(fish, conditions, spare=year)
             unfished, fished = (year.spawning_masses(np.array([f])) for f in (0.0, 1.0))
         else:
             unfished = fished = next(rates.spawning_masses([fish], conditions, np.zeros(1)))
-        rows.append(
-            [
-                [
-                    spread(fish.numbers * whole, replicates),
-                    spread(earlier + np.log(ratio(whole, part, 1.0)), replicates),
-                ]
-                for whole, part in zip(unfished, fished, strict=True)
-            ]
-        )
-    return np.moveaxis(np.array(rows), 0, 2)
+        for (ssb, exposure), whole, part in zip(found[:, :, place], unfished, fished, strict=True):
+            np.multiply(fish.numbers, whole, out=ssb)
+            exposure[:] = earlier if whole is part else earlier + np.log(ratio(whole, part, 1.0))
+    return found
 
 
 def _fished_around(rates: Rates, pulse: Pulse) -> tuple[bool, bool]:
