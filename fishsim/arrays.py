@@ -61,7 +61,7 @@ def alike(*values: Value | None) -> bool:
     for value in values:
         if isinstance(value, np.ndarray) and value.ndim:
             ends_differ = value.item(value.shape[-1] - 1) != value.item(0)
-            if ends_differ or (value != value[..., :1]).any():
+            if ends_differ or np.count_nonzero(value != value[..., :1]):
                 return False
     return True
 

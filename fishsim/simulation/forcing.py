@@ -8,6 +8,7 @@ import numpy as np
 
 from fishsim.biology.noise import Noise
 from fishsim.biology.recruitment import Resampled
+from fishsim.parameters.base import holds_arrays
 from fishsim.simulation.batch import Batch
 from fishsim.simulation.setup import Setup
 
@@ -26,7 +27,7 @@ class Forcing:
         def factors(noise: Noise | None, name: str, rows: int = rows) -> Any:
             if noise is None:
                 return [1.0] * rows
-            if any(np.ndim(value) for _, value in noise):
+            if batch.cases == 1 or holds_arrays(noise):
                 return noise.factors(batch.stream(name), rows)
             return np.tile(noise.factors(replace(batch, cases=1).stream(name), rows), batch.cases)
 

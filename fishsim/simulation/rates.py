@@ -174,7 +174,7 @@ class Rates:
         """Return a pulse's recruits in their sexes and growth groups, on the mean curve."""
         return [
             self.year_class(
-                kind.pulse.first_age, group, numbers * kind.share, kind.entry_mass() * mass_factor, replicates
+                kind.pulse.first_age, group, numbers * kind.share, kind.entry_mass * mass_factor, replicates
             )
             for group, kind in enumerate(self.kinds)
             if kind.pulse_index == pulse

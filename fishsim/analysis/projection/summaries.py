@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from itertools import groupby
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ from fishsim.simulation.start.merge_age import merge_ages
 
 _SAMPLE_VALUES = 2_020_000
 """Values kept of one variable in one case."""
+_SORTED_AT_ONCE = 100_000
+"""So many values stay in the processor's cache."""
 _FEWEST_COMPARED = 100
 SHOWN_REPLICATES = 3
 _SHOWN_CASES = 24
@@ -263,7 +266,9 @@ def _bands(name: str, values: Array, replicates: int) -> dict[str, Array]:
     suffixes = _suffixes(name, replicates)
     if values.shape[-1] == 1:
         return {name + suffix: values[..., 0] for suffix in suffixes}
-    found = _quantiles_of_known(values, [_LEVELS[suffix] for suffix in suffixes])
+    levels, rows = [_LEVELS[suffix] for suffix in suffixes], ceil(len(values) * _SORTED_AT_ONCE / values.size)
+    parts = (values[first : first + rows] for first in range(0, len(values), rows))
+    found = np.concatenate([_quantiles_of_known(part, levels) for part in parts], axis=1)
     return {name + suffix: column for suffix, column in zip(suffixes, found, strict=True)}
 
 

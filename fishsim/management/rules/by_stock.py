@@ -55,11 +55,11 @@ class _Sloped(_AimsAtF):
         return self.f * np.minimum(ratio(seen.ssb, self.b_trigger, 1.0), 1.0) * (seen.ssb >= self.b_close)
 
     def _sparing(self, seen: Seen, f: Value, reference_growth: Value | None = None) -> Value:
-        return _sparing(seen)(f, self.b_lim, reference_growth) if np.any(self.b_lim) else f
+        return _sparing(seen)(f, self.b_lim, reference_growth) if np.count_nonzero(self.b_lim) else f
 
     @property
     def forecasts(self) -> bool:
-        return super().forecasts or bool(np.any(self.b_lim))
+        return super().forecasts or bool(np.count_nonzero(self.b_lim))
 
     def _untriggered(self) -> Rule:
         levels = dict.fromkeys(("b_trigger", "b_close", "b_lim"), 0.0)

@@ -58,7 +58,7 @@ def _until_moved(axes: Axes, work: Callable[..., Any]) -> Callable[..., Any]:
 def _encoded(pixels: np.ndarray) -> bytes:
     """Pack rows of RGBA unfiltered. Pillow tries filters on each row, and a chart is no smaller for it."""
     height, width, _ = pixels.shape
-    rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))  # Each begins with its filter, 0.
+    rows = np.hstack([np.zeros((height, 1), np.uint8), pixels.reshape(height, -1)])  # 0 is each one's filter.
     per_metre = round(DOTS_PER_INCH / 0.0254)
     chunks = [
         b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),

@@ -101,7 +101,7 @@ class Cohort(mesa.Agent):
         rates = self.model._rates
         first, classes = (self.model.month - 1) * rates.splits, self._year_classes()
         for fish, year in zip(classes, self._years, strict=True):
-            if (fish.mass != year.path.mass[first]).any():
+            if np.count_nonzero(fish.mass != year.path.mass[first]):
                 year.rescale(ratio(fish.mass, year.path.mass[first], 1.0))
         self._live(classes, first, first + rates.splits)
 

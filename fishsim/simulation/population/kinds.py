@@ -108,6 +108,7 @@ class Kind:
         """Return their age at a time of year. Rounding never keeps them from an age in months."""
         return age + self.pulse.offset / 12 + time + _MOMENT / 12 * self.pulsed
 
+    @cached_property
     def entry_mass(self) -> Value:
         return self.scale * self.growth.mass_at(
             self.pulse.first_age + (self.pulse.offset + self.pulse.month) / 12
