@@ -1,14 +1,12 @@
 """Packs against NumPy, and their exponential and power against the C library's."""
 
-import math
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numba import njit
 
-from fishsim.biology.exposure import Exposure
+from fishsim.biology.crossing import above
 from fishsim.powers import exact_exp2, exp2, powers
 from fishsim.vectors import LANES, choose, fma, get, packs, put, some
 
@@ -54,13 +52,18 @@ def test_the_exponentials_are_within_their_bounds_over_their_whole_range():
     assert (np.abs(exponentials(x) / np.exp2(x) - 1).max(axis=1) < [1e-11, 1e-15]).all()
 
 
-@given(base=st.floats(1e-30, 1e9), factor=st.floats(1e-6, 1e6), exponent=st.floats(0.2, 5))
-def test_a_power_is_within_1e_12(base, factor, exponent):
-    found = powers(np.array([[base, 0.0]]), factor, exponent)[0]
-    assert found[0] == pytest.approx(math.pow(factor * base, exponent), rel=1e-12, abs=0)
-    assert found[1] == 0
+@given(
+    base=st.floats(1e-30, 1e9),
+    factor=st.floats(1e-6, 1e6),
+    exponent=st.floats(0.2, 5),
+    change=st.floats(0, 0.3),
+)
+def test_powers_are_within_1e_11_however_the_rows_change(base, factor, exponent, change):
+    rows = base * np.exp(np.linspace(0, 1, 49)[:, None] * np.linspace(-48, 48, 41) * change)
+    rows[20, 3] = rows[:, 5] = 0.0
+    assert powers(rows, factor, exponent) == pytest.approx((factor * rows) ** exponent, rel=1e-11, abs=0)
 
 
 def test_arrays_of_two_widths_are_refused_and_not_read_past_their_end():
     with pytest.raises(ValueError, match="each replicate"):
-        Exposure(np.ones((12, 5))).plus(Exposure(np.ones((12, 3))))
+        above(np.ones((13, 5)), np.ones(3), monotone=True)

@@ -23,7 +23,7 @@ numbers times how long before mid-step a steady exposure would catch them."""
 
 UNRECORDED = np.empty((0, 0, 0))
 
-SHORT = 0.15
+_SHORT = 0.15
 """Up to this Z dt, the terms of (exp(−z) − 1 + z) / z² below give the survivors to rounding."""
 _TERMS = tuple((-1) ** power / math.factorial(power + 2) for power in range(8))
 
@@ -62,7 +62,7 @@ def decay(z: Pack) -> tuple[Pack, Pack, Pack]:
     high = fma(fma(z, terms[7], terms[6]), square, fma(z, terms[5], terms[4]))
     series = fma(high, square * square, low)
     mean = fma(-z, series, 1.0)
-    survival, early, long = fma(-z, mean, 1.0), fma(mean, -0.5, series), z > SHORT
+    survival, early, long = fma(-z, mean, 1.0), fma(mean, -0.5, series), z > _SHORT
     if some(long):
         survival, inverse = choose(long, exact_exp2(z * -LOG2_E), survival), 1.0 / z
         mean = choose(long, (1.0 - survival) * inverse, mean)

@@ -1,6 +1,7 @@
 """A cohort's sizes through one year."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -107,7 +108,7 @@ class MassPath:
             self.mean *= factor - (miss[long + 1] - miss[long]) / (2 * splits)
 
     def scale(self, factor: Value) -> None:
-        """Multiply the masses. The factor may tell apart replicates that had one entry for all."""
+        """Multiply the masses, but not a copy's. The factor may tell apart replicates that were alike."""
         self.mass, self.mean = self.mass * factor, None if self.mean is None else self.mean * factor
         self.replicates, self._frames, self._lengths = self.mass.shape[1], None, None
         self._factors = self._factors and (self._factors[0], self._factors[1] * factor)
@@ -170,5 +171,6 @@ class SplicedPath(MassPath):
 
     def scale(self, factor: Value) -> None:
         super().scale(factor)
+        self.pieces = [piece._replace(path=copy(piece.path)) for piece in self.pieces]
         for _, _, path in self.pieces:
             path.scale(factor)

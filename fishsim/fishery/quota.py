@@ -33,20 +33,21 @@ def solve_f(
 ) -> Array:
     """Return the F that takes `target` in each replicate, or `max_f` where that takes less.
 
-    With a `curve` that is close to `catch_at`, one trial is mostly enough.
+    A `curve` of the same catch spares the trials where it is sure enough, and most of them elsewhere.
     A replicate that is settled is tried at F = 0, which `catch_at` may pass over.
     """
     replicates = len(target)
     limit, target = spread(max_f, replicates), np.where(target < _NOTHING, 0.0, target)
     memory = np.zeros((9, replicates))
     memory[_HIGH] = memory[_DOUBT] = np.inf
+    memory[_SETTLED] = target == 0
     guess = np.where(guess > 1e-6, guess, 0.2)
     if curve:
         near, slope, doubt = curve.solve(target)
         trusted = (near > 0) & (near < _HIGHEST_GUESS) & (near * slope > -0.8)
         guess, memory[_SLOPE] = np.where(trusted, near, guess), slope
-        memory[_DOUBT, trusted] = 1e-5 + 10 * doubt[trusted]
-        memory[_SETTLED] = trusted & (doubt < TOLERANCE / 2)
+        memory[_DOUBT, trusted] = 10 * doubt[trusted]
+        memory[_SETTLED, trusted & (doubt < TOLERANCE / 2)] = True
     f = np.where(target > 0, np.minimum(guess, np.minimum(limit, _HIGHEST_GUESS)), 0.0)
     for _ in range(200):
         if memory[_SETTLED].all():
@@ -56,14 +57,13 @@ def solve_f(
 
 
 @kernel
-def _improve(f: Array, catch: Array, target: Array, limit: Array, memory: Array) -> int:
-    """Move each unsettled F, and count those that need another trial.
+def _improve(f: Array, catch: Array, target: Array, limit: Array, memory: Array) -> None:
+    """Move each unsettled F, and mark those that need no other trial.
 
     log(catch / F) is nearly straight in F, so a parabola through the last three trials is very close.
     Its error at the new F goes with the product of the distances to them. Where that is negligible the
     new F needs no trial. Bisection takes over if the parabola leads out of the bracket.
     """
-    unsettled = 0
     for i in range(len(f)):
         x, miss = f[i], catch[i] - target[i]
         if memory[_SETTLED, i]:
@@ -90,9 +90,7 @@ def _improve(f: Array, catch: Array, target: Array, limit: Array, memory: Array)
         bend = (slope - (memory[_LOG1, i] - memory[_LOG2, i]) / (x1 - x2)) / (x - x2) if x2 > 0 else 0.0
 
         new = x
-        for _ in range(
-            30
-        ):  # Newton's method on new × exp(parabola) = target, with its error squared each time.
+        for _ in range(30):  # Newton's method on new × exp(parabola) = target.
             rise = (new - x) * (slope + bend * (new - x1))
             elasticity = 1 + new * (slope + bend * (2 * new - x - x1))
             change = (1 - (target[i] / catch[i]) * (x / new) * np.exp(-rise)) / max(elasticity, _FLAT)
@@ -108,5 +106,3 @@ def _improve(f: Array, catch: Array, target: Array, limit: Array, memory: Array)
         f[i] = min(new, limit[i])
         memory[_F2, i], memory[_LOG2, i], memory[_F1, i], memory[_LOG1, i] = x1, memory[_LOG1, i], x, log
         memory[_LOW, i], memory[_HIGH, i] = low, high
-        unsettled += not memory[_SETTLED, i]
-    return unsettled

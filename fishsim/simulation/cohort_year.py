@@ -1,6 +1,7 @@
 """One year class's year, laid out at its start: its masses, and the mortality that it will meet."""
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -94,6 +95,7 @@ class CohortYear:
 
     def rescale(self, factor: Array) -> None:
         """Change the masses laid out. The exposure stays as it is."""
+        self.path = copy(self.path)  # Other years may share it.
         self.path.scale(factor)
         self._course = None
 

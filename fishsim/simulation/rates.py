@@ -29,6 +29,7 @@ from fishsim.simulation.setup import Setup
 
 LONGEST_PLUS_GROUP = 300
 """The most years past `max_age` that fish are followed."""
+_PATHS_KEPT = 2000
 
 
 class OwnMortality(Protocol):
@@ -58,9 +59,13 @@ class Rates:
         return cls(given, given.in_year(given.start_year), given.start_year, merge_age, own_mortality)
 
     def in_year(self, year: int) -> "Rates":
-        if self.setup is self.given and not self.own_mortality:  # Nothing can tell one year from another.
-            return self
+        if not self.own_mortality and (self.setup is self.given or self._hold_in(year)):
+            return self  # Nothing can tell the one year from the other.
         return replace(self, setup=self.given.in_year(year), year=year)
+
+    def _hold_in(self, year: int) -> bool:
+        own, start, changes = self.year, self.given.start_year, self.given.changes().values()
+        return own is not None and all(one.in_year(year, start) is one.in_year(own, start) for one in changes)
 
     def before_start(self) -> "Rates":
         """Return those of the year before the first, with the fishery of `stock.initial`."""
@@ -206,13 +211,26 @@ class Rates:
     def grow(self, fish: YearClass, conditions: Conditions, spare: MassPath | None = None) -> MassPath:
         """Return the year's masses, in the arrays of a `spare` path if one is offered.
 
-        Where all replicates grow alike, the path has one entry for all.
+        Where all replicates grow alike, the path has one entry for all, and may be shared with other years.
         """
         kind = self.kinds[fish.group]
         level = conditions.level(kind.sex)
-        if len(fish.mass) > 1 and kind.one_law and alike(fish.mass, fish.frame, level):
-            fish, level = fish.map(first_only), first_only(level)
-        if kind.pulsed:
+        if len(fish.mass) == 1 or not (kind.one_law and alike(fish.mass, fish.frame, level)):
+            return self._path(fish, level, spare)
+        level, frame = first_only(level), None if fish.frame is None else fish.frame.item(0)
+        start = fish.group, fish.age, fish.mass.item(0), frame, np.asarray(level).tobytes()
+        if start not in (known := self._shared_paths):
+            if len(known) == _PATHS_KEPT:
+                known.clear()
+            known[start] = self._path(fish.map(first_only), level)
+        return known[start]
+
+    @cached_property
+    def _shared_paths(self) -> dict[tuple, MassPath]:
+        return {}
+
+    def _path(self, fish: YearClass, level: Value, spare: MassPath | None = None) -> MassPath:
+        if (kind := self.kinds[fish.group]).pulsed:
             return SplicedPath(list(self._pieces(fish, kind, level)))
         fits = spare and spare.mass.shape == (self.steps + 1, len(fish.mass))
         path = spare if spare and fits else MassPath(self.steps, len(fish.mass))

@@ -58,6 +58,19 @@ def test_a_replicate_alone_has_the_same_exposure_to_the_last_bit(seed, steps, wi
             assert (own[:, 0] == among[:, min(index, among.shape[1] - 1)]).all()
 
 
+@given(seed=SEEDS, months=st.sets(st.integers(0, 11), min_size=1), position=st.floats(-20, 12))
+def test_a_season_scales_each_step_of_either_curve(seed, months, position):
+    size, effort = sizes(seed, 12), np.isin(range(12), list(months)) * 12 / len(months)
+    share, moment = by_gauss(lambda x: expit(np.log(19) * (x - position)), size)
+    assert_close(
+        smooth.logistic(size, position, 1.0, effort), share * effort[:, None], moment * effort[:, None]
+    )
+    share, moment = by_gauss(lambda x: np.exp(-((x - position) ** 2) / 8), size)
+    assert_close(
+        smooth.dome(size, position, 2.0, 2.0, effort), share * effort[:, None], moment * effort[:, None]
+    )
+
+
 def test_fish_far_above_a_logistic_are_spared_its_steps():
     assert smooth.logistic(sizes(1, 12) + 9, 2.0, 1.0).steady
     assert not smooth.logistic(sizes(1, 12) + 6, 2.0, 1.0).steady

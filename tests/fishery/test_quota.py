@@ -1,6 +1,10 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from fishsim.biology.mortality import Course
+from fishsim.fishery.catch_curve import CatchCurve
 from fishsim.fishery.quota import TOLERANCE, solve_f
 
 
@@ -44,3 +48,61 @@ def test_a_catch_that_falls_again_at_high_f_is_found_on_its_rising_side():
 
     true_f = np.array([0.4, 1.0, 1.4, 1.6])
     assert solve_f(catch_at, catch_at(true_f), np.full(4, 30.0), 30.0) == pytest.approx(true_f, rel=1e-7)
+
+
+def random_cohorts(seed, steps, natural, growth, season):
+    """Yield the numbers and the year of three cohorts. Their exposure rises, and may have a season."""
+    generator, shape = np.random.default_rng(seed), (steps, 300)
+    for _ in range(3):
+        mass = np.cumprod(1 + growth / steps * generator.uniform(-0.2, 1, (steps + 1, shape[1])), axis=0)
+        share = np.sort(generator.random(shape), axis=0) * generator.random(shape[1])
+        share *= (np.arange(steps)[:, None] >= steps - season) * steps / season
+        dying, lag = natural * generator.random(shape), generator.uniform(-0.4, 0.4, shape)
+        yield generator.lognormal(0, 2, shape[1]), Course(mass, mass, 0.9, 0.5, dying, share, lag)
+
+
+def by_quadrature(f, cohorts):
+    """The catch, with the fish of each step weighed on a line whose centre the lag moves."""
+    nodes, weights = np.array(np.polynomial.legendre.leggauss(20))[..., None] / 2
+    catch = 0.0
+    for alive, (mass, _, factor, _, natural, share, lag) in cohorts:
+        for step, gain in enumerate(np.diff(mass, axis=0)):
+            dying, fishing = natural[step] / len(share), f * share[step] / len(share)
+            weighed = mass[step] + gain * (0.5 + lag[step] + nodes * (1 - 2 * abs(lag[step])))
+            caught = fishing * (1 - dying * lag[step] + (dying * lag[step]) ** 2 / 2)
+            present = alive * np.exp(-(dying + fishing) * (nodes + 0.5))
+            catch += factor * caught * (weights * weighed * present).sum(axis=0)
+            alive = alive * np.exp(-dying - fishing)
+    return catch
+
+
+def solved(cohorts, true_f):
+    """Return how far the catch misses at the F's that were found, and how many of them needed a trial."""
+    curve, target, tried = CatchCurve(len(true_f)), by_quadrature(true_f, cohorts), []
+    for cohort in cohorts:
+        curve.add(*cohort)
+
+    def catch_at(f):
+        tried.append(np.count_nonzero(f))
+        return by_quadrature(f, cohorts)
+
+    found = solve_f(catch_at, target, np.zeros_like(target), 5.0, curve)
+    return np.abs(by_quadrature(found, cohorts) / target - 1).max(), max(tried, default=0)
+
+
+@given(
+    seed=st.integers(0, 1000),
+    steps=st.sampled_from([12, 48]),
+    natural=st.sampled_from([0.01, 0.3, 2, 15]),
+    growth=st.sampled_from([0, 1, 8]),
+    season=st.integers(1, 12),
+)
+def test_a_catch_curve_never_misses_the_tolerance(seed, steps, natural, growth, season):
+    cohorts = list(random_cohorts(seed, steps, natural, growth, season))
+    assert solved(cohorts, np.geomspace(0.003, 1.5, 300))[0] < TOLERANCE
+
+
+def test_at_the_usual_fs_a_catch_curve_needs_no_trial():
+    miss, tried = solved(list(random_cohorts(1, 12, 0.4, 1, 12)), np.linspace(0.01, 0.5, 300))
+    assert miss < TOLERANCE
+    assert tried == 0

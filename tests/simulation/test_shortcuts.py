@@ -91,19 +91,34 @@ class Thinning(fishsim.Cohort):
 @pytest.mark.parametrize("cohort", [fishsim.Cohort, Thinning])
 @pytest.mark.parametrize("name", ["logistic size limit and discards", "von Bertalanffy, selection by length"])
 def test_replicates_that_grow_alike_get_what_each_would_alone(name, cohort, monkeypatch):
-    scenario = cod(COD[name], {"environment": {}, "years": 2})
+    scenario = cod(COD[name], {"environment": {}, "years": 3})
     shared = fishsim.run(scenario, cohort=cohort)
     monkeypatch.setattr(rates, "alike", lambda *_: False)
     assert_same_tables(shared, fishsim.run(scenario, cohort=cohort))
 
 
-def test_an_ordinary_quota_takes_one_trial(monkeypatch):
+class Starving(fishsim.Cohort):
+    def step(self):
+        if (self.model.year, self.model.month, self.age) == (2, 6, 2):
+            self.mass = self.mass / 2
+        super().step()
+
+
+def test_a_mass_that_is_changed_in_one_year_leaves_the_next_years_recruits_alone():
+    scenario = cod({"environment": {}, "analysis.tables": ["at_age"]})
+    mass = fishsim.run(scenario, cohort=Starving).at_age.query("age == 3").set_index("year")["mass"]
+    assert (mass / mass[1]).tolist() == pytest.approx([1, 1, 0.5, 1, 1], rel=1e-3)
+
+
+def test_an_ordinary_quota_takes_no_trial(monkeypatch):
     trials, catch_at = [], cohort_year.catch_at
     monkeypatch.setattr(
         cohort_year, "catch_at", lambda *given, **keys: trials.append(1) or catch_at(*given, **keys)
     )
     fishsim.run(cod())
-    assert len(trials) == SHORT["years"]
+    assert not trials
+    fishsim.run(cod({"management.f": 1.0}))
+    assert trials
 
 
 GEARS = [
