@@ -1,7 +1,8 @@
 """Packs: a few replicates' numbers side by side, which a kernel treats as one number.
 
-A kernel takes one pack through all its steps before the next, so that its sums stay in the processor's
-registers. Arithmetic and comparisons act on each replicate alone, and a plain number stands for them all.
+A kernel that carries many sums from step to step takes one pack through all its steps, so that they stay in
+the processor's registers. Others go step by step, since memory is twice as fast with few rows at a time.
+Arithmetic and comparisons act on each replicate alone, and a plain number stands for them all.
 A kernel may branch on `some` of a pack, but must then `choose` so that each replicate gets the very bits
 that it would get in any other company.
 

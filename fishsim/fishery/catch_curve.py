@@ -2,7 +2,7 @@
 
 Each fish that the gear could take has met some exposure u by then, and is still there with the chance
 exp(−F u). So catch over F is a sum of such terms, and a series in F whose coefficients are the moments of u.
-Seven of them give the catch within 1e-9 up to an F of about 0.6.
+Seven of them give the catch within 1e-9 at the usual F's.
 """
 
 import math

@@ -30,6 +30,7 @@ from fishsim.simulation.setup import Setup
 LONGEST_PLUS_GROUP = 300
 """The most years past `max_age` that fish are followed."""
 _PATHS_KEPT = 2000
+"""Of fish that grow alike in all replicates. Under constant growth, the same ones recur each year."""
 
 
 class OwnMortality(Protocol):
@@ -222,7 +223,7 @@ class Rates:
         if start not in (known := self._shared_paths):
             if len(known) == _PATHS_KEPT:
                 known.clear()
-            known[start] = self._path(fish.map(first_only), level)
+            known[start] = self._path(fish.map(lambda row: row[:1].copy()), level)
         return known[start]
 
     @cached_property
