@@ -1,7 +1,5 @@
 """Packs: a few replicates' numbers side by side, which a kernel treats as one number.
 
-A kernel that carries many sums from step to step takes one pack through all its steps, so that they stay in
-the processor's registers. Others go step by step, since memory is twice as fast with few rows at a time.
 Arithmetic and comparisons act on each replicate alone, and a plain number stands for them all.
 A kernel may branch on `some` of a pack, but must then `choose` so that each replicate gets the very bits
 that it would get in any other company.
@@ -29,8 +27,11 @@ Pack = Any
 LANES = 16 if "+avx512f" in codegen.get_host_cpu_features() else 8
 """The replicates in a pack. They fill several registers, so that one need not wait for another's results.
 No result depends on their number."""
+ROWS_AT_ONCE = 18
+"""Memory is about half as fast when many more rows are read side by side. So a kernel takes a pack through
+more steps than that only if it has much to compute, or many sums to keep in the processor's registers."""
 _AHEAD = range(32, 32 + LANES, 8)
-"""Where a row is fetched ahead. A kernel reads too many rows at once for the processor to foresee them."""
+"""Where a row is fetched ahead. The processor does not foresee enough by itself."""
 
 
 class _Kind(types.Type):

@@ -13,7 +13,7 @@ import numpy as np
 from fishsim.arrays import Array
 from fishsim.jit import bare, inline
 from fishsim.powers import LOG2_E, exact_exp2
-from fishsim.vectors import Pack, choose, fma, get, packs, put, some, within
+from fishsim.vectors import ROWS_AT_ONCE, Pack, choose, fma, get, packs, put, some, within
 
 CATCH, CAUGHT, DIED = range(3)
 """The rows of a tally: mass caught, numbers caught, and natural deaths."""
@@ -145,28 +145,32 @@ def _survive(
     stop: int,
 ) -> None:
     dt, steady = 1 / (len(mass) - 1), len(shares) == len(naturals) == 1
-    for first in packs(len(survivors), (numbers, efforts, mass, means, naturals, shares, lags)):
-        effort, after = get(efforts, 0, first) * dt, get(mass, start, first)
-        alive, catch = get(numbers, 0, first), get(tally, CATCH, first)
-        fish = alive, catch, get(tally, CAUGHT, first), get(tally, DIED, first)
-        if steady:
-            rates = _rates(get(naturals, 0, first) * dt, effort, get(shares, 0, first), get(lags, 0, first))
-            for step in range(start, stop):
-                before, after = after, get(mass, step + 1, first)
-                weighed = _weighed(get(means, step, first), after - before, factor, offset)
-                fish = _take(fish, rates, weighed, record, step - start, first)
-        else:
-            for step in range(start, stop):
-                dying = get(naturals, step, first) * dt
-                rates = _rates(dying, effort, get(shares, step, first), get(lags, step, first))
-                before, after = after, get(mass, step + 1, first)
-                weighed = _weighed(get(means, step, first), after - before, factor, offset)
-                fish = _take(fish, rates, weighed, record, step - start, first)
-        put(survivors, 0, first, fish[0])
-        put(tally, CATCH, first, fish[1])
-        if len(tally) > 1:
-            put(tally, CAUGHT, first, fish[2])
-            put(tally, DIED, first, fish[3])
+    run = ROWS_AT_ONCE // ((1 if steady else 3) + len(record))
+    for begin in range(start, stop, run):
+        end = min(begin + run, stop)
+        for first in packs(len(survivors), (numbers, efforts, mass, means, naturals, shares, lags)):
+            effort, after = get(efforts, 0, first) * dt, get(mass, begin, first)
+            alive, catch = get(numbers if begin == start else survivors, 0, first), get(tally, CATCH, first)
+            fish = alive, catch, get(tally, CAUGHT, first), get(tally, DIED, first)
+            if steady:
+                dying = get(naturals, 0, first) * dt
+                rates = _rates(dying, effort, get(shares, 0, first), get(lags, 0, first))
+                for step in range(begin, end):
+                    before, after = after, get(mass, step + 1, first)
+                    weighed = _weighed(get(means, step, first), after - before, factor, offset)
+                    fish = _take(fish, rates, weighed, record, step - start, first)
+            else:
+                for step in range(begin, end):
+                    dying = get(naturals, step, first) * dt
+                    rates = _rates(dying, effort, get(shares, step, first), get(lags, step, first))
+                    before, after = after, get(mass, step + 1, first)
+                    weighed = _weighed(get(means, step, first), after - before, factor, offset)
+                    fish = _take(fish, rates, weighed, record, step - start, first)
+            put(survivors, 0, first, fish[0])
+            put(tally, CATCH, first, fish[1])
+            if len(tally) > 1:
+                put(tally, CAUGHT, first, fish[2])
+                put(tally, DIED, first, fish[3])
 
 
 @bare
