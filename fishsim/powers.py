@@ -54,7 +54,7 @@ def _log2(x: Pack) -> Pack:
 def powers(rows: Array, factor: float, exponent: float) -> Array:
     """Return (`factor` × `rows`)^`exponent` within 1e-11 of itself. The exponent is positive.
 
-    It is quickest where each row is within a few per cent of the one before.
+    The first row is within 1e-12. The others are quickest if within a few per cent of the row before.
     """
     _raise(found := np.empty(rows.shape), rows, factor, exponent, *_series(exponent))
     return found

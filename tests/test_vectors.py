@@ -1,5 +1,7 @@
 """Packs against NumPy, and their exponential and power against the C library's."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -50,6 +52,13 @@ def test_the_exponentials_are_within_their_bounds_over_their_whole_range():
     halves = np.arange(-999.5, 1000)
     x = np.concatenate([np.random.default_rng(1).uniform(-1000, 1000, 20_000), halves, halves - 1e-13, [0.0]])
     assert (np.abs(exponentials(x) / np.exp2(x) - 1).max(axis=1) < [1e-11, 1e-15]).all()
+
+
+@given(base=st.floats(1e-30, 1e9), factor=st.floats(1e-6, 1e6), exponent=st.floats(0.2, 5))
+def test_a_power_is_within_1e_12(base, factor, exponent):
+    found = powers(np.array([[base, 0.0]]), factor, exponent)[0]
+    assert found[0] == pytest.approx(math.pow(factor * base, exponent), rel=1e-12, abs=0)
+    assert found[1] == 0
 
 
 @given(
